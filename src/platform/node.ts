@@ -1,0 +1,20 @@
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+import type { Platform, Thread } from './platform.js';
+
+function startThread(source: string, data: unknown): Thread {
+  // Loaded on demand: small problems start no threads, and should not pay for the module.
+  const { Worker }: typeof import('node:worker_threads') = createRequire(import.meta.url)('node:worker_threads');
+  const program = `(${source})(require('node:worker_threads').workerData)`;
+  const worker = new Worker(program, { eval: true, workerData: data, execArgv: [] });
+  // The other threads take over the share of one that never starts.
+  worker.on('error', () => {});
+  worker.unref();
+  return { stop: () => void worker.terminate() };
+}
+
+export const platform: Platform = {
+  availableThreads: availableParallelism,
+  startThread,
+  yieldToEvents: () => new Promise((resolve) => setImmediate(resolve)),
+};

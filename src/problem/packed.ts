@@ -1,0 +1,74 @@
+// The one form in which the library works on problem data: checked, and stored block by block.
+//
+// A block's entries have packed positions. In a vector block that is the index. In a matrix block the entry (i, j),
+// i ≥ j, is at i(i + 1)/2 + j, unscaled. A Hermitian block has a second such triangle for the imaginary parts.
+import type { Block, Convention } from './types.js';
+
+/** Row r has the entries start[r] ≤ e < start[r + 1], in order of position, none of them zero. */
+export interface SparseRows {
+  readonly kind: 'sparse';
+  /** The constraint that each row belongs to, ascending. Constraints that are zero in this block are left out. */
+  readonly constraints: Int32Array;
+  readonly start: Int32Array;
+  readonly position: Int32Array;
+  readonly value: Float64Array;
+}
+
+export interface DenseRows {
+  readonly kind: 'dense';
+  readonly constraints: Int32Array;
+  /** These may be the caller's own arrays: never write to them. */
+  readonly values: readonly Float64Array[];
+}
+
+export type Rows = SparseRows | DenseRows;
+
+export interface PackedBlock extends Block {
+  /** This block of C, with every packed position. */
+  readonly cost: Float64Array;
+  /** This block of each A[i]. */
+  readonly rows: Rows;
+}
+
+export interface PackedProblem {
+  readonly blocks: readonly PackedBlock[];
+  readonly b: Float64Array;
+  readonly convention: Convention;
+}
+
+export function triangle(n: number): number {
+  return (n * (n + 1)) / 2;
+}
+
+export function isMatrix({ type }: Block): boolean {
+  return type === 'psd' || type === 'hermitian';
+}
+
+export function packedLength({ type, size }: Block): number {
+  return type === 'psd' ? triangle(size) : type === 'hermitian' ? 2 * triangle(size) : size;
+}
+
+/** The length of a block of X or Z in a `Solution`. */
+export function fullLength({ type, size }: Block): number {
+  return type === 'psd' ? size * size : type === 'hermitian' ? 2 * size * size : size;
+}
+
+/** The packed position of the entry (i, j), from either triangle. */
+export function positionOf(i: number, j: number): number {
+  return i >= j ? triangle(i) + j : triangle(j) + i;
+}
+
+/** The row i of a position in a packed triangle. Its column is `position - triangle(i)`. */
+export function rowOf(position: number): number {
+  return Math.floor((Math.sqrt(8 * position + 1) - 1) / 2);
+}
+
+/** Visits the nonzeros of row r in order of position. */
+export function forEachEntry(rows: Rows, r: number, visit: (position: number, value: number) => void): void {
+  if (rows.kind === 'sparse') {
+    for (let e = rows.start[r]; e < rows.start[r + 1]; e++) visit(rows.position[e], rows.value[e]);
+    return;
+  }
+  const values = rows.values[r];
+  for (let p = 0; p < values.length; p++) if (values[p] !== 0) visit(p, values[p]);
+}
