@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { nodeGpu } from './gpu-node.js';
 import type { Platform, Thread } from './platform.js';
 
 function startThread(source: string, data: unknown): Thread {
@@ -17,4 +18,5 @@ export const platform: Platform = {
   availableThreads: availableParallelism,
   startThread,
   yieldToEvents: () => new Promise((resolve) => setImmediate(resolve)),
+  gpu: nodeGpu,
 };

@@ -2,6 +2,16 @@ export interface Thread {
   stop(): void;
 }
 
+/** How WebGPU is reached here. */
+export interface GpuAccess {
+  /** Whether WebGPU is part of the runtime, so that looking for an adapter loads nothing. True in a browser. */
+  readonly builtIn: boolean;
+  /** A sentence or two on how to get an adapter, for when there is none. */
+  readonly advice: string;
+  /** The objects to ask for an adapter, best first, each loaded only when reached. Throws to say why there are none. */
+  entryPoints(): AsyncIterable<GPU>;
+}
+
 /** What differs between Node and a browser. Import the one in force from `#platform`. */
 export interface Platform {
   /** How many threads can share memory and run at once here; 1 where memory cannot be shared. */
@@ -10,4 +20,5 @@ export interface Platform {
   startThread(source: string, data: unknown): Thread;
   /** Lets the event loop run, so that signals, timers and messages are seen. */
   yieldToEvents(): Promise<void>;
+  readonly gpu: GpuAccess;
 }
