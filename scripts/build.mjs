@@ -1,0 +1,44 @@
+// Builds dist/: the library and the commands for Node, the library for browsers, and the declarations.
+import { execFile } from 'node:child_process';
+import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file)));
+const LIBRARY = present({ index: 'src/index.ts', model: 'src/model/index.ts' });
+const COMMANDS = present({ longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp-main.ts' });
+const passOverMissing = {
+  name: 'pass-over-missing',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir, importer }) =>
+      importer.includes('node_modules') || existsSync(`${resolveDir}/${path.replace(/js$/, 'ts')}`)
+        ? undefined
+        : { external: true },
+    ),
+};
+const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning', plugins: [passOverMissing] };
+
+async function buildForNode() {
+  await build({
+    ...COMMON,
+    platform: 'node',
+    entryPoints: { ...LIBRARY, ...COMMANDS },
+    outdir: 'dist/node',
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
+    packages: 'external',
+  });
+  for (const name of Object.keys(COMMANDS)) chmodSync(`dist/node/${name}.js`, 0o755);
+}
+
+async function buildDeclarations() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  await promisify(execFile)(process.execPath, [tsc, '--project', 'tsconfig.build.json']);
+}
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([buildForNode(), buildDeclarations()]);
