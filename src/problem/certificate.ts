@@ -1,0 +1,42 @@
+// A certificate with error ε proves that any feasible point is at least 1/ε times larger than the data suggest.
+// The errors do not change when b, C or a constraint is rescaled, and they include what rounding could hide.
+import type { Workspace } from '../linalg/workspace.js';
+import { coneViolation } from './membership.js';
+import { applyConstraints, constraintNorms, costOf, dotProduct, dualResidualNorm, squaredNorm } from './operators.js';
+import type { PackedProblem } from './packed.js';
+import type { Solution } from './types.js';
+
+/** A loose tolerance asks for a rough optimum, never for a rough proof of infeasibility. */
+const CERTIFICATE_TOLERANCE = 1e-8;
+
+export function certificateTolerance(tolerance: number): number {
+  return Math.max(1e-12, Math.min(tolerance, CERTIFICATE_TOLERANCE));
+}
+
+function relativeTo(error: number, improvement: number): number {
+  return improvement > 0 && Number.isFinite(improvement) && error >= 0 ? error / improvement : Number.POSITIVE_INFINITY;
+}
+
+/** How far y and Z are from bᵀy > 0, 𝒜*y + Z = 0 and Z ⪰ 0, which leave (P) no feasible point. */
+export function primalInfeasibilityError(ws: Workspace, problem: PackedProblem, { y, Z }: Solution): number {
+  const norms = constraintNorms(problem);
+  let smallestX = 0;
+  let rounding = 0;
+  norms.forEach((norm, i) => {
+    if (norm > 0) smallestX = Math.max(smallestX, Math.abs(problem.b[i]) / norm);
+    rounding += Number.EPSILON * Math.abs(y[i]) * norm;
+  });
+  const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + rounding;
+  // With b zero on every constraint that is not empty, X = 0 sets no scale.
+  return relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y));
+}
+
+/** How far X is from C•X < 0, 𝒜X = 0 and X ⪰ 0, which leave (D) no feasible point. */
+export function dualInfeasibilityError(ws: Workspace, problem: PackedProblem, { X }: Solution): number {
+  const norms = constraintNorms(problem);
+  const residual = applyConstraints(problem, X).map((value, i) => (norms[i] > 0 ? value / norms[i] : 0));
+  const rounding = Number.EPSILON * Math.sqrt(X.reduce((sum, x) => sum + dotProduct(x, x), 0));
+  const defect = Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + rounding;
+  const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
+  return relativeTo(defect * costNorm, -costOf(problem, X));
+}

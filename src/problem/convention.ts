@@ -1,0 +1,21 @@
+import type { Convention } from './types.js';
+
+export const STANDARD_CONVENTION: Convention = { form: 'primal', sign: 1, offset: 0 };
+
+/** C•X and bᵀy as the problem's author knows them. */
+export function reportValues(
+  { form, sign, offset }: Convention,
+  primalValue: number,
+  dualValue: number,
+): { objective: number; dualObjective: number } {
+  const [own, other] = form === 'primal' ? [primalValue, dualValue] : [dualValue, primalValue];
+  return { objective: sign * own + offset, dualObjective: sign * other + offset };
+}
+
+/** The author's name for the infeasibility of (P), which is side `primal`, or of (D). */
+export function reportInfeasible(
+  { form }: Convention,
+  side: 'primal' | 'dual',
+): 'primal-infeasible' | 'dual-infeasible' {
+  return form === side ? 'primal-infeasible' : 'dual-infeasible';
+}

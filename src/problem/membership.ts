@@ -1,0 +1,57 @@
+import { cholesky } from '../linalg/cholesky.js';
+import { eigenvalues } from '../linalg/eigen.js';
+import type { Workspace } from '../linalg/workspace.js';
+import { dotProduct, largestMagnitude } from './operators.js';
+import type { Block } from './types.js';
+
+/** Writes a Hermitian matrix's real form [[Re, −Im], [Im, Re]], which has each of its eigenvalues twice. */
+export function embedHermitian(full: Float64Array, n: number, out: Float64Array): void {
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      const imaginary = full[n * n + i * n + j];
+      out[2 * n * i + j] = out[2 * n * (n + i) + n + j] = full[i * n + j];
+      out[2 * n * (n + i) + j] = imaginary;
+      out[2 * n * i + n + j] = -imaginary;
+    }
+  }
+}
+
+function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => void): number {
+  return ws.scope(() => {
+    const copy = ws.temp(n * n);
+    load(copy);
+    if (cholesky(ws, copy, n)) return 0;
+    load(copy);
+    const values = ws.temp(n);
+    eigenvalues(ws, copy, n, values);
+    return Math.max(0, -values[0]);
+  });
+}
+
+function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
+  const tail = (from: number): number => dotProduct(x.subarray(from), x.subarray(from));
+  switch (type) {
+    case 'psd':
+      return matrixViolation(ws, size, (out) => out.set(x));
+    case 'hermitian':
+      return matrixViolation(ws, 2 * size, (out) => embedHermitian(x, size, out));
+    case 'nonnegative':
+      return x.reduce((worst, value) => Math.max(worst, -value), 0);
+    case 'free':
+      return side === 'X' ? 0 : largestMagnitude(x);
+    case 'second-order':
+      return Math.max(0, Math.sqrt(tail(1)) - x[0]);
+    case 'rotated-second-order':
+      return Math.max(0, Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)) - (x[0] + x[1]) * Math.SQRT1_2);
+  }
+}
+
+/** max(0, −λmin) over the blocks of X or of Z. */
+export function coneViolation(
+  ws: Workspace,
+  blocks: readonly Block[],
+  point: readonly Float64Array[],
+  side: 'X' | 'Z',
+): number {
+  return blocks.reduce((worst, block, k) => Math.max(worst, blockViolation(ws, block, point[k], side)), 0);
+}

@@ -1,0 +1,150 @@
+// The operators 𝒜 and 𝒜* on the caller's own data, in plain TypeScript. They check answers, so they share nothing
+// with the kernels that find them.
+import { fullLength, isMatrix, type PackedProblem, packedLength, type Rows, rowOf, triangle } from './packed.js';
+import type { Block } from './types.js';
+
+/** For each triangle of a matrix block, the sign that relates entry (j, i) to entry (i, j). */
+function mirrorSigns({ type }: Block): number[] {
+  return type === 'hermitian' ? [1, -1] : [1];
+}
+
+/** A block as a `Solution` holds it, from its packed form. */
+export function unpackBlock(block: Block, packed: Float64Array): Float64Array {
+  if (!isMatrix(block)) return packed.slice();
+  const n = block.size;
+  const full = new Float64Array(fullLength(block));
+  mirrorSigns(block).forEach((sign, part) => {
+    const base = part * n * n;
+    for (let i = 0, p = part * triangle(n); i < n; i++) {
+      for (let j = 0; j <= i; j++, p++) {
+        if (packed[p] === 0) continue;
+        full[base + j * n + i] = sign * packed[p];
+        full[base + i * n + j] = packed[p];
+      }
+    }
+  });
+  return full;
+}
+
+/** The packed form of a block. With `offDiagonal` 2, its dot product with a packed A is A•X. */
+export function packBlock(block: Block, full: Float64Array, offDiagonal = 1): Float64Array {
+  if (!isMatrix(block)) return full.slice();
+  const n = block.size;
+  const packed = new Float64Array(packedLength(block));
+  for (let base = 0, p = 0; base < full.length; base += n * n) {
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < i; j++) packed[p++] = offDiagonal * full[base + i * n + j];
+      packed[p++] = full[base + i * n + i];
+    }
+  }
+  return packed;
+}
+
+export function dotProduct(x: Float64Array, y: Float64Array): number {
+  let even = 0;
+  let odd = 0;
+  let i = 1;
+  for (; i < x.length; i += 2) {
+    even += x[i - 1] * y[i - 1];
+    odd += x[i] * y[i];
+  }
+  return even + odd + (i === x.length ? x[i - 1] * y[i - 1] : 0);
+}
+
+export function largestMagnitude(values: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  return largest;
+}
+
+/** The squared Frobenius norm of a packed block. */
+export function squaredNorm(block: Block, packed: Float64Array): number {
+  const sum = dotProduct(packed, packed);
+  if (!isMatrix(block)) return sum;
+  let diagonal = 0;
+  for (let i = 1; i <= block.size; i++) diagonal += packed[triangle(i) - 1] ** 2;
+  return sum + Math.max(0, sum - diagonal);
+}
+
+function rowDot(rows: Rows, r: number, x: Float64Array): number {
+  if (rows.kind === 'dense') return dotProduct(rows.values[r], x);
+  let sum = 0;
+  for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum += rows.value[e] * x[rows.position[e]];
+  return sum;
+}
+
+function addRow(sum: Float64Array, rows: Rows, r: number, factor: number): void {
+  if (rows.kind === 'sparse') {
+    for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum[rows.position[e]] += factor * rows.value[e];
+    return;
+  }
+  const values = rows.values[r];
+  for (let p = 0; p < values.length; p++) sum[p] += factor * values[p];
+}
+
+/** 𝒜X, for X as a `Solution` holds it. */
+export function applyConstraints({ blocks, b }: PackedProblem, X: readonly Float64Array[]): Float64Array {
+  const result = new Float64Array(b.length);
+  blocks.forEach((block, k) => {
+    const { rows } = block;
+    const x = packBlock(block, X[k], 2);
+    for (let r = 0; r < rows.constraints.length; r++) result[rows.constraints[r]] += rowDot(rows, r, x);
+  });
+  return result;
+}
+
+/** 𝒜*y, packed. */
+export function combineConstraints({ blocks }: PackedProblem, y: Float64Array): Float64Array[] {
+  return blocks.map((block) => {
+    const { rows } = block;
+    const sum = new Float64Array(packedLength(block));
+    for (let r = 0; r < rows.constraints.length; r++) {
+      if (y[rows.constraints[r]] !== 0) addRow(sum, rows, r, y[rows.constraints[r]]);
+    }
+    return sum;
+  });
+}
+
+/** C•X */
+export function costOf({ blocks }: PackedProblem, X: readonly Float64Array[]): number {
+  return blocks.reduce((sum, block, k) => sum + dotProduct(block.cost, packBlock(block, X[k], 2)), 0);
+}
+
+/** ‖𝒜*y + Z − weight × C‖ */
+export function dualResidualNorm(
+  problem: PackedProblem,
+  y: Float64Array,
+  Z: readonly Float64Array[],
+  weight: number,
+): number {
+  const sums = combineConstraints(problem, y);
+  let squares = 0;
+  problem.blocks.forEach((block, k) => {
+    const residual = sums[k];
+    const z = packBlock(block, Z[k]);
+    for (let p = 0; p < residual.length; p++) residual[p] = z[p] - (weight * block.cost[p] - residual[p]);
+    squares += squaredNorm(block, residual);
+  });
+  return Math.sqrt(squares);
+}
+
+/** The Frobenius norm of each A[i]. */
+export function constraintNorms({ blocks, b }: PackedProblem): Float64Array {
+  const squares = new Float64Array(b.length);
+  for (const block of blocks) {
+    const { rows } = block;
+    const matrix = isMatrix(block);
+    const real = triangle(block.size);
+    rows.constraints.forEach((i, r) => {
+      if (rows.kind === 'dense') squares[i] += squaredNorm(block, rows.values[r]);
+      else {
+        for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
+          const p = rows.position[e];
+          const once = !matrix || (p < real && p === triangle(rowOf(p) + 1) - 1);
+          squares[i] += (once ? 1 : 2) * rows.value[e] ** 2;
+        }
+      }
+    });
+  }
+  return squares.map(Math.sqrt);
+}
