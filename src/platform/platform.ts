@@ -8,8 +8,11 @@ export interface GpuAccess {
   readonly builtIn: boolean;
   /** A sentence or two on how to get an adapter, for when there is none. */
   readonly advice: string;
-  /** The objects to ask for an adapter, best first, each loaded only when reached. Throws to say why there are none. */
-  entryPoints(): AsyncIterable<GPU>;
+  /**
+   * The objects to ask for an adapter, best first, each loaded only when reached. Throws to say why there are none.
+   * Those that can only lead to a software adapter are left out unless `lastResorts` is set.
+   */
+  entryPoints(lastResorts: boolean): AsyncIterable<GPU>;
 }
 
 /** What differs between Node and a browser. Import the one in force from `#platform`. */
