@@ -1,0 +1,62 @@
+import { LongstepError } from '../platform/errors.js';
+import { STANDARD_CONVENTION } from '../problem/convention.js';
+import { describe } from '../problem/fields.js';
+import { packProblem } from '../problem/pack.js';
+import type { Problem } from '../problem/types.js';
+import { cbfPieces } from './write-cbf.js';
+import { sdpaPieces } from './write-sdpa.js';
+
+export type ProblemFormat = 'sdpa' | 'cbf';
+
+const CHUNK_LENGTH = 1 << 16;
+/** The longest string that V8 can make. */
+const MAX_TEXT_LENGTH = 2 ** 29 - 24;
+
+function* batched(pieces: Iterable<string>): Generator<string> {
+  let chunk = '';
+  for (const piece of pieces) {
+    chunk += piece;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = '';
+  }
+  if (chunk) yield chunk;
+}
+
+/** The text of `writeProblem` in chunks, for files of any size. A bad problem is refused before the first chunk. */
+export function writeProblemChunks(problem: Problem, format: ProblemFormat): Iterable<string> {
+  if (format !== 'sdpa' && format !== 'cbf') {
+    const message = `format must be "sdpa" or "cbf", not ${describe(format)}`;
+    throw new LongstepError('invalid-option', message, { field: 'format' });
+  }
+  const packed = packProblem(problem);
+  return batched(format === 'sdpa' ? sdpaPieces(packed) : cbfPieces(packed));
+}
+
+/**
+ * The problem as the text of a file. CBF keeps the objective and the words primal and dual. An SDPA sparse file always
+ * minimizes over (D), so its optimum is the negative of the problem's unless `convention.sign` is −1.
+ */
+export function writeProblem(problem: Problem, format: ProblemFormat): string {
+  const chunks: string[] = [];
+  let length = 0;
+  for (const chunk of writeProblemChunks(problem, format)) {
+    length += chunk.length;
+    if (length > MAX_TEXT_LENGTH) {
+      throw new LongstepError('limit', `the file is longer than the ${MAX_TEXT_LENGTH} characters a string can hold`);
+    }
+    chunks.push(chunk);
+  }
+  return chunks.join('');
+}
+
+/** How the written file's results differ from the problem's. */
+export function conversionEffects(
+  { convention = STANDARD_CONVENTION }: Problem,
+  format: ProblemFormat,
+): { negatesOptimum: boolean; swapsPrimalAndDual: boolean } {
+  return {
+    negatesOptimum: format === 'sdpa' && convention.sign === 1,
+    swapsPrimalAndDual: format === 'sdpa' && convention.form === 'primal',
+  };
+}
