@@ -1,0 +1,239 @@
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Workspace } from '../../src/linalg/workspace.js';
+import { positionOf, triangle } from '../../src/problem/packed.js';
+import { DenseData } from '../../src/schur/cpu/data.js';
+import { createCpuSchur } from '../../src/schur/cpu/schur.js';
+import { heavyColumns } from '../../src/schur/heavy.js';
+import { seeded } from '../support/random.js';
+
+const random = seeded(7);
+const proceed = async () => {};
+const dot = (x, y) => x.reduce((sum, value, k) => sum + value * y[k], 0);
+const length = (x) => Math.sqrt(dot(x, x));
+const combination = (rows, x) => rows[0].map((_, k) => rows.reduce((sum, row, i) => sum + x[i] * row[k], 0));
+
+let single: Workspace;
+let threaded: Workspace;
+beforeAll(async () => {
+  single = await Workspace.create(1);
+  threaded = await Workspace.create(3);
+});
+afterAll(() => threaded.dispose());
+
+function inWorkspace(ws, values) {
+  const vector = ws.f64(values.length);
+  vector.set(values);
+  return vector;
+}
+const gaussian = (count) => Float64Array.from({ length: count }, random.normal);
+const dirty = (ws, count) => ws.f64(count).fill(Number.NaN);
+
+/** With several blocks, every third matrix is missing. */
+function randomGroup(orders, m) {
+  const isMissing = (block, row) => orders.length > 1 && (block + row) % 3 === 0;
+  return {
+    orders,
+    matrices: orders.map((n, block) =>
+      Array.from({ length: m }, (_, row) => (isMissing(block, row) ? null : gaussian(triangle(n)))),
+    ),
+    scales: Float64Array.from({ length: m }, () => 0.01 + 0.01 * random.uniform()),
+  };
+}
+
+function randomFactor(n, columnSize = (_column) => 1) {
+  const keys = gaussian(n);
+  return {
+    lower: gaussian(n * n).map((value, at) => (at % n <= Math.floor(at / n) ? value * columnSize(at % n) : 0)),
+    pivots: Int32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]),
+  };
+}
+
+function scaledRows({ orders, matrices, scales }) {
+  return Array.from(scales, (scale: number, row) =>
+    orders.flatMap((n, block) =>
+      Array.from(matrices[block][row] ?? new Float64Array(triangle(n)), (value: number) => scale * value),
+    ),
+  );
+}
+
+/** B by its definition. */
+function exactB(group, factors) {
+  return scaledRows(group).map((row) => {
+    let offset = 0;
+    return group.orders.flatMap((n, block) => {
+      const { lower, pivots } = factors[block];
+      const indices = [...Array(n).keys()];
+      const columns = indices.map((j) => indices.map((k) => lower[k * n + j]));
+      const a = indices.map((i) => indices.map((j) => row[offset + positionOf(pivots[i], pivots[j])]));
+      const products = columns.map((column) => a.map((line) => dot(line, column)));
+      offset += triangle(n);
+      return indices.flatMap((i) =>
+        indices.slice(0, i + 1).map((j) => (i === j ? 1 : Math.SQRT2) * dot(columns[i], products[j])),
+      );
+    });
+  });
+}
+
+async function assemble(ws, schur, factors, precision, m, checkpoint = proceed) {
+  const placed = factors.map(({ lower, pivots }) => {
+    const copy = ws.i32(pivots.length);
+    copy.set(pivots);
+    return { lower: inWorkspace(ws, lower), pivots: copy };
+  });
+  const gram = dirty(ws, m * m);
+  await schur.assemble(placed, precision, gram, checkpoint);
+  return gram;
+}
+
+/** The largest error in the lower triangle, relative to the norms of the two rows. */
+function gramError(gram, b) {
+  const norms = b.map(length);
+  let worst = 0;
+  for (let i = 0; i < b.length; i++) {
+    for (let j = 0; j <= i; j++) {
+      const error = Math.abs(gram[i * b.length + j] - dot(b[i], b[j]));
+      if (error !== 0) worst = Math.max(worst, error / norms[i] / norms[j]);
+    }
+  }
+  return worst;
+}
+
+function expectClose(actual, expected, tolerance) {
+  expect(length(expected.map((value, k) => value - actual[k]))).toBeLessThanOrEqual(tolerance * length(expected));
+}
+
+/** Checks a linear map and its transpose against `rows`, for one vector and for two. */
+async function expectMaps(ws, rows, forward, backward, tolerance) {
+  for (const count of [1, 2]) {
+    const wide = Array.from({ length: count }, () => inWorkspace(ws, gaussian(rows[0].length)));
+    const tall = wide.map(() => inWorkspace(ws, gaussian(rows.length)));
+    const products = wide.map(() => dirty(ws, rows.length));
+    const sums = wide.map(() => dirty(ws, rows[0].length));
+    await forward(wide, products);
+    await backward(tall, sums);
+    for (let k = 0; k < count; k++) {
+      expectClose(
+        products[k],
+        rows.map((row) => dot(row, wide[k])),
+        tolerance,
+      );
+      expectClose(sums[k], combination(rows, tall[k]), tolerance);
+    }
+  }
+}
+
+const SHAPES = [
+  { orders: [1], m: 1 },
+  { orders: [2], m: 9 },
+  { orders: [5], m: 3 },
+  { orders: [33], m: 70 },
+  { orders: [70], m: 13 },
+  { orders: [3, 1, 8, 2, 7, 4, 13], m: 131 },
+];
+const TOLERANCES = { f32: 2e-6, split: 2e-6, f64: 1e-14 };
+
+describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m }) => {
+  const group = randomGroup(orders, m);
+  const factors = orders.map((n) => randomFactor(n));
+  const b = exactB(group, factors);
+
+  describe.each([
+    { mode: 'resident, on one thread', budget: undefined, workspace: () => single },
+    { mode: 'streamed and in bands, on three threads', budget: 0, workspace: () => threaded },
+  ])('$mode', ({ budget, workspace }) => {
+    it('applies the data and its adjoint exactly', async () => {
+      const data = new DenseData(workspace(), group, budget);
+      await expectMaps(workspace(), scaledRows(group), data.apply.bind(data), data.adjoint.bind(data), 1e-13);
+    });
+
+    it('forms B and its Gram matrix on each rung, in any order', async () => {
+      const ws = workspace();
+      const schur = createCpuSchur(ws, new DenseData(ws, group, budget), budget);
+      for (const precision of ['f32', 'split', 'f64', 'split', 'f32']) {
+        expect(gramError(await assemble(ws, schur, factors, precision, m), b)).toBeLessThan(TOLERANCES[precision]);
+        if (precision !== 'f64') await expectMaps(ws, b, schur.multiply, schur.multiplyTransposed, 1e-5);
+      }
+    });
+  });
+
+  it('gives the same bits on any number of threads', async () => {
+    for (const precision of Object.keys(TOLERANCES)) {
+      const on = (ws) => assemble(ws, createCpuSchur(ws, new DenseData(ws, group)), factors, precision, m);
+      expect(Array.from(await on(threaded))).toEqual(Array.from(await on(single)));
+    }
+  });
+
+  it('reads scaled rows as f32', () => {
+    const data = new DenseData(single, group);
+    const first = m >> 1;
+    const out = new Float32Array((m - first) * data.width).fill(Number.NaN);
+    data.readF32(first, m - first, out);
+    expect(out).toEqual(Float32Array.from(scaledRows(group).slice(first).flat()));
+  });
+});
+
+it.each(Object.keys(TOLERANCES))('keeps each row accurate on the %s rung, whatever the sizes', async (precision) => {
+  const group = randomGroup([6, 5, 4], 12);
+  group.matrices[0][4] = group.matrices[1][4] = null;
+  for (const block of group.matrices) block[7] = null;
+  group.scales[2] = 1e-45;
+  const factors = [1e50, 1, 1e-50].map((size, block) => randomFactor(group.orders[block], () => size));
+  const gram = await assemble(single, createCpuSchur(single, new DenseData(single, group)), factors, precision, 12);
+  expect(gramError(gram, exactB(group, factors))).toBeLessThan(TOLERANCES[precision]);
+});
+
+it('keeps, on the split rung, the small eigenvalues that the f32 rung loses', async () => {
+  // Only three columns of B are large, so a combination of four rows that cancels them is tiny.
+  const group = randomGroup([12], 30);
+  const factors = [randomFactor(12, (column) => (column < 2 ? 1 : 1e-5))];
+  const b = exactB(group, factors);
+  const minor = ([p, q, r]) =>
+    [0, 1, 2].reduce((sum, k) => sum + p[k] * (q[(k + 1) % 3] * r[(k + 2) % 3] - q[(k + 2) % 3] * r[(k + 1) % 3]), 0);
+  const x = [0, 1, 2, 3].map((i) => (-1) ** i * minor(b.slice(0, 4).toSpliced(i, 1)));
+  const exact = length(combination(b.slice(0, 4), x)) ** 2;
+  const schur = createCpuSchur(single, new DenseData(single, group));
+  const errorOn = async (precision) => {
+    const gram = await assemble(single, schur, factors, precision, 30);
+    const product = x.map((_, i) =>
+      dot(
+        x,
+        x.map((_, j) => gram[30 * Math.max(i, j) + Math.min(i, j)]),
+      ),
+    );
+    return Math.abs(dot(x, product) / exact - 1);
+  };
+  expect(await errorOn('f32')).toBeGreaterThan(0.1);
+  expect(await errorOn('split')).toBeLessThan(1e-3);
+});
+
+it('allocates nothing until it is used, and nothing after the first use of a rung', async () => {
+  const ws = await Workspace.create(1);
+  const data = new DenseData(ws, randomGroup([9], 20));
+  const factor = { lower: inWorkspace(ws, randomFactor(9).lower), pivots: ws.i32(9) };
+  factor.pivots.set([...Array(9).keys()]);
+  const gram = ws.f64(400);
+  const untouched = ws.available;
+  const schur = createCpuSchur(ws, data);
+  expect(ws.available).toBe(untouched);
+  for (const precision of ['f32', 'split', 'f64'] as const) {
+    await schur.assemble([factor], precision, gram, proceed);
+    const { available } = ws;
+    await schur.assemble([factor], precision, gram, proceed);
+    expect(ws.available).toBe(available);
+  }
+});
+
+it('stops when a checkpoint rejects', async () => {
+  const schur = createCpuSchur(single, new DenseData(single, randomGroup([4], 5)));
+  const stop = () => Promise.reject(new Error('stopped'));
+  await expect(assemble(single, schur, [randomFactor(4)], 'f32', 5, stop)).rejects.toThrow('stopped');
+});
+
+it.each([
+  { weights: [1, 5, 2, 5, 0], rows: 3, columns: [1, 2, 3] },
+  { weights: [2, 2, 2, 9], rows: 2, columns: [0, 3] },
+  { weights: [0, 3], rows: 5, columns: [0, 1] },
+  { weights: [1, Number.NaN, 2], rows: 2, columns: [1, 2] },
+])('picks the $rows heaviest of $weights', ({ weights, rows, columns }) => {
+  expect(Array.from(heavyColumns(Float64Array.from(weights), rows))).toEqual(columns);
+});
