@@ -1,0 +1,118 @@
+// Vouches for a device with a product whose answer is known, and times the shaders on it.
+import { GpuFault } from './fault.js';
+import { type Layout, planLayout } from './layout.js';
+import type { Variant } from './shaders.js';
+import type { Loaded } from './store.js';
+import { CommandStream, largestBuffer } from './stream.js';
+import { FloatSum, flopsPerColumn, IntegerSum, type PanelSum } from './sums.js';
+
+export type SumKind = Variant | 'exact';
+
+/** The known product is one quad past a tile, and ends in the middle of a tile's depth. */
+const KNOWN_ROWS = 68;
+const KNOWN_COLUMNS = 11;
+const TIMED_ROWS = 512;
+/** The timed sums go through the same few columns again and again. */
+const TIMED_COLUMNS = 256;
+const LONGEST_TIMED_SUM = 2 ** 16;
+/** A timing shorter than this is mostly the delay of the round trip. */
+const ENOUGH_SECONDS = 0.012;
+
+/** Flops a second, by adapter and kind of sum, for the life of the process. */
+const rates = new Map<string, number>();
+
+interface Trial {
+  readonly stream: CommandStream;
+  readonly sum: PanelSum;
+  readonly panel: Loaded;
+  readonly list: GPUBuffer;
+}
+
+const knownEntry = (row: number, column: number): number => ((row * 7 + column * 13 + row * column) % 17) - 8;
+
+function createSum(stream: CommandStream, layout: Layout, kind: SumKind): PanelSum {
+  if (kind !== 'exact') return new FloatSum(stream, layout, kind, Infinity);
+  const sum = new IntegerSum(stream, layout, Infinity);
+  sum.setNorms(new Float64Array(layout.rows).fill(8 * Math.sqrt(layout.width)));
+  return sum;
+}
+
+export class Calibration {
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly adapter: string,
+    private readonly clock: { waitSeconds: number },
+  ) {}
+
+  /** Throws a `GpuFault` unless the device gets a product of small integers exactly right. */
+  vouch(kind: SumKind): Promise<void> {
+    return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
+      const { rows } = panel;
+      const gram = new Float64Array(rows * rows);
+      await sum.sum(panel, panel, { list, begin: 0, end: KNOWN_COLUMNS });
+      sum.collect(panel, panel, { gram, order: rows });
+      await stream.finish();
+      for (let i = 0; i < rows; i++) {
+        for (let j = 0; j <= i; j++) {
+          for (let k = 0; k < KNOWN_COLUMNS; k++) gram[i * rows + j] -= knownEntry(i, k) * knownEntry(j, k);
+        }
+      }
+      if (gram.some((error) => error !== 0)) throw new GpuFault('the device got a known product wrong');
+    });
+  }
+
+  /** The flops a second of one kind of sum. It is measured the first time that the adapter is seen. */
+  async rate(kind: SumKind): Promise<number> {
+    const key = `${kind} ${this.adapter}`;
+    const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
+    rates.set(key, rate);
+    return rate;
+  }
+
+  private async withTrial<T>(
+    kind: SumKind,
+    rows: number,
+    columns: number,
+    terms: number,
+    use: (trial: Trial) => Promise<T>,
+  ): Promise<T> {
+    const bufferBytes = largestBuffer(this.device);
+    const layout = planLayout(rows, columns, { bufferBytes, budgetBytes: Infinity });
+    const stream = new CommandStream(this.device, this.clock);
+    try {
+      const stride = 4 * layout.panels[0].quads;
+      const entries = new Float32Array(stride * columns).map((_, at) =>
+        knownEntry(at % stride, Math.floor(at / stride)),
+      );
+      const numbers = new Uint32Array(Math.min(terms, bufferBytes / 4)).map((_, k) => k % columns);
+      const [buffer, list] = [stream.buffer(entries.byteLength), stream.buffer(numbers.byteLength)];
+      stream.write(buffer, entries);
+      stream.write(list, numbers);
+      const sum = createSum(stream, { ...layout, width: numbers.length }, kind);
+      return await use({ stream, sum, panel: { ...layout.panels[0], buffer }, list });
+    } finally {
+      stream.destroy();
+    }
+  }
+}
+
+/** Lengthens the sum until it takes long enough to time. */
+async function time({ stream, sum, panel, list }: Trial): Promise<number> {
+  const run = async (end: number): Promise<number> => {
+    const began = performance.now();
+    await sum.sum(panel, panel, { list, begin: 0, end });
+    await stream.finish();
+    return (performance.now() - began) / 1000;
+  };
+  const longest = list.size / 4;
+  // The first run pays for compiling the shader.
+  await run(1);
+  let terms = 16;
+  let seconds = await run(terms);
+  while (seconds < ENOUGH_SECONDS && terms < longest) {
+    terms = Math.min(longest, terms * (seconds < ENOUGH_SECONDS / 4 ? 4 : 2));
+    seconds = await run(terms);
+  }
+  // Another program can make one run slow, but nothing makes one fast.
+  return (terms * flopsPerColumn(panel, panel)) / Math.min(seconds, await run(terms));
+}
