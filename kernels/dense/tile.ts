@@ -2,10 +2,17 @@
 // is one *slot* of two vectors. A SIMD lane is then a whole constraint, and no kernel cares how awkward n is.
 
 export const SLOT: usize = 32;
+/** The slots of a Gram sum between flushes to f64. A panel's share of them stays in the first-level cache. */
+export const RUN = 256;
 
 /** The rows in a panel. */
 export function lanes<T>(): i32 {
   return 32 / <i32>sizeof<T>();
+}
+
+/** sum + x y. With T = i32, each lane of x and y is a pair of 16-bit integers, and the product is their dot product. */
+function accumulate<T>(sum: v128, x: v128, y: v128): v128 {
+  return v128.add<T>(sum, isInteger<T>() ? i32x4.dot_i16x8_s(x, y) : v128.mul<T>(x, y));
 }
 
 /** Four slots out[r] = Σ_k scalars[k][r] × slots[k], where the `count` groups of scalars lie `stride` bytes apart. */
@@ -23,17 +30,17 @@ export function tile<T>(out: usize, count: i32, scalars: usize, stride: usize, s
     const low = v128.load(slots);
     const high = v128.load(slots, 16);
     let scalar = v128.load_splat<T>(scalars);
-    low0 = v128.add<T>(low0, v128.mul<T>(scalar, low));
-    high0 = v128.add<T>(high0, v128.mul<T>(scalar, high));
+    low0 = accumulate<T>(low0, scalar, low);
+    high0 = accumulate<T>(high0, scalar, high);
     scalar = v128.load_splat<T>(scalars, sizeof<T>());
-    low1 = v128.add<T>(low1, v128.mul<T>(scalar, low));
-    high1 = v128.add<T>(high1, v128.mul<T>(scalar, high));
+    low1 = accumulate<T>(low1, scalar, low);
+    high1 = accumulate<T>(high1, scalar, high);
     scalar = v128.load_splat<T>(scalars, 2 * sizeof<T>());
-    low2 = v128.add<T>(low2, v128.mul<T>(scalar, low));
-    high2 = v128.add<T>(high2, v128.mul<T>(scalar, high));
+    low2 = accumulate<T>(low2, scalar, low);
+    high2 = accumulate<T>(high2, scalar, high);
     scalar = v128.load_splat<T>(scalars, 3 * sizeof<T>());
-    low3 = v128.add<T>(low3, v128.mul<T>(scalar, low));
-    high3 = v128.add<T>(high3, v128.mul<T>(scalar, high));
+    low3 = accumulate<T>(low3, scalar, low);
+    high3 = accumulate<T>(high3, scalar, high);
     scalars += stride;
     slots += SLOT;
   } while (slots !== end);

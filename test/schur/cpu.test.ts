@@ -129,10 +129,11 @@ const SHAPES = [
   { orders: [33], m: 70 },
   { orders: [70], m: 13 },
   { orders: [3, 1, 8, 2, 7, 4, 13], m: 131 },
+  { orders: [65, 3], m: 67, rounding: 5e-5 },
 ];
 const TOLERANCES = { f32: 2e-6, split: 2e-6, f64: 1e-14 };
 
-describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m }) => {
+describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 }) => {
   const group = randomGroup(orders, m);
   const factors = orders.map((n) => randomFactor(n));
   const b = exactB(group, factors);
@@ -150,7 +151,8 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m }) => {
       const ws = workspace();
       const schur = createCpuSchur(ws, new DenseData(ws, group, budget), budget);
       for (const precision of ['f32', 'split', 'f64', 'split', 'f32']) {
-        expect(gramError(await assemble(ws, schur, factors, precision, m), b)).toBeLessThan(TOLERANCES[precision]);
+        const tolerance = TOLERANCES[precision] + (precision === 'f64' ? 0 : rounding);
+        expect(gramError(await assemble(ws, schur, factors, precision, m), b)).toBeLessThan(tolerance);
         if (precision !== 'f64') await expectMaps(ws, b, schur.multiply, schur.multiplyTransposed, 1e-5);
       }
     });
@@ -180,6 +182,23 @@ it.each(Object.keys(TOLERANCES))('keeps each row accurate on the %s rung, whatev
   const factors = [1e50, 1, 1e-50].map((size, block) => randomFactor(group.orders[block], () => size));
   const gram = await assemble(single, createCpuSchur(single, new DenseData(single, group)), factors, precision, 12);
   expect(gramError(gram, exactB(group, factors))).toBeLessThan(TOLERANCES[precision]);
+});
+
+it('does not overflow integer sums on rows that are flat, single spikes, or zero', async () => {
+  const [n, m] = [46, 64];
+  const shapes = [
+    (p, row) => (-1) ** (p * (row & 1)),
+    (p, row) => (p === 9 * (row >> 3) ? (-1) ** (row >> 2) : 0),
+    () => 0,
+  ];
+  const matrices = Array.from({ length: m }, (_, row) =>
+    new Float64Array(triangle(n)).map((_, p) => shapes[row % 3](p, row)),
+  );
+  const group = { orders: [n], matrices: [matrices], scales: new Float64Array(m).fill(1 / n) };
+  const lower = new Float64Array(n * n).map((_, at) => (at % (n + 1) === 0 ? 1 : 0));
+  const factors = [{ lower, pivots: Int32Array.from(Array(n).keys()) }];
+  const gram = await assemble(single, createCpuSchur(single, new DenseData(single, group)), factors, 'f32', m);
+  expect(gramError(gram, exactB(group, factors))).toBeLessThan(1e-3);
 });
 
 it('keeps, on the split rung, the small eigenvalues that the f32 rung loses', async () => {

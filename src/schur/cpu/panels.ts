@@ -31,6 +31,14 @@ export class Panels {
     this.table = ws.i32(paddedRows / panelRows(8));
   }
 
+  /** Room for all panels of the matrix, each in its place. */
+  static inPlace(ws: Workspace, paddedRows: number, width: number, bytes: Bytes): Panels {
+    const panels = new Panels(ws, paddedRows, width);
+    panels.reserve(paddedRows / panelRows(bytes));
+    panels.place(0, panels.capacity, 0);
+    return panels;
+  }
+
   /** How many panels there is room for at once. */
   get capacity(): number {
     return this.rooms.length;
@@ -58,4 +66,8 @@ export class Panels {
 export interface Range {
   readonly start: number;
   readonly end: number;
+}
+
+export function* cut(start: number, end: number, step: number): Generator<Range> {
+  for (; start < end; start += step) yield { start, end: Math.min(end, start + step) };
 }

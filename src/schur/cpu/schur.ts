@@ -3,7 +3,7 @@ import type { BlockFactor, Checkpoint, DenseSchur, Precision } from '../backend.
 import { Congruence } from './congruence.js';
 import { columnSpan, type DenseData } from './data.js';
 import { Gram } from './gram.js';
-import { Panels, panelRows, type Range } from './panels.js';
+import { cut, Panels, panelRows, type Range } from './panels.js';
 import { HeavyPart } from './split.js';
 
 /** The most that the f64 rung adds to the room of the f32 B. Past it, forming some rows twice is the smaller cost. */
@@ -58,12 +58,12 @@ class CpuSchur {
     const all: Range = { start: 0, end: this.data.rows };
     this.b.reserve(this.narrowPanels);
     await this.congruence.form(all, 0, checkpoint);
-    if (precision === 'f32') return this.sums.add(gram, this.b, 4, all, all, checkpoint);
+    if (precision === 'f32') return this.sums.addNarrow(gram, this.b, checkpoint);
 
     this.heavy ??= new HeavyPart(this.ws, this.b, this.data.rows);
     this.heavy.takeOut();
-    if (this.heavy.panels.width < this.b.width) await this.sums.add(gram, this.b, 4, all, all, checkpoint);
-    await this.sums.add(gram, this.heavy.panels, 8, all, all, checkpoint);
+    if (this.heavy.panels.width < this.b.width) await this.sums.addNarrow(gram, this.b, checkpoint);
+    await this.sums.addWide(gram, this.heavy.panels, all, all, checkpoint);
     this.heavy.exchange();
   }
 
@@ -113,10 +113,10 @@ class CpuSchur {
     const held = b.capacity - passing;
     for (const band of cut(0, rows, held * lanes)) {
       await congruence.form(band, 0, checkpoint);
-      await sums.add(gram, b, 8, band, band, checkpoint);
+      await sums.addWide(gram, b, band, band, checkpoint);
       for (const below of cut(band.end, rows, passing * lanes)) {
         await congruence.form(below, held, checkpoint);
-        await sums.add(gram, b, 8, below, band, checkpoint);
+        await sums.addWide(gram, b, below, band, checkpoint);
       }
     }
   }
@@ -128,8 +128,4 @@ class CpuSchur {
     b.reserve(Math.min(needed, Math.max(2, Math.min(wanted, affordable))));
     this.widened = true;
   }
-}
-
-function* cut(start: number, end: number, step: number): Generator<Range> {
-  for (; start < end; start += step) yield { start, end: Math.min(end, start + step) };
 }

@@ -18,9 +18,7 @@ export class HeavyPart {
     this.columns = ws.i32(Math.min(rows, b.width));
     this.rowWeights = ws.f64(b.paddedRows);
     this.columnWeights = ws.f64(b.width);
-    this.panels = new Panels(ws, b.paddedRows, this.columns.length);
-    this.panels.reserve(this.panels.table.length);
-    this.panels.place(0, this.panels.table.length, 0);
+    this.panels = Panels.inPlace(ws, b.paddedRows, this.columns.length, 8);
   }
 
   /** Moves the heavy columns into `panels`, and leaves zeros in B. */
