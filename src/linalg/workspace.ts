@@ -20,6 +20,8 @@ function compileKernels(): Promise<WebAssembly.Module> {
  * its `byteOffset` is its address in the kernels.
  */
 export class Workspace {
+  /** The address of each thread's packing buffers. Nothing in them outlasts a kernel call. */
+  readonly scratch: number;
   private readonly temporaries: number[] = [];
   private pool: Pool | undefined;
 
@@ -27,7 +29,9 @@ export class Workspace {
     readonly kernels: Kernels,
     readonly threads: number,
     private readonly heap: Heap,
-  ) {}
+  ) {
+    this.scratch = heap.allocate(threads * kernels.scratchBytes());
+  }
 
   static async create(threads = 1): Promise<Workspace> {
     compiled ??= compileKernels();

@@ -1,0 +1,236 @@
+// Matrix products. Strides are in bytes; those of c's columns are 8.
+import { addTile, DEPTH, PASSING_LANES, PASSING_OFFSET, packPanels, SCRATCH_BYTES, TILE_OFFSET } from './shared/panels';
+import { addDots, addRows, addSymmetric, clear, copyScaled, get, put, rescale } from './shared/rows';
+import { combine } from './vector';
+
+// The bits of `shapes`.
+const A_LOWER = 1;
+const A_UPPER = 2;
+const B_LOWER = 4;
+const B_UPPER = 8;
+const C_LOWER = 16;
+const C_UPPER = 32;
+
+export function scratchBytes(): i32 {
+  return <i32>SCRATCH_BYTES;
+}
+
+/** The first inner index, from `least` on, that adds anything to the block of c that starts at (row, col). */
+function firstStep(shapes: i32, least: i32, row: i32, col: i32): i32 {
+  return max(least, max(shapes & A_UPPER ? row : 0, shapes & B_LOWER ? col : 0));
+}
+
+/** One past the last such index, up to `most`, for the block that ends before (rowEnd, colEnd). */
+function endStep(shapes: i32, most: i32, rowEnd: i32, colEnd: i32): i32 {
+  return min(shapes & A_LOWER ? min(most, rowEnd) : most, shapes & B_UPPER ? colEnd : most);
+}
+
+/** The first wanted column of a row of c. A triangle includes the whole 4×4 tiles on its diagonal. */
+function firstColumn(shapes: i32, least: i32, row: i32): i32 {
+  return shapes & C_UPPER ? max(least, row & ~3) : least;
+}
+
+function endColumn(shapes: i32, most: i32, row: i32): i32 {
+  return shapes & C_LOWER ? min(most, (row | 3) + 1) : most;
+}
+
+function addPartialTile(
+  depth: i32,
+  a: usize,
+  b: usize,
+  c: usize,
+  stride: usize,
+  alpha: f64,
+  rows: i32,
+  cols: i32,
+  tile: usize,
+): void {
+  clear(16, tile);
+  addTile(depth, a, b, tile, 32, alpha);
+  for (let i = 0; i < rows; i++, c += stride, tile += 32) {
+    for (let j = 0; j < cols; j++) put(c, j, get(c, j) + get(tile, j));
+  }
+}
+
+/** Adds to `rows` ≤ 4 rows of c, from row i, the product of one panel with the packed columns `left` to `right`. */
+function addStrip(
+  c: usize,
+  stride: usize,
+  i: i32,
+  rows: i32,
+  left: i32,
+  right: i32,
+  panel: usize,
+  scratch: usize,
+  k: i32,
+  depth: i32,
+  alpha: f64,
+  shapes: i32,
+): void {
+  const end = endColumn(shapes, right, i);
+  for (let j = firstColumn(shapes, left, i); j < end; j += 4) {
+    const from = firstStep(shapes, k, i, j) - k;
+    const steps = endStep(shapes, k + depth, i + 4, j + 4) - k - from;
+    if (steps <= 0) continue;
+    const a = panel + 32 * from;
+    const b = scratch + 8 * (j - left) * depth + 32 * from;
+    const target = c + i * stride + 8 * j;
+    if (rows === 4 && j + 4 <= end) addTile(steps, a, b, target, stride, alpha);
+    else addPartialTile(steps, a, b, target, stride, alpha, rows, min(4, end - j), scratch + TILE_OFFSET);
+  }
+}
+
+/** One block of c = alpha a b + beta c. `height` and `width` are multiples of 4, the second at most 256. */
+export function productBlock(
+  task: i32,
+  thread: i32,
+  scratch: usize,
+  height: i32,
+  width: i32,
+  rows: i32,
+  cols: i32,
+  inner: i32,
+  c: usize,
+  cRow: usize,
+  a: usize,
+  aRow: usize,
+  aCol: usize,
+  b: usize,
+  bRow: usize,
+  bCol: usize,
+  alpha: f64,
+  beta: f64,
+  shapes: i32,
+): void {
+  const down = (rows + height - 1) / height;
+  const across = (cols + width - 1) / width;
+  // The dearest blocks go first, so that the threads end together.
+  const top = height * (shapes & A_LOWER ? down - 1 - (task % down) : task % down);
+  const left = width * (shapes & B_UPPER ? across - 1 - task / down : task / down);
+  const bottom = min(rows, top + height);
+  const right = endColumn(shapes, min(cols, left + width), bottom - 1);
+  if (firstColumn(shapes, left, top) >= right) return;
+  for (let i = top; i < bottom && beta !== 1; i++) {
+    const first = firstColumn(shapes, left, i);
+    rescale(endColumn(shapes, right, i) - first, c + i * cRow + 8 * first, beta);
+  }
+  scratch += thread * SCRATCH_BYTES;
+  const passing = scratch + PASSING_OFFSET;
+  const end = endStep(shapes, inner, bottom, right);
+  for (let k = firstStep(shapes, 0, top, left); k < end; k += DEPTH) {
+    const depth = min(DEPTH, end - k);
+    packPanels(scratch, b + k * bRow + left * bCol, right - left, depth, bCol, bRow);
+    for (let row = shapes & C_LOWER ? max(top, left) : top; row < bottom; row += PASSING_LANES) {
+      const count = min(PASSING_LANES, bottom - row);
+      if (firstStep(shapes, k, row, left) >= endStep(shapes, k + depth, row + count, right)) continue;
+      packPanels(passing, a + row * aRow + k * aCol, count, depth, aRow, aCol);
+      for (let i = 0; i < count; i += 4) {
+        addStrip(
+          c,
+          cRow,
+          row + i,
+          min(4, count - i),
+          left,
+          right,
+          passing + 8 * i * depth,
+          scratch,
+          k,
+          depth,
+          alpha,
+          shapes,
+        );
+      }
+    }
+  }
+}
+
+function storePair(c: usize, both: bool, value: v128, beta: f64): void {
+  if (beta !== 0) value = f64x2.add(value, f64x2.mul(f64x2.splat(beta), v128.load(c)));
+  if (both) v128.store(c, value);
+  else v128.store64_lane(c, value, 0);
+}
+
+/** c = alpha a b + beta c in 2×2 blocks, with no packing. An odd last row or column is computed twice. */
+export function productSmall(
+  rows: i32,
+  cols: i32,
+  inner: i32,
+  c: usize,
+  cRow: usize,
+  a: usize,
+  aRow: usize,
+  aCol: usize,
+  b: usize,
+  bRow: usize,
+  bCol: usize,
+  alpha: f64,
+  beta: f64,
+): void {
+  for (let i = 0; i < rows; i += 2, a += 2 * aRow, c += 2 * cRow) {
+    const below: usize = i + 1 < rows ? aRow : 0;
+    for (let j = 0; j < cols; j += 2) {
+      const both = j + 1 < cols;
+      const beside: usize = both ? bCol : 0;
+      let s0 = f64x2.splat(0);
+      let s1 = s0;
+      for (let k = 0, x = a, y = b + j * bCol; k < inner; k++, x += aCol, y += bRow) {
+        const pair = v128.load64_lane(y + beside, v128.load64_zero(y), 1);
+        s0 = f64x2.add(s0, f64x2.mul(pair, v128.load64_splat(x)));
+        s1 = f64x2.add(s1, f64x2.mul(pair, v128.load64_splat(x + below)));
+      }
+      storePair(c + 8 * j, both, f64x2.mul(f64x2.splat(alpha), s0), beta);
+      if (i + 1 < rows) storePair(c + cRow + 8 * j, both, f64x2.mul(f64x2.splat(alpha), s1), beta);
+    }
+  }
+}
+
+/** `share` entries of y = alpha a x + beta y. One of a's strides is 8. */
+export function productVector(
+  task: i32,
+  _thread: i32,
+  share: i32,
+  rows: i32,
+  cols: i32,
+  y: usize,
+  a: usize,
+  aRow: usize,
+  aCol: usize,
+  x: usize,
+  alpha: f64,
+  beta: f64,
+): void {
+  const first = task * share;
+  const count = min(share, rows - first);
+  y += 8 * first;
+  a += first * aRow;
+  rescale(count, y, beta);
+  if (aCol === 8) addDots(count, cols, y, alpha, a, aRow, x);
+  else addRows(cols, count, y, alpha, a, aCol, x);
+}
+
+/** Where to cut a triangle of order n into bands of equal area. */
+function bandStart(band: i32, bands: i32, n: i32): i32 {
+  return band === bands ? n : <i32>(<f64>n * sqrt<f64>(<f64>band / <f64>bands)) & ~3;
+}
+
+/** Row `task` of `parts` becomes one band's share of a x, for symmetric a given by its lower triangle. */
+export function productSymmetric(
+  task: i32,
+  _thread: i32,
+  bands: i32,
+  n: i32,
+  parts: usize,
+  a: usize,
+  stride: usize,
+  x: usize,
+): void {
+  const y = parts + 8 * n * task;
+  clear(n, y);
+  addSymmetric(bandStart(task, bands, n), bandStart(task + 1, bands, n), y, a, stride, x);
+}
+
+/** y = the sum of `count` consecutive vectors. */
+export function sumParts(count: i32, n: i32, y: usize, parts: usize): void {
+  copyScaled(n, y, 1, parts);
+  for (let i = 1; i < count; i++) combine(n, y, 1, y, 1, parts + 8 * n * i);
+}

@@ -1,0 +1,120 @@
+// Packed panels and the 4×4 product on them, where nearly all f64 flops are done. A panel holds four lanes (rows of a
+// left operand, or columns of a right one) interleaved, 32 bytes for each step of the inner dimension.
+// Strides are in bytes, and may be negative: addresses wrap.
+
+/** The most steps in a panel. */
+export const DEPTH: i32 = 256;
+/** A thread's scratch memory: 256 lanes that stay in the second-level cache, 32 that pass by them, and one tile. */
+export const PASSING_OFFSET: usize = 256 * 8 * DEPTH;
+export const PASSING_LANES: i32 = 32;
+export const TILE_OFFSET: usize = PASSING_OFFSET + PASSING_LANES * 8 * DEPTH;
+export const SCRATCH_BYTES: usize = TILE_OFFSET + 128;
+
+/** c += alpha aᵀ b, for panels a and b and a 4×4 block c. */
+export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize, alpha: f64): void {
+  let c00 = f64x2.splat(0);
+  let c01 = c00;
+  let c10 = c00;
+  let c11 = c00;
+  let c20 = c00;
+  let c21 = c00;
+  let c30 = c00;
+  let c31 = c00;
+  for (const end = a + 32 * depth; a < end; a += 32, b += 32) {
+    const b0 = v128.load(b);
+    const b1 = v128.load(b, 16);
+    let x = v128.load64_splat(a);
+    c00 = f64x2.add(c00, f64x2.mul(x, b0));
+    c01 = f64x2.add(c01, f64x2.mul(x, b1));
+    x = v128.load64_splat(a, 8);
+    c10 = f64x2.add(c10, f64x2.mul(x, b0));
+    c11 = f64x2.add(c11, f64x2.mul(x, b1));
+    x = v128.load64_splat(a, 16);
+    c20 = f64x2.add(c20, f64x2.mul(x, b0));
+    c21 = f64x2.add(c21, f64x2.mul(x, b1));
+    x = v128.load64_splat(a, 24);
+    c30 = f64x2.add(c30, f64x2.mul(x, b0));
+    c31 = f64x2.add(c31, f64x2.mul(x, b1));
+  }
+  const factor = f64x2.splat(alpha);
+  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c00)));
+  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c01)), 16);
+  c += stride;
+  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c10)));
+  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c11)), 16);
+  c += stride;
+  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c20)));
+  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c21)), 16);
+  c += stride;
+  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c30)));
+  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c31)), 16);
+}
+
+function packAdjacentLanes(panel: usize, source: usize, depth: i32, step: usize): void {
+  for (const end = panel + 32 * depth; panel < end; panel += 32, source += step) {
+    v128.store(panel, v128.load(source));
+    v128.store(panel, v128.load(source, 16), 16);
+  }
+}
+
+function packAdjacentSteps(panel: usize, source: usize, pairs: i32, lane: usize): void {
+  for (const end = panel + 64 * pairs; panel < end; panel += 64, source += 16) {
+    const x0 = v128.load(source);
+    const x1 = v128.load(source + lane);
+    const x2 = v128.load(source + 2 * lane);
+    const x3 = v128.load(source + 3 * lane);
+    v128.store(panel, v128.shuffle<f64>(x0, x1, 0, 2));
+    v128.store(panel, v128.shuffle<f64>(x2, x3, 0, 2), 16);
+    v128.store(panel, v128.shuffle<f64>(x0, x1, 1, 3), 32);
+    v128.store(panel, v128.shuffle<f64>(x2, x3, 1, 3), 48);
+  }
+}
+
+/** Packs the first four of `lanes` lanes. Missing ones become zeros. */
+export function packPanel(panel: usize, source: usize, lanes: i32, depth: i32, lane: usize, step: usize): void {
+  let done = 0;
+  if (lanes >= 4 && lane === 8) {
+    packAdjacentLanes(panel, source, depth, step);
+    return;
+  }
+  if (lanes >= 4 && step === 8) {
+    packAdjacentSteps(panel, source, depth >> 1, lane);
+    done = depth & ~1;
+  }
+  for (let k = done; k < depth; k++) {
+    const from = source + k * step;
+    const to = panel + 32 * k;
+    store<f64>(to, load<f64>(from));
+    store<f64>(to, lanes > 1 ? load<f64>(from + lane) : 0, 8);
+    store<f64>(to, lanes > 2 ? load<f64>(from + 2 * lane) : 0, 16);
+    store<f64>(to, lanes > 3 ? load<f64>(from + 3 * lane) : 0, 24);
+  }
+}
+
+/** Packs any number of lanes as consecutive panels. */
+export function packPanels(panels: usize, source: usize, lanes: i32, depth: i32, lane: usize, step: usize): void {
+  // Where lanes are adjacent, a few steps of all panels at a time read the source along its rows.
+  const run = lane === 8 && lanes > PASSING_LANES ? 8 : depth;
+  for (let k = 0; k < depth; k += run) {
+    for (let i = 0; i < lanes; i += 4) {
+      packPanel(
+        panels + 8 * i * depth + 32 * k,
+        source + i * lane + k * step,
+        lanes - i,
+        min(run, depth - k),
+        lane,
+        step,
+      );
+    }
+  }
+}
+
+/** The inverse of `packPanel`. */
+export function unpackPanel(panel: usize, target: usize, lanes: i32, depth: i32, lane: usize, step: usize): void {
+  for (const end = panel + 32 * depth; panel < end; panel += 32, target += step) {
+    store<f64>(target, load<f64>(panel));
+    if (lanes > 1) store<f64>(target + lane, load<f64>(panel, 8));
+    if (lanes > 2) store<f64>(target + 2 * lane, load<f64>(panel, 16));
+    if (lanes > 3) store<f64>(target + 3 * lane, load<f64>(panel, 24));
+  }
+}

@@ -1,0 +1,96 @@
+import { type Matrix, transposed } from './matrix.js';
+import { shareOf, taskCount } from './tasks.js';
+import type { Workspace } from './workspace.js';
+
+/** Up to this many multiplications, packing costs more than it saves. */
+const UNPACKED_VOLUME = 7 ** 3;
+/** The kernel's scratch memory holds this many columns of b. */
+const MAX_WIDTH = 256;
+/** Tall enough to repay the packing of b, and short enough that a new tier of compiled code is soon picked up. */
+const MAX_HEIGHT = 1024;
+/** A matrix-vector product waits for memory: each entry takes about as long as this many flops. */
+const FLOPS_PER_ENTRY = 4;
+
+function shapeBits({ shape }: Matrix): number {
+  if (shape === 'full') return 0;
+  return shape === 'lower' ? 1 : 2;
+}
+
+/**
+ * c = alpha a b + beta c, where c overlaps neither a nor b, and is not read if beta is 0. The zeros of triangular
+ * operands cost nothing. Of a triangular c only that triangle is computed, and the other may be spoiled near the
+ * diagonal.
+ */
+export function multiply(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha = 1, beta = 0): void {
+  if (c.colStride !== 1) {
+    multiply(ws, transposed(c), transposed(b), transposed(a), alpha, beta);
+  } else if (c.rows <= 8 && c.cols <= 8 && c.rows * c.cols * a.cols <= UNPACKED_VOLUME) {
+    // biome-ignore format: one line an operand
+    ws.kernels.productSmall(
+      c.rows, c.cols, a.cols,
+      c.address, 8 * c.rowStride,
+      a.address, 8 * a.rowStride, 8 * a.colStride,
+      b.address, 8 * b.rowStride, 8 * b.colStride,
+      alpha, beta,
+    );
+  } else {
+    multiplyPacked(ws, c, a, b, alpha, beta);
+  }
+}
+
+function multiplyPacked(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha: number, beta: number): void {
+  const { rows, cols } = c;
+  const shapes = shapeBits(a) | (shapeBits(b) << 2) | (shapeBits(c) << 4);
+  const wanted = taskCount(ws, rows * cols * a.cols);
+  let down = Math.ceil(rows / MAX_HEIGHT);
+  let across = Math.ceil(cols / MAX_WIDTH);
+  // Each block packs its own operands, which costs least when blocks are square.
+  while (down * across > 0 && down * across < wanted) {
+    if (rows / down >= cols / across) down *= 2;
+    else across *= 2;
+  }
+  const height = shareOf(rows, Math.max(1, down));
+  const width = shareOf(cols, Math.max(1, across));
+  // biome-ignore format: one line an operand
+  ws.parallel(
+    'productBlock', Math.ceil(rows / height) * Math.ceil(cols / width), ws.scratch, height, width,
+    rows, cols, a.cols,
+    c.address, 8 * c.rowStride,
+    a.address, 8 * a.rowStride, 8 * a.colStride,
+    b.address, 8 * b.rowStride, 8 * b.colStride,
+    alpha, beta, shapes,
+  );
+}
+
+/** y = alpha a x + beta y, where y does not overlap x, and is not read if beta is 0. */
+export function multiplyVector(ws: Workspace, y: Float64Array, a: Matrix, x: Float64Array, alpha = 1, beta = 0): void {
+  const { rows, cols } = a;
+  const share = shareOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols, 1));
+  // biome-ignore format: one line an operand
+  ws.parallel(
+    'productVector', Math.ceil(rows / share), share, rows, cols,
+    y.byteOffset,
+    a.address, 8 * a.rowStride, 8 * a.colStride,
+    x.byteOffset,
+    alpha, beta,
+  );
+}
+
+/** How many bands to cut a symmetric matrix-vector product of order n into. */
+export function bandCount(ws: Workspace, n: number): number {
+  return taskCount(ws, FLOPS_PER_ENTRY * n * n, 1);
+}
+
+/** y = a x, for a symmetric a of which the lower triangle is read. */
+export function multiplySymmetric(ws: Workspace, y: Float64Array, a: Float64Array, n: number, x: Float64Array): void {
+  const bands = bandCount(ws, n);
+  if (bands === 1) {
+    ws.kernels.productSymmetric(0, 0, 1, n, y.byteOffset, a.byteOffset, 8 * n, x.byteOffset);
+    return;
+  }
+  ws.scope(() => {
+    const parts = ws.tempBytes(8 * n * bands);
+    ws.parallel('productSymmetric', bands, bands, n, parts, a.byteOffset, 8 * n, x.byteOffset);
+    ws.kernels.sumParts(bands, n, y.byteOffset, parts);
+  });
+}
