@@ -66,7 +66,7 @@ export function squaredNorm(block: Block, packed: Float64Array): number {
   return sum + Math.max(0, sum - diagonal);
 }
 
-function rowDot(rows: Rows, r: number, x: Float64Array): number {
+export function rowDot(rows: Rows, r: number, x: Float64Array): number {
   if (rows.kind === 'dense') return dotProduct(rows.values[r], x);
   let sum = 0;
   for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum += rows.value[e] * x[rows.position[e]];

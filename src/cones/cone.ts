@@ -1,0 +1,37 @@
+/**
+ * A symmetric cone, as a Euclidean Jordan algebra whose inner product is the dot product of its vectors. The comments
+ * use the PSD cone's words. A cone holds no iterate: its L_d is kept by the caller, in a `frame`, and its V as an
+ * ordinary vector. All arrays are in the workspace, and no output may overlap an input.
+ */
+export interface Cone {
+  /** The number of eigenvalues: the paper's n. */
+  readonly degree: number;
+  readonly length: number;
+  readonly frameLength: number;
+
+  /** x += amount × I */
+  addIdentity(x: Float64Array, amount: number): void;
+  /** The Jordan square. */
+  square(x: Float64Array, out: Float64Array): void;
+  /** Solves (V S + S V)/2 = x for S, in place. */
+  divide(v: Float64Array, x: Float64Array): void;
+  /** Applies `map` to the eigenvalues of x, in place. */
+  mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void;
+
+  /** The frame L_d = I. */
+  identityFrame(frame: Float64Array): void;
+  /** out = L_dᵀ s L_d. `s` is a combination of the problem's data. */
+  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void;
+  /** out = L_d d L_dᵀ. Unless `whole`, only the entries that the problem's data can see need be right. */
+  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void;
+  /**
+   * The scaling of the pair that reads x and z in `frame`. Returns λmin of the new V, or NaN unless the pair is
+   * inside the cone. Destroys x and z.
+   */
+  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number;
+
+  /** The step α at which V + αd leaves the cone, or Infinity. A slight underestimate will do. */
+  stepToBoundary(v: Float64Array, d: Float64Array): number;
+  /** λmin(xz) for x = V + α dx and z = V + α dz. It is not positive, or is NaN, if either is outside the cone. */
+  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number;
+}

@@ -1,0 +1,66 @@
+import type { Cone } from './cone.js';
+
+/** Diagonal matrices. The frame is the diagonal of W = L_d², which is √(x/z). */
+export class NonnegativeCone implements Cone {
+  readonly degree: number;
+  readonly frameLength: number;
+
+  constructor(readonly length: number) {
+    this.degree = length;
+    this.frameLength = length;
+  }
+
+  addIdentity(x: Float64Array, amount: number): void {
+    for (let i = 0; i < this.length; i++) x[i] += amount;
+  }
+
+  square(x: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < this.length; i++) out[i] = x[i] * x[i];
+  }
+
+  divide(v: Float64Array, x: Float64Array): void {
+    for (let i = 0; i < this.length; i++) x[i] /= v[i];
+  }
+
+  mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void {
+    for (let i = 0; i < this.length; i++) x[i] = map(x[i]);
+  }
+
+  identityFrame(frame: Float64Array): void {
+    frame.fill(1);
+  }
+
+  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < this.length; i++) out[i] = frame[i] * s[i];
+  }
+
+  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.scaleDual(frame, d, out);
+  }
+
+  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
+    let lowest = Number.POSITIVE_INFINITY;
+    for (let i = 0; i < this.length; i++) {
+      if (!(x[i] > 0 && z[i] > 0)) return Number.NaN;
+      nextFrame[i] = frame[i] * Math.sqrt(x[i] / z[i]);
+      nextV[i] = Math.sqrt(x[i] * z[i]);
+      lowest = Math.min(lowest, nextV[i]);
+    }
+    return lowest;
+  }
+
+  stepToBoundary(v: Float64Array, d: Float64Array): number {
+    let rate = 0;
+    for (let i = 0; i < this.length; i++) rate = Math.max(rate, -d[i] / v[i]);
+    return 1 / rate;
+  }
+
+  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number {
+    let lowest = Number.POSITIVE_INFINITY;
+    for (let i = 0; i < this.length; i++) {
+      const x = v[i] + alpha * dx[i];
+      lowest = Math.min(lowest, x > 0 ? x * (v[i] + alpha * dz[i]) : 0);
+    }
+    return lowest;
+  }
+}

@@ -1,0 +1,127 @@
+import type { Blocks, ProductCone } from '../cones/product.js';
+import { lower, matrix, mirrorLower, transposed } from '../linalg/matrix.js';
+import { multiply } from '../linalg/product.js';
+import type { Workspace } from '../linalg/workspace.js';
+import type { PackedBlock } from '../problem/packed.js';
+import type { Checkpoint, DenseSchur, Precision } from './backend.js';
+import { DensePart } from './dense-part.js';
+import type { FreeVariables } from './free.js';
+import { chooseRoutes } from './routes.js';
+import { SparseData } from './sparse-data.js';
+import { SparsePsdSchur } from './sparse-psd.js';
+import { OuterProducts, VectorSchur } from './sparse-vector.js';
+
+/**
+ * The constraints as the solver sees them: 𝒜, 𝒜* and the Schur matrix, with rows scaled and free variables eliminated.
+ * Block k of the data is part k of the product cone, which may have further parts that no constraint touches.
+ */
+export class Constraints {
+  /** How many there are once free variables are eliminated. */
+  readonly count: number;
+  readonly dense: readonly DensePart[];
+  /** The cost of the parts of M that are not on the dense route, in flops of a dense product. */
+  readonly sparseFlops: number;
+  /** After `assemble`, its first count² entries hold the lower triangle of M. */
+  readonly schur: Float64Array;
+  /** As large as `schur`, and free for other use between assemblies. */
+  readonly room: Float64Array;
+  private readonly ws: Workspace;
+  private readonly m: number;
+  private readonly data: SparseData;
+  private readonly matrices: { block: number; n: number; part: SparsePsdSchur }[];
+  private readonly vectors: { block: number; part: VectorSchur }[];
+  private readonly outerProducts: OuterProducts;
+  private readonly w: Float64Array;
+  private readonly unreduced: Float64Array[];
+
+  constructor(
+    cone: ProductCone,
+    blocks: readonly PackedBlock[],
+    rowScale: Float64Array,
+    readonly free: FreeVariables | null,
+  ) {
+    const { ws } = cone;
+    const m = rowScale.length;
+    this.ws = ws;
+    this.m = m;
+    this.count = free?.dimension ?? m;
+    this.schur = ws.f64(m * m);
+    this.room = ws.f64(m * m);
+    this.unreduced = [ws.f64(m), ws.f64(m)];
+    this.outerProducts = new OuterProducts(ws, this.schur, m);
+    const routes = chooseRoutes(blocks);
+    this.matrices = routes.sparse.map(({ block, rows, plan }) => {
+      const n = blocks[block].size;
+      return { block, n, part: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
+    });
+    this.w = ws.f64(this.matrices.reduce((most, { n }) => Math.max(most, n * n), 0));
+    this.vectors = blocks.flatMap((data, block) =>
+      data.type === 'psd' ? [] : [{ block, part: new VectorSchur(data, rowScale) }],
+    );
+    this.sparseFlops = [...routes.sparse.map(({ plan }) => plan), ...this.vectors.map(({ part }) => part)].reduce(
+      (sum, { cost }) => sum + cost,
+      0,
+    );
+    const denseBlocks = new Set(routes.dense.flatMap((route) => route.blocks));
+    this.data = new SparseData(
+      blocks.map((block, k) => (denseBlocks.has(k) ? null : block)),
+      cone.cones,
+      rowScale,
+    );
+    this.dense = routes.dense.map((route) => new DensePart(ws, blocks, route, rowScale));
+  }
+
+  /** outs = 𝒜xs, for one or two vectors. Given `schurs`, the dense parts use their B in place of the data. */
+  async apply(xs: readonly Blocks[], outs: readonly Float64Array[], schurs?: readonly DenseSchur[]): Promise<void> {
+    const sums = this.free ? this.unreduced.slice(0, xs.length) : outs;
+    await this.applyUnreduced(xs, sums, schurs);
+    for (const [k, out] of outs.entries()) this.free?.reduce(sums[k], out);
+  }
+
+  /** outs = 𝒜*ws, likewise. */
+  async adjoint(ws: readonly Float64Array[], outs: readonly Blocks[], schurs?: readonly DenseSchur[]): Promise<void> {
+    const ys = this.free ? this.unreduced.slice(0, ws.length) : ws;
+    for (const [k, w] of ws.entries()) this.free?.expand(w, ys[k]);
+    await this.adjointUnreduced(ys, outs, schurs);
+  }
+
+  /** `apply` with every constraint, as if there were no free variables. */
+  async applyUnreduced(
+    xs: readonly Blocks[],
+    outs: readonly Float64Array[],
+    schurs?: readonly DenseSchur[],
+  ): Promise<void> {
+    for (const [k, x] of xs.entries()) this.data.addApplied(x.all, outs[k].fill(0));
+    for (const [g, part] of this.dense.entries()) await part.addApplied(xs, outs, schurs?.[g]);
+  }
+
+  async adjointUnreduced(
+    ys: readonly Float64Array[],
+    outs: readonly Blocks[],
+    schurs?: readonly DenseSchur[],
+  ): Promise<void> {
+    for (const [k, y] of ys.entries()) this.data.addAdjoint(y, outs[k].all.fill(0));
+    for (const [g, part] of this.dense.entries()) await part.writeAdjoint(ys, outs, schurs?.[g]);
+  }
+
+  async assemble(
+    frame: Blocks,
+    schurs: readonly DenseSchur[],
+    precision: Precision,
+    checkpoint: Checkpoint,
+  ): Promise<void> {
+    const { ws, schur, m, w } = this;
+    for (let i = 0; i < m; i++) schur.fill(0, i * m, i * m + i + 1);
+    for (const [g, part] of this.dense.entries())
+      await part.addTo(schur, m, this.room, frame, schurs[g], precision, checkpoint);
+    for (const { block, n, part } of this.matrices) {
+      const scaling = matrix(frame.parts[block], n);
+      multiply(ws, lower(matrix(w, n)), scaling, transposed(scaling));
+      mirrorLower(ws, w, n);
+      await part.addTo(schur, m, w, checkpoint);
+    }
+    for (const { block, part } of this.vectors) part.addTo(this.outerProducts, frame.parts[block]);
+    this.outerProducts.flush();
+    this.free?.compress(schur, m);
+  }
+}

@@ -1,0 +1,185 @@
+// The linear algebra of one iteration. B has the rows L_dᵀ A[i] L_d, and M = B Bᵀ. Each Newton system comes down to
+// projections: given g and h, find d = g + Bᵀu with B d = h.
+import type { Blocks, ProductCone } from '../cones/product.js';
+import { addScaled, combine, dot, norm } from '../linalg/vector.js';
+import type { Workspace } from '../linalg/workspace.js';
+import type { Checkpoint, DenseSchur, Precision } from './backend.js';
+import type { Constraints } from './constraints.js';
+import { SchurFactor } from './factor.js';
+
+/** A rung whose M needs a larger shift than this is too coarse to precondition with. */
+const LARGEST_SHIFT: Record<Precision, number> = { f32: 1e-6, split: 1e-8, f64: 1e-2 };
+
+export interface Projection {
+  readonly g: Blocks;
+  readonly h: Float64Array;
+  readonly d: Blocks;
+  readonly u: Float64Array;
+}
+
+/** Bounds on h − B d: on its length, and on the change to d that would remove it. */
+export interface Accuracy {
+  readonly residual: number;
+  readonly direction: number;
+}
+
+/** Conjugate gradients' vectors for one projection. */
+interface Lane {
+  readonly residual: Float64Array;
+  readonly preconditioned: Float64Array;
+  readonly search: Float64Array;
+  readonly image: Float64Array;
+  readonly lifted: Blocks;
+  readonly unscaled: Blocks;
+  /** residualᵀ M⁻¹ residual */
+  energy: number;
+}
+
+export class Projector {
+  readonly factor: SchurFactor;
+  private readonly ws: Workspace;
+  private readonly lanes: Lane[];
+  private frame!: Blocks;
+  /** The frame in which the backends' B applies, if `rough`. */
+  private rotation: Blocks | undefined;
+  /** Whether estimates use the backends' f32 B. */
+  private rough = false;
+
+  constructor(
+    private readonly cone: ProductCone,
+    private readonly constraints: Constraints,
+    private readonly schurs: readonly DenseSchur[],
+    private readonly checkpoint: Checkpoint,
+  ) {
+    const { ws } = cone;
+    const m = constraints.count;
+    this.ws = ws;
+    this.factor = new SchurFactor(ws, m, constraints.room);
+    this.lanes = [0, 1].map(() => {
+      const [residual, preconditioned, search, image] = [0, 1, 2, 3].map(() => ws.f64(m));
+      return { residual, preconditioned, search, image, lifted: cone.vector(), unscaled: cone.vector(), energy: 0 };
+    });
+  }
+
+  async assemble(frame: Blocks, precision: Precision): Promise<void> {
+    this.frame = frame;
+    this.rough = precision !== 'f64';
+    await this.constraints.assemble(frame, this.schurs, precision, this.checkpoint);
+    if (!this.rough) return;
+    this.rotation ??= this.cone.frame();
+    this.rotation.all.set(frame.all);
+    for (const part of this.constraints.dense) part.rotationInto(this.rotation);
+  }
+
+  /** Factors the M just assembled. Returns false if that fails. On the last rung any shift is worth a try. */
+  factorize(precision: Precision, isLastRung: boolean): Promise<boolean> {
+    return this.factor.compute(this.constraints.schur, LARGEST_SHIFT[isLastRung ? 'f64' : precision], this.checkpoint);
+  }
+
+  /** One solve with the factored M, for one or two projections: good enough to choose a direction by. */
+  async estimate(projections: readonly Projection[]): Promise<void> {
+    const us = projections.map(({ u }) => u);
+    await this.multiply(
+      projections.map(({ g }) => g),
+      us,
+      this.rough,
+    );
+    for (const { h, u } of projections) {
+      combine(this.ws, u, 1, h, -1, u);
+      this.factor.solve(u, u);
+    }
+    await this.lift(projections, this.rough);
+  }
+
+  /**
+   * Finishes estimated projections by conjugate gradients on the exact B Bᵀ, carrying d along with u. All share the
+   * same passes over the data. Returns the steps taken, and whether they were enough.
+   */
+  async refine(
+    projections: readonly Projection[],
+    wanted: readonly Accuracy[],
+    mostSteps: number,
+  ): Promise<{ steps: number; converged: boolean }> {
+    const { ws } = this;
+    const lanes = this.lanes.slice(0, projections.length);
+    if (this.rough) await this.lift(projections, false);
+    await this.multiply(
+      projections.map(({ d }) => d),
+      lanes.map(({ residual }) => residual),
+      false,
+    );
+    lanes.forEach((lane, k) => {
+      combine(ws, lane.residual, 1, projections[k].h, -1, lane.residual);
+      this.nextSearch(lane, true);
+    });
+    const isOpen = (k: number): boolean =>
+      !(norm(ws, lanes[k].residual) <= wanted[k].residual && lanes[k].energy <= wanted[k].direction ** 2);
+    for (let steps = 0; ; steps++) {
+      const open = [...lanes.keys()].filter(isOpen);
+      const healthy = open.every((k) => lanes[k].energy > 0 && Number.isFinite(lanes[k].energy));
+      if (open.length === 0 || steps === mostSteps || !healthy) return { steps, converged: open.length === 0 };
+      await this.step(
+        open.map((k) => lanes[k]),
+        open.map((k) => projections[k]),
+      );
+    }
+  }
+
+  private async step(lanes: Lane[], projections: Projection[]): Promise<void> {
+    const { ws } = this;
+    const lifted = lanes.map((lane) => lane.lifted);
+    await this.multiplyTransposed(
+      lanes.map(({ search }) => search),
+      lifted,
+      false,
+    );
+    await this.multiply(
+      lifted,
+      lanes.map(({ image }) => image),
+      false,
+    );
+    lanes.forEach((lane, k) => {
+      const length = lane.energy / dot(ws, lane.lifted.all, lane.lifted.all);
+      addScaled(ws, projections[k].u, length, lane.search);
+      addScaled(ws, projections[k].d.all, length, lane.lifted.all);
+      addScaled(ws, lane.residual, -length, lane.image);
+      this.nextSearch(lane, false);
+    });
+  }
+
+  private nextSearch(lane: Lane, first: boolean): void {
+    this.factor.solve(lane.residual, lane.preconditioned);
+    const energy = dot(this.ws, lane.residual, lane.preconditioned);
+    if (first) lane.search.set(lane.preconditioned);
+    else combine(this.ws, lane.search, 1, lane.preconditioned, energy / lane.energy, lane.search);
+    lane.energy = energy;
+  }
+
+  /** d = g + Bᵀu */
+  private async lift(projections: readonly Projection[], rough: boolean): Promise<void> {
+    await this.multiplyTransposed(
+      projections.map(({ u }) => u),
+      projections.map(({ d }) => d),
+      rough,
+    );
+    for (const { d, g } of projections) addScaled(this.ws, d.all, 1, g.all);
+  }
+
+  private async multiply(ds: Blocks[], outs: Float64Array[], rough: boolean): Promise<void> {
+    const unscaled = ds.map((_, k) => this.lanes[k].unscaled);
+    for (const [k, d] of ds.entries()) this.cone.unscalePrimal(this.frameFor(rough), d, unscaled[k], false);
+    await this.constraints.apply(unscaled, outs, rough ? this.schurs : undefined);
+    await this.checkpoint();
+  }
+
+  private async multiplyTransposed(us: Float64Array[], outs: Blocks[], rough: boolean): Promise<void> {
+    const unscaled = us.map((_, k) => this.lanes[k].unscaled);
+    await this.constraints.adjoint(us, unscaled, rough ? this.schurs : undefined);
+    for (const [k, out] of outs.entries()) this.cone.scaleDual(this.frameFor(rough), unscaled[k], out);
+    await this.checkpoint();
+  }
+
+  private frameFor(rough: boolean): Blocks {
+    return (rough && this.rotation) || this.frame;
+  }
+}
