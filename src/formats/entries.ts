@@ -10,6 +10,24 @@ const DENSE_SHARE = 1 / 3;
 const LISTED_BYTES = 16;
 const SMALLEST_DENSE_BLOCK = 32;
 
+/** Where each block's packed positions start when counted through all blocks, and last their total. */
+export function blockOffsets(blocks: readonly Block[]): Int32Array {
+  const offsets = new Int32Array(blocks.length + 1);
+  for (const [k, block] of blocks.entries()) offsets[k + 1] = offsets[k] + packedLength(block);
+  return offsets;
+}
+
+/** The block k with offsets[k] ≤ key < offsets[k + 1]. */
+export function blockOf(offsets: ArrayLike<number>, key: number): number {
+  let low = 0;
+  for (let high = offsets.length - 2; low < high; ) {
+    const middle = (low + high + 1) >> 1;
+    if (offsets[middle] <= key) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
 /** One matrix. A key is a packed position, counted through all blocks. */
 class Entries {
   count = 0;
@@ -46,8 +64,7 @@ export class EntryCollector {
   ) {
     this.matrices = new Array(m + 1).fill(undefined);
     this.matrixBlocks = Uint8Array.from(blocks, (block) => Number(isMatrix(block)));
-    this.offsets = new Int32Array(blocks.length + 1);
-    for (const [k, block] of blocks.entries()) this.offsets[k + 1] = this.offsets[k] + packedLength(block);
+    this.offsets = blockOffsets(blocks);
     this.seen = new Uint8Array(this.offsets[blocks.length]);
   }
 
@@ -107,7 +124,7 @@ export class EntryCollector {
     const { key, line, value, count } = entries;
     if (count < DENSE_SHARE * smallest) return;
     const counts = new Int32Array(this.blocks.length);
-    for (let e = 0; e < count; e++) if (value[e] !== 0) counts[this.blockOf(key[e])]++;
+    for (let e = 0; e < count; e++) if (value[e] !== 0) counts[blockOf(this.offsets, key[e])]++;
     for (const [k, nonzeros] of counts.entries()) {
       const length = this.offsets[k + 1] - this.offsets[k];
       if (length < smallest || nonzeros < DENSE_SHARE * length) continue;
@@ -118,7 +135,7 @@ export class EntryCollector {
     if (!entries.dense) return;
     entries.count = 0;
     for (let e = 0; e < count; e++) {
-      const k = this.blockOf(key[e]);
+      const k = blockOf(this.offsets, key[e]);
       const dense = entries.dense[k];
       if (dense) dense[key[e] - this.offsets[k]] = value[e];
       else {
@@ -129,16 +146,6 @@ export class EntryCollector {
     }
   }
 
-  private blockOf(key: number): number {
-    let low = 0;
-    for (let high = this.blocks.length - 1; low < high; ) {
-      const middle = (low + high + 1) >> 1;
-      if (this.offsets[middle] <= key) low = middle;
-      else high = middle - 1;
-    }
-    return low;
-  }
-
   private toTriplets({ key, value, count }: Entries): BlockTriplets {
     let nonzeros = 0;
     for (let e = 0; e < count; e++) if (value[e] !== 0) nonzeros++;
@@ -146,7 +153,7 @@ export class EntryCollector {
     const kept = new Float64Array(nonzeros);
     for (let e = 0, t = 0; e < count; e++) {
       if (value[e] === 0) continue;
-      const k = this.blockOf(key[e]);
+      const k = blockOf(this.offsets, key[e]);
       const position = key[e] - this.offsets[k];
       block[t] = k;
       row[t] = this.matrixBlocks[k] ? rowOf(position) : position;
@@ -169,7 +176,7 @@ export class EntryCollector {
   }
 
   private repeated(matrix: number, key: number, line: number, firstLine?: number): LongstepError {
-    const k = this.blockOf(key);
+    const k = blockOf(this.offsets, key);
     const position = key - this.offsets[k];
     const j = this.matrixBlocks[k] ? rowOf(position) : position;
     const i = this.matrixBlocks[k] ? position - triangle(j) : position;
@@ -181,7 +188,7 @@ export class EntryCollector {
   }
 }
 
-function zeroMissing(values: Float64Array): Float64Array {
+export function zeroMissing(values: Float64Array): Float64Array {
   for (let p = 0; p < values.length; p++) values[p] ||= 0;
   return values;
 }

@@ -26,7 +26,7 @@ async function readCount(scanner: Scanner, what: string, least: number): Promise
 }
 
 /** Reads a list that may wrap over lines, and may be followed by a label. */
-async function readList(scanner: Scanner, length: number, noun: string): Promise<Float64Array> {
+export async function readList(scanner: Scanner, length: number, noun: string): Promise<Float64Array> {
   const list = new Float64Array(length);
   const firstLine = scanner.line;
   let widest = 0;

@@ -1,6 +1,6 @@
 // Whatever the caller has, as a stream of uncompressed bytes.
 import { LongstepError } from '../platform/errors.js';
-import { fileError } from './file-error.js';
+import { fileError, quote } from './file-error.js';
 
 /** The content of a file. A string is the text itself, never a path. */
 export type Source =
@@ -65,14 +65,14 @@ function bytesOf(item: unknown): Uint8Array {
   throw notASource();
 }
 
-export async function* chunksOf(source: Source): Chunks {
+async function* chunksOf(source: Source): Chunks {
   for await (const item of itemsOf(source)) {
     const bytes = bytesOf(item);
     for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
   }
 }
 
-export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
+function concatenate(parts: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
@@ -125,9 +125,19 @@ export async function* inflate(chunks: Chunks, format: 'gzip' | 'deflate', file:
   }
 }
 
+/** No file is a single line of words, but a path or a URL is. */
+function refusePath(source: Source): void {
+  const path = source instanceof URL ? source.href : source;
+  if (typeof path !== 'string' || path.length > 4096 || /[\r\n]/.test(path) || !/[a-cf-z]/i.test(path)) return;
+  const cause = `${quote(path)} looks like a path, but a string is taken as the content of a file`;
+  const fix = 'pass fs.createReadStream(path) in Node, or (await fetch(url)).body in a browser';
+  throw new LongstepError('invalid-file', `${cause}: ${fix}`);
+}
+
 /** Opens a source, unpacking it if it is gzipped. Whoever stops reading early calls `chunks.return()`. */
-export async function openSource(source: Source, options: ReadOptions = {}): Promise<Input> {
-  const file = options.name ?? (source as File | null)?.name;
+export async function openSource(source: Source, options?: ReadOptions): Promise<Input> {
+  refusePath(source);
+  const file = options?.name ?? (source as File | null)?.name;
   let input = await peek(chunksOf(source), file);
   for (let layer = 0; layer < MAX_GZIP_LAYERS && input.head[0] === 0x1f && input.head[1] === 0x8b; layer++) {
     input = await peek(inflate(input.chunks, 'gzip', file), file);
