@@ -1,0 +1,63 @@
+import { exponential } from '../formats/solution.js';
+import { Workspace } from '../linalg/workspace.js';
+import { certificateTolerance, dualInfeasibilityError, primalInfeasibilityError } from '../problem/certificate.js';
+import { reportInfeasible, reportValues } from '../problem/convention.js';
+import { measure, worstError } from '../problem/dimacs.js';
+import { packProblem } from '../problem/pack.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { DimacsErrors, Solution } from '../problem/types.js';
+import { numberFlag, parseArguments } from './arguments.js';
+import { loadProblem, loadSolution, refuseTwoStandardInputs } from './input.js';
+import { CommandError } from './process.js';
+import { type Figures, figuresText, isAnswer } from './report.js';
+
+const FLAGS = { tolerance: { type: 'string' }, json: { type: 'boolean' } } as const;
+const NEAR_OPTIMAL_FACTOR = 1000;
+
+function asCertificate(
+  ws: Workspace,
+  problem: PackedProblem,
+  solution: Solution,
+  tolerance: number,
+): Figures | undefined {
+  const primal = primalInfeasibilityError(ws, problem, solution);
+  const dual = dualInfeasibilityError(ws, problem, solution);
+  const certificateError = Math.min(primal, dual);
+  const bound = certificateTolerance(tolerance);
+  if (!(certificateError <= bound)) return undefined;
+  return {
+    status: reportInfeasible(problem.convention, primal <= dual ? 'primal' : 'dual'),
+    message: `The file is a certificate of infeasibility, with a relative error within ${bound}.`,
+    objective: Number.NaN,
+    dualObjective: Number.NaN,
+    errors: new Array(6).fill(Number.NaN) as DimacsErrors,
+    certificateError,
+  };
+}
+
+function judge(ws: Workspace, problem: PackedProblem, solution: Solution, tolerance: number): Figures {
+  const { errors, primalValue, dualValue } = measure(ws, problem, solution);
+  const figures = { ...reportValues(problem.convention, primalValue, dualValue), errors, certificateError: null };
+  const worst = worstError(errors);
+  if (worst <= tolerance) return { status: 'optimal', message: `All six errors are within ${tolerance}.`, ...figures };
+  return (
+    asCertificate(ws, problem, solution, tolerance) ?? {
+      status: worst <= NEAR_OPTIMAL_FACTOR * tolerance ? 'near-optimal' : 'not-optimal',
+      message: `The worst error is ${exponential(worst, 1)}, above ${tolerance}, and the file is no certificate.`,
+      ...figures,
+    }
+  );
+}
+
+export async function runCheck(args: string[]): Promise<number> {
+  const { files, values } = parseArguments('check', args, ['FILE', 'SOLUTION'], FLAGS);
+  const tolerance = numberFlag('tolerance', values.tolerance ?? '1e-7');
+  if (!(tolerance > 0 && tolerance < 1))
+    throw new CommandError(`--tolerance must be between 0 and 1, not ${tolerance}`);
+  refuseTwoStandardInputs(files[0], files[1]);
+  const problem = await loadProblem(files[0]);
+  const solution = await loadSolution(files[1], problem);
+  const figures = judge(await Workspace.create(), packProblem(problem), solution, tolerance);
+  console.log(values.json ? JSON.stringify(figures) : figuresText(figures));
+  return isAnswer(figures.status) ? 0 : 1;
+}

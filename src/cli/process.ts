@@ -1,0 +1,71 @@
+// What both commands need of their process: an exit code, no stack traces, and interrupts.
+import { LongstepError } from '../platform/errors.js';
+
+/** A refusal that only a command makes, such as a wrong flag or a path that cannot be written. */
+export class CommandError extends Error {}
+
+export function describeFailure(error: unknown): string {
+  if (error instanceof CommandError || error instanceof LongstepError) return error.message;
+  const message = error instanceof Error ? error.message : String(error);
+  if (/allocation failed|out of memory|could not allocate/i.test(message)) return `out of memory (${message})`;
+  // A stack is of use in a report of the fault, and to nobody else.
+  if (process.env.LONGSTEP_DEBUG && error instanceof Error) return `internal error: ${error.stack}`;
+  return `internal error: ${message} (set LONGSTEP_DEBUG=1 for details)`;
+}
+
+/** Runs a command to its exit code. `fail` reports whatever it throws, and gives the code for that. */
+export async function runCommand(command: () => Promise<number>, fail: (error: unknown) => number): Promise<void> {
+  let outputFailure: number | undefined;
+  // A reader that has seen enough, such as `head`, is no fault, and the files asked for are still written.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') return;
+    outputFailure ??= fail(new CommandError(`cannot write to standard output: ${error.message}`));
+    process.exitCode = outputFailure;
+  });
+  process.stderr.on('error', () => {});
+  process.on('uncaughtException', (error) => process.exit(fail(error)));
+  const code = await command().catch(fail);
+  process.exitCode = outputFailure ?? code;
+}
+
+/** npm and npx pass on a Ctrl-C that the terminal has already delivered, so one key press can arrive twice. */
+const ECHO_MILLISECONDS = 250;
+
+const cleanUps = new Set<() => void>();
+let graceful: AbortController | undefined;
+let abortedAt = Number.NEGATIVE_INFINITY;
+
+function onSignal(signal: NodeJS.Signals): void {
+  if (performance.now() - abortedAt < ECHO_MILLISECONDS) return;
+  if (graceful && !graceful.signal.aborted) {
+    abortedAt = performance.now();
+    graceful.abort();
+    return;
+  }
+  for (const cleanUp of cleanUps) cleanUp();
+  process.off(signal, onSignal);
+  process.kill(process.pid, signal);
+}
+
+function listen(): void {
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.off(signal, onSignal).on(signal, onSignal);
+}
+
+/** From now on the first Ctrl-C or SIGTERM aborts the returned signal, and the second ends the process. */
+export function abortOnInterrupt(): AbortSignal {
+  graceful = new AbortController();
+  listen();
+  return graceful.signal;
+}
+
+/** Runs `cleanUp` when `work` ends, or when an interrupt ends the process before that. */
+export async function withCleanUp(work: () => Promise<void>, cleanUp: () => void): Promise<void> {
+  listen();
+  cleanUps.add(cleanUp);
+  try {
+    await work();
+  } finally {
+    cleanUps.delete(cleanUp);
+    cleanUp();
+  }
+}

@@ -1,0 +1,79 @@
+// The text that `longstep` prints about problems, iterations and results.
+import { counted } from '../formats/sdpa-lines.js';
+import { exponential } from '../formats/solution.js';
+import type { BlockType, DimacsErrors, Problem } from '../problem/types.js';
+import type { Iteration, Result } from '../solver/types.js';
+
+/** The figures that `solve` and `check` share. */
+export interface Figures {
+  status: string;
+  message: string;
+  objective: number;
+  dualObjective: number;
+  errors: DimacsErrors;
+  certificateError: number | null;
+}
+
+export function isAnswer(status: string): boolean {
+  return ['optimal', 'primal-infeasible', 'dual-infeasible'].includes(status);
+}
+
+export function describeProblem({ blocks, b }: Problem): string {
+  const kinds = new Map<BlockType, { count: number; largest: number }>();
+  for (const { type, size } of blocks) {
+    const { count = 0, largest = 0 } = kinds.get(type) ?? {};
+    kinds.set(type, { count: count + 1, largest: Math.max(largest, size) });
+  }
+  const parts = [...kinds].map(([type, { count, largest }]) => {
+    return `${counted(count, `${type} block`)} of size ${count > 1 ? 'up to ' : ''}${largest}`;
+  });
+  return [counted(b.length, 'constraint'), ...parts].join(', ');
+}
+
+const COLUMNS: readonly (readonly [string, number, (iteration: Iteration) => string])[] = [
+  ['iter', 4, (it) => String(it.iteration)],
+  ['objective', 14, (it) => exponential(it.objective, 6)],
+  ['dual obj', 14, (it) => exponential(it.dualObjective, 6)],
+  ['p.res', 8, (it) => exponential(it.primalResidual, 1)],
+  ['d.res', 8, (it) => exponential(it.dualResidual, 1)],
+  ['gap', 8, (it) => exponential(it.gap, 1)],
+  ['mu', 8, (it) => exponential(it.mu, 1)],
+  ['step', 5, (it) => it.step.toFixed(2)],
+  ['centr', 5, (it) => it.centrality.toFixed(2)],
+  ['prec', 5, (it) => it.precision],
+  ['time', 7, (it) => it.seconds.toFixed(2)],
+];
+
+/** One line of the log, after the headings if it is the first. */
+export function iterationLines(iteration: Iteration): string {
+  const line = COLUMNS.map(([, width, cell]) => cell(iteration).padStart(width)).join(' ');
+  if (iteration.iteration > 1) return line;
+  return `${COLUMNS.map(([heading, width]) => heading.padStart(width)).join(' ')}\n${line}`;
+}
+
+function table(rows: readonly (readonly [string, string])[]): string {
+  return rows.map(([label, value]) => `${`${label}:`.padEnd(19)}${value}`).join('\n');
+}
+
+export function figuresText({ status, message, objective, dualObjective, errors, certificateError }: Figures): string {
+  const measures: [string, string][] =
+    certificateError === null
+      ? [
+          ['objective', objective.toPrecision(10)],
+          ['dual objective', dualObjective.toPrecision(10)],
+          ['DIMACS errors', errors.map((error) => exponential(error, 1)).join(' ')],
+        ]
+      : [['certificate error', exponential(certificateError, 1)]];
+  return table([['status', status], ['reason', message], ...measures]);
+}
+
+export function resultText(result: Result): string {
+  const { iterations, backend, adapter, gpuShare, seconds } = result;
+  const gpu = adapter === null ? '' : ` (${Math.round(100 * gpuShare)}% of Schur flops on ${adapter})`;
+  const effort = table([
+    ['iterations', String(iterations)],
+    ['backend', backend + gpu],
+    ['time', `${seconds.solve.toFixed(2)} s (Schur matrices ${seconds.schur.toFixed(2)} s)`],
+  ]);
+  return `${figuresText(result)}\n${effort}`;
+}
