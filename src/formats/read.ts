@@ -1,4 +1,5 @@
 import type { Problem } from '../problem/types.js';
+import { readCbf, startsAsCbf } from './cbf.js';
 import { isMatFile } from './mat.js';
 import { Scanner } from './scanner.js';
 import { readSdpa } from './sdpa.js';
@@ -13,7 +14,7 @@ export async function readProblem(source: Source, options?: ReadOptions): Promis
   if (isMatFile(input.head)) return readSedumi(input);
   const scanner = new Scanner(input);
   try {
-    return await readSdpa(scanner);
+    return await ((await startsAsCbf(scanner)) ? readCbf(scanner) : readSdpa(scanner));
   } finally {
     await scanner.close();
   }
