@@ -1,0 +1,38 @@
+// One measurement of the built package in a process of its own. It takes a `Job` and prints an `Outcome`, as JSON.
+import { worstError } from '../../src/problem/dimacs.js';
+import type { Result, SolverOptions } from '../../src/solver/types.js';
+import { build, type Instance } from './instance.js';
+import { loadPackage } from './package.js';
+
+export interface Job {
+  readonly instance: Instance;
+  /** Without options the problem is only built, or read. */
+  readonly options?: SolverOptions;
+}
+
+export interface Outcome extends Omit<Result, 'X' | 'y' | 'Z' | 'seconds'> {
+  /** Of the solve, or else of the reading. */
+  readonly seconds: number;
+  readonly phases: Result['seconds'];
+  readonly error: number;
+  readonly optimum?: number;
+  readonly peakBytes: number;
+}
+
+async function run({ instance, options }: Job): Promise<Partial<Outcome>> {
+  const { solve } = await loadPackage();
+  const began = performance.now();
+  const { problem, optimum } = await build(instance);
+  if (!options) return { seconds: (performance.now() - began) / 1000 };
+  const { X, y, Z, seconds, ...result } = await solve(problem, options);
+  const error = result.certificateError ?? worstError(result.errors);
+  return { ...result, seconds: seconds.solve, phases: seconds, error, optimum };
+}
+
+try {
+  const outcome = await run(JSON.parse(process.argv[2]));
+  console.log(JSON.stringify({ ...outcome, peakBytes: 1024 * process.resourceUsage().maxRSS }));
+} catch (error) {
+  console.error(String(error));
+  process.exitCode = 1;
+}

@@ -1,0 +1,45 @@
+import { createReadStream } from 'node:fs';
+import { basename } from 'node:path';
+import { plantedProblem } from '../../src/problem/planted.js';
+import type { Problem } from '../../src/problem/types.js';
+import { schurFlops } from '../../src/schur/backend.js';
+import { loadPackage } from './package.js';
+import { tomographyProblem } from './tomography.js';
+
+export interface Size {
+  readonly n: number;
+  readonly m: number;
+}
+
+export interface Generated extends Size {
+  readonly family: 'planted' | 'tomography';
+  readonly seed: number;
+}
+
+/** Names a problem, so that each process can make or read its own copy. */
+export type Instance = Generated | { readonly file: string };
+
+export interface Built {
+  readonly problem: Problem;
+  readonly optimum?: number;
+}
+
+export function nameOf(instance: Instance): string {
+  return 'file' in instance ? basename(instance.file) : `${instance.family} ${instance.n} × ${instance.m}`;
+}
+
+/** The useful flops of one iteration's Schur matrix. */
+export function flopsOf({ n, m }: Size): number {
+  return schurFlops([n], m);
+}
+
+export async function build(instance: Instance): Promise<Built> {
+  if ('file' in instance) {
+    const { readProblem } = await loadPackage();
+    return {
+      problem: await readProblem(createReadStream(instance.file, { highWaterMark: 2 ** 20 }), { name: instance.file }),
+    };
+  }
+  const { family, n, m, seed } = instance;
+  return family === 'planted' ? plantedProblem(n, m, seed) : { problem: tomographyProblem(n, m, seed) };
+}

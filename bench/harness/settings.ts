@@ -1,0 +1,96 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import type { Generated } from './instance.js';
+import type { Limits } from './process.js';
+
+export const SOLVERS = ['cpu', 'webgpu', 'auto', 'cvxopt', 'sdpa', 'csdp'] as const;
+export type Solver = (typeof SOLVERS)[number];
+
+export interface Settings extends Limits {
+  /** Those that `--planted` and `--tomography` ask for, if either is given. */
+  readonly generated?: Generated[];
+  readonly files: string[];
+  readonly solvers?: Solver[];
+  readonly tolerance: number;
+  readonly runs: number;
+  readonly seed: number;
+  readonly megabytes: number;
+  readonly out: string;
+}
+
+export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of order N with M constraints
+  --tomography NxM,...  state tomography problems
+  --solvers A,B,...     of ${SOLVERS.join(', ')}
+  --tolerance X         default 1e-8
+  --threads N           default one a core
+  --runs N              report the median of N runs (default 1)
+  --limit SECONDS       give up on a run after this long (default 600)
+  --seed N              default 1
+  --megabytes N         the size of the file for "reading" (default 100)
+  --out FOLDER          where the table, the JSON and the chart go (default .cache/bench)`;
+
+function positive(name: string, text: string): number {
+  if (!(Number(text) > 0)) throw new Error(`--${name} must be a positive number, not "${text}"`);
+  return Number(text);
+}
+
+function sizes(family: Generated['family'], list: string | undefined, seed: number): Generated[] {
+  return (list?.split(',') ?? []).map((text) => {
+    const [, n, m] = (/^(\d+)x(\d+)$/.exec(text) ?? []).map(Number);
+    if (!(m >= 2 && m < (n * (n + 1)) / 2))
+      throw new Error(`--${family} takes NxM with 2 ≤ M < N(N + 1)/2, not "${text}"`);
+    return { family, n, m, seed };
+  });
+}
+
+function solver(name: string): Solver {
+  const known = SOLVERS.find((candidate) => candidate === name);
+  if (!known) throw new Error(`--solvers takes ${SOLVERS.join(', ')}, not "${name}"`);
+  return known;
+}
+
+function problemFiles(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [resolve(path)];
+  const names = readdirSync(path).filter((name) => /\.(dat-s|dat|cbf|mat)(\.gz)?$/.test(name));
+  return names.sort().map((name) => resolve(join(path, name)));
+}
+
+export function parseSettings(args: string[]): Settings {
+  const text = { type: 'string' } as const;
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      planted: text,
+      tomography: text,
+      solvers: text,
+      tolerance: text,
+      threads: text,
+      runs: text,
+      limit: text,
+      seed: text,
+      megabytes: text,
+      out: text,
+    },
+  });
+  const seed = positive('seed', values.seed ?? '1');
+  const generated = [...sizes('planted', values.planted, seed), ...sizes('tomography', values.tomography, seed)];
+  return {
+    generated: generated.length > 0 ? generated : undefined,
+    files: positionals.flatMap(problemFiles),
+    solvers: values.solvers?.split(',').map(solver),
+    tolerance: positive('tolerance', values.tolerance ?? '1e-8'),
+    threads: values.threads === undefined ? undefined : positive('threads', values.threads),
+    runs: Math.ceil(positive('runs', values.runs ?? '1')),
+    limit: positive('limit', values.limit ?? '600'),
+    seed,
+    megabytes: positive('megabytes', values.megabytes ?? '100'),
+    out: values.out ?? '.cache/bench',
+  };
+}
+
+/** The generated problems that were asked for, or else planted ones of the sizes given. */
+export function generatedOr(settings: Settings, defaults: string): Generated[] {
+  return settings.generated ?? sizes('planted', defaults, settings.seed);
+}

@@ -1,0 +1,43 @@
+import { positionOf, triangle } from '../../src/problem/packed.js';
+import { gaussianSource } from '../../src/problem/planted.js';
+import type { BlockMatrix, Problem } from '../../src/problem/types.js';
+
+const STATE_RANK = 2;
+const NOISE = 0.02;
+
+function outerProduct(v: Float64Array): Float64Array {
+  const packed = new Float64Array(triangle(v.length));
+  for (let i = 0, at = 0; i < v.length; i++) for (let j = 0; j <= i; j++) packed[at++] = v[i] * v[j];
+  return packed;
+}
+
+const dot = (x: Float64Array, y: Float64Array): number => x.reduce((sum, value, k) => sum + value * y[k], 0);
+
+/**
+ * State tomography with m − 1 noisy measurements along random directions v: the real density matrix ρ of order n, with
+ * trace 1, that minimizes Σ |vᵀρv − outcome|. The second block holds the misfits' positive and negative parts.
+ */
+export function tomographyProblem(n: number, m: number, seed: number): Problem {
+  const gaussian = gaussianSource(seed);
+  const components = Array.from({ length: STATE_RANK }, () => gaussian(n));
+  const trace = components.reduce((sum, component) => sum + dot(component, component), 0);
+  const A: BlockMatrix[] = [];
+  const b: number[] = [];
+  gaussian(m - 1).forEach((noise, i) => {
+    const v = gaussian(n);
+    A.push([outerProduct(v), { row: [2 * i, 2 * i + 1], value: [1, -1] }]);
+    b.push(components.reduce((sum, component) => sum + dot(v, component) ** 2, 0) / trace + NOISE * noise);
+  });
+  const identity = new Float64Array(triangle(n));
+  for (let i = 0; i < n; i++) identity[positionOf(i, i)] = 1;
+  const misfits = 2 * (m - 1);
+  return {
+    blocks: [
+      { type: 'psd', size: n },
+      { type: 'nonnegative', size: misfits },
+    ],
+    C: [null, new Float64Array(misfits).fill(1)],
+    A: [...A, [identity, null]],
+    b: [...b, 1],
+  };
+}

@@ -1,0 +1,36 @@
+// The benchmarks of the built package. docs/performance.md gives the method.
+import { publish, type Report } from './harness/report.js';
+import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
+import { compare } from './suites/compare.js';
+import { growth, hostShare, threads } from './suites/dense.js';
+import { reading, startup } from './suites/overheads.js';
+import { warmStart } from './suites/warm-start.js';
+import { wholeProcess } from './suites/whole-process.js';
+
+const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, about: string]>([
+  ['compare', [compare, 'the backends beside CVXOPT, SDPA and CSDP']],
+  ['threads', [threads, 'the CPU backend on 1, 2, 4, ... threads']],
+  ['host-share', [hostShare, "the host's own time under webgpu, beside the CPU backend's solve"]],
+  ['growth', [growth, 'time and peak memory as the problem grows']],
+  ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
+  ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
+  ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],
+  ['warm-start', [warmStart, 'iterations saved by starting from a nearby result']],
+]);
+
+const USAGE = `Usage: npm run bench -- SUITE [FILE or FOLDER ...] [options]
+
+${[...SUITES].map(([name, [, about]]) => `  ${name.padEnd(22)}${about}`).join('\n')}
+
+${OPTIONS_HELP}`;
+
+const [name, ...args] = process.argv.slice(2);
+try {
+  const suite = SUITES.get(name);
+  if (!suite) throw new Error(USAGE);
+  const settings = parseSettings(args);
+  publish(name, await suite[0](settings), settings.out);
+} catch (error) {
+  console.error((error as Error).message);
+  process.exitCode = 2;
+}

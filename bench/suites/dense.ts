@@ -1,0 +1,96 @@
+// How dense solves answer to more threads, to a GPU, and to size.
+import { availableParallelism } from 'node:os';
+import { figure, type Row } from '../../src/cli/bench-table.js';
+import { triangle } from '../../src/problem/packed.js';
+import type { SolverOptions } from '../../src/solver/types.js';
+import type { Bar } from '../harness/chart.js';
+import type { Outcome } from '../harness/child.js';
+import { flopsOf, type Generated, nameOf } from '../harness/instance.js';
+import { runLongstep } from '../harness/longstep.js';
+import { mebibytes, progress, type Report } from '../harness/report.js';
+import { generatedOr, type Settings } from '../harness/settings.js';
+
+interface Run extends Outcome {
+  readonly instance: Generated;
+  readonly label: string;
+}
+
+async function run(instance: Generated, label: string, options: SolverOptions, settings: Settings): Promise<Run> {
+  const outcome = await runLongstep({ instance, options }, settings);
+  progress(`${nameOf(instance)}, ${label}: ${figure(outcome.seconds)} s`);
+  return { ...outcome, instance, label };
+}
+
+function rowOf({ instance, label, status, iterations, error, phases }: Run): Row {
+  return { problem: nameOf(instance), run: label, status, iterations, 'worst error': error, ...phases };
+}
+
+function barOf({ instance, label, seconds }: Run): Bar {
+  return { group: nameOf(instance), label, value: seconds, own: true };
+}
+
+export async function threads(settings: Settings): Promise<Report> {
+  const most = settings.threads ?? availableParallelism();
+  const counts = Array.from({ length: Math.ceil(Math.log2(most)) + 1 }, (_, power) => Math.min(most, 2 ** power));
+  const runs: Run[] = [];
+  const rows: Row[] = [];
+  for (const instance of generatedOr(settings, '200x1000')) {
+    const first = runs.length;
+    for (const count of counts) {
+      const label = count === 1 ? '1 thread' : `${count} threads`;
+      const latest = await run(instance, label, { backend: 'cpu', threads: count }, settings);
+      runs.push(latest);
+      rows.push({ ...rowOf(latest), 'speed-up': runs[first].seconds / latest.seconds });
+    }
+  }
+  const chart = { unit: 's', bars: runs.map(barOf) };
+  return { title: 'The CPU backend by number of threads', tables: [rows], findings: [], chart, data: runs };
+}
+
+export async function hostShare(settings: Settings): Promise<Report> {
+  const runs: Run[] = [];
+  const findings: string[] = [];
+  const bars: Bar[] = [];
+  for (const instance of generatedOr(settings, '200x1000')) {
+    const cpu = await run(instance, 'cpu', { backend: 'cpu' }, settings);
+    const gpu = await run(instance, 'webgpu', { backend: 'webgpu' }, settings);
+    const host = gpu.seconds - gpu.phases.gpuWait;
+    runs.push(cpu, gpu);
+    bars.push(barOf(cpu), { ...barOf(gpu), label: 'webgpu, waits excluded', value: host });
+    findings.push(
+      `On ${nameOf(instance)} the host works for ${figure(host)} s under \`webgpu\`, which is ` +
+        `${figure((100 * host) / cpu.seconds)}% of the CPU backend's solve. ` +
+        `${figure(100 * gpu.gpuShare)}% of the Schur flops ran on ${gpu.adapter}.`,
+      ...gpu.warnings,
+    );
+  }
+  const title = "The host's own time under WebGPU";
+  return { title, tables: [runs.map(rowOf)], findings, chart: { unit: 's', bars }, data: runs };
+}
+
+export async function growth(settings: Settings): Promise<Report> {
+  const runs: Run[] = [];
+  for (const instance of generatedOr(settings, '100x500,200x1000,300x1500,400x2000')) {
+    runs.push(await run(instance, 'cpu', { backend: 'cpu' }, settings));
+  }
+  const rows = runs.map(({ instance, seconds, iterations, peakBytes }) => {
+    const dataBytes = 8 * instance.m * triangle(instance.n);
+    return {
+      problem: nameOf(instance),
+      'time ÷ first': seconds / runs[0].seconds,
+      'flops an iteration ÷ first': flopsOf(instance) / flopsOf(runs[0].instance),
+      'GFLOP/s': (iterations * flopsOf(instance)) / seconds / 1e9,
+      'data MiB': mebibytes(dataBytes),
+      'peak MiB': mebibytes(peakBytes),
+      'peak ÷ data': peakBytes / dataBytes,
+    };
+  });
+  const bars = rows.map((row) => ({ group: 'whole solve', label: row.problem, value: row['GFLOP/s'], own: true }));
+  return {
+    title: 'Time and memory of the CPU backend by size',
+    tables: [rows, runs.map(rowOf)],
+    findings: ["The peak is the whole process's, with the caller's own copy of the data."],
+    chart: { unit: 'GFLOP/s', bars },
+    data: runs,
+  };
+}
