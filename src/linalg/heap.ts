@@ -7,6 +7,10 @@ const ALIGNMENT = 64;
 /** All that a Wasm memory can address. */
 export const HEAP_LIMIT: number = PAGE * MAX_PAGES;
 
+/** Enough to start a collection at once. */
+const MAX_BALLAST = 2 ** 27;
+const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
+
 /**
  * A first-fit allocator over a Wasm memory. The memory is always shared, even on one thread, because growing a shared
  * memory leaves existing views of it valid.
@@ -50,6 +54,14 @@ export class Heap {
   /** The size of the largest allocation that is sure to fit. */
   get available(): number {
     return HEAP_LIMIT - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
+  }
+
+  /**
+   * Makes the collector aware of a heap that is no longer needed. V8 does not count shared memory, and would let dead
+   * heaps pile up by the gigabyte; it does count a plain buffer, which takes no pages as long as it is never touched.
+   */
+  abandon(): void {
+    ballasts.set(this.memory, new ArrayBuffer(Math.min(MAX_BALLAST, this.buffer.byteLength)));
   }
 
   private reach(end: number): void {

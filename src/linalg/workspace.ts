@@ -102,6 +102,7 @@ export class Workspace {
   dispose(): void {
     this.pool?.stop();
     this.pool = undefined;
+    this.heap.abandon();
   }
 
   private zeros(bytes: number): number {

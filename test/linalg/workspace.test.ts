@@ -1,0 +1,82 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { cholesky, pivotedCholesky } from '../../src/linalg/cholesky.js';
+import { eigen } from '../../src/linalg/eigen.js';
+import { smallestEigenvalue } from '../../src/linalg/lanczos.js';
+import { matrix } from '../../src/linalg/matrix.js';
+import { solveCholesky, solveLowerTransposed } from '../../src/linalg/triangular.js';
+import { Workspace } from '../../src/linalg/workspace.js';
+import { LongstepError } from '../../src/platform/errors.js';
+import { maxDifference, tabulate, withSpectrum } from '../support/oracle.js';
+import { copyInto } from '../support/workspace.js';
+
+test('arrays start as zeros, never overlap, and give all their memory back', async () => {
+  const ws = await Workspace.create();
+  const { available } = ws;
+  const property = fc.property(fc.array(fc.tuple(fc.nat(5000), fc.nat(20))), (steps) => {
+    const live: [Float64Array, number][] = [];
+    const release = ([array, mark]: [Float64Array, number]) => {
+      expect(array.every((x) => x === mark)).toBe(true);
+      ws.free(array);
+    };
+    steps.forEach(([length, victim], step) => {
+      const array = ws.f64(length);
+      expect(array.every((x) => x === 0)).toBe(true);
+      live.push([array.fill(step + 1), step + 1]);
+      live.splice(victim, 1).forEach(release);
+    });
+    live.forEach(release);
+    expect(ws.available).toBe(available);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('refuses more memory than Wasm can address, and carries on', async () => {
+  const ws = await Workspace.create();
+  expect(() => ws.f64(2 ** 29)).toThrow(LongstepError);
+  expect(ws.f64(3)).toEqual(new Float64Array(3));
+});
+
+test('gives the same bits across the 2 GiB line and near 4 GiB as at low addresses', async () => {
+  const n = 341;
+  const a = withSpectrum(
+    tabulate(n, 1, (i) => 1 + i),
+    1,
+  );
+  const ws = await Workspace.create(2);
+  const run = () => {
+    const [l, vectors, pivoted] = [0, 1, 2].map(() => copyInto(ws, a));
+    const values = ws.f64(n);
+    const { available } = ws;
+    const smallest = smallestEigenvalue(ws, l, n, 1e-3);
+    expect(cholesky(ws, l, n)).toBe(true);
+    eigen(ws, vectors, n, values);
+    solveLowerTransposed(ws, matrix(l, n), matrix(vectors, n));
+    solveCholesky(ws, l, n, values);
+    expect(ws.available).toBe(available);
+    pivotedCholesky(ws, pivoted, n, ws.i32(n), 0);
+    return [l, vectors, pivoted, values, [smallest]];
+  };
+  const low = run();
+  for (const left of [2 ** 31 + 4 * n * n, 2 ** 24]) {
+    // Memory that is never touched costs nothing.
+    ws.f64(Math.floor((ws.available - left) / 8));
+    run().forEach((result, i) => {
+      expect(maxDifference(result, low[i])).toBe(0);
+    });
+  }
+  ws.dispose();
+});
+
+test('workspaces used in a row give back their threads, and their memory without a forced collection', async () => {
+  const { stdout } = await promisify(execFile)(process.execPath, [
+    '--import',
+    'tsx',
+    'test/support/workspace-churn.ts',
+  ]);
+  const { touched, growth, workers } = JSON.parse(stdout);
+  expect(growth).toBeLessThan(touched / 2);
+  expect(workers).toBe(0);
+});
