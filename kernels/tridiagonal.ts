@@ -1,159 +1,11 @@
-// Householder reduction of a symmetric matrix to tridiagonal form, from the last row up, and the QL iteration.
-// The reflector I − v vᵀ that clears row i is kept in that row's first i entries. `d` is the diagonal, and e[i]
-// couples i with i + 1. Strides are in bytes.
-import { setIdentity } from './matrix';
-import { productSymmetric, sumParts } from './product';
-import { addDots, addRows, addSymmetric, clear, copyScaled, get, put, rotate } from './shared/rows';
-import { combine, dot } from './vector';
+// Eigenvalues of a symmetric tridiagonal matrix: `d` is the diagonal, and e[i] couples i with i + 1.
+import { get, put, rotate } from './shared/rows';
 
 /** Beside entries of size 1, this is far below rounding, yet its powers stay clear of the slow subnormal numbers. */
-const NEGLIGIBLE: f64 = 1e-30;
+export const NEGLIGIBLE: f64 = 1e-30;
+/** A rotation made from numbers whose squares are smaller than this would not be orthogonal. */
+const UNDERFLOW: f64 = 1e-280;
 const MAX_SWEEPS = 60;
-
-function largestMagnitude(n: i32, x: usize): f64 {
-  // Magnitudes order as their bits do, with NaN last.
-  let largest: u64 = 0;
-  for (let i = 0; i < n; i++) largest = max(largest, load<u64>(x + 8 * i) << 1);
-  return reinterpret<f64>(largest >> 1);
-}
-
-/** Divides the lower triangle by a power of two near its largest entry, and returns that; NaN if it is not finite. */
-export function normalizeLower(n: i32, a: usize): f64 {
-  let largest = f64.MIN_NORMAL_VALUE;
-  for (let i = 0; i < n; i++) largest = max(largest, largestMagnitude(i + 1, a + 8 * n * i));
-  if (!(largest <= f64.MAX_VALUE)) return f64.NaN;
-  const scale = reinterpret<f64>((reinterpret<u64>(largest) >> 52) << 52);
-  for (let i = 0; i < n; i++) copyScaled(i + 1, a + 8 * n * i, 1 / scale, a + 8 * n * i);
-  return scale;
-}
-
-/** Turns row i > 0 into its reflector and records d[i] and e[i − 1]. False if it was clear already: then v = 0. */
-function makeReflector(i: i32, row: usize, d: usize, e: usize): bool {
-  const last = get(row, i - 1);
-  const rest = dot(i - 1, row, row);
-  put(d, i, get(row, i));
-  if (rest < NEGLIGIBLE * NEGLIGIBLE) {
-    put(e, i - 1, last);
-    clear(i, row);
-    return false;
-  }
-  const length = copysign(sqrt(rest + last * last), last);
-  put(e, i - 1, -length);
-  put(row, i - 1, last + length);
-  copyScaled(i, row, 1 / sqrt(length * (last + length)), row);
-  return true;
-}
-
-/** Turns a v into the w for which the reflected matrix is a − v wᵀ − w vᵀ. */
-function completeUpdate(n: i32, w: usize, v: usize): void {
-  combine(n, w, 1, w, -0.5 * dot(n, w, v), v);
-}
-
-/** Rows i and i + 1 of a −= v wᵀ + w vᵀ, for even i. One entry right of the diagonal is spoiled. */
-function updateTwoRows(i: i32, row: usize, stride: usize, v: usize, w: usize): void {
-  const v0 = f64x2.splat(get(v, i));
-  const w0 = f64x2.splat(get(w, i));
-  const v1 = f64x2.splat(get(v, i + 1));
-  const w1 = f64x2.splat(get(w, i + 1));
-  for (const end = row + 8 * i; row <= end; row += 16, v += 16, w += 16) {
-    const p = v128.load(v);
-    const q = v128.load(w);
-    v128.store(row, f64x2.sub(v128.load(row), f64x2.add(f64x2.mul(v0, q), f64x2.mul(w0, p))));
-    v128.store(row + stride, f64x2.sub(v128.load(row + stride), f64x2.add(f64x2.mul(v1, q), f64x2.mul(w1, p))));
-  }
-}
-
-/** Reduces the leading block of order n, one reflector at a time. `w` holds n numbers. */
-export function reduceUnblocked(n: i32, a: usize, stride: usize, d: usize, e: usize, w: usize): void {
-  for (let i = n - 1; i > 0; i--) {
-    const v = a + i * stride;
-    if (!makeReflector(i, v, d, e)) continue;
-    clear(i, w);
-    addSymmetric(0, i, w, a, stride, v);
-    completeUpdate(i, w, v);
-    for (let r = 0; r + 2 <= i; r += 2) updateTwoRows(r, a + r * stride, stride, v, w);
-    if (i & 1) {
-      combine(i, v - stride, 1, v - stride, -get(v, i - 1), w);
-      combine(i, v - stride, 1, v - stride, -get(w, i - 1), v);
-    }
-  }
-  put(d, 0, get(a, 0));
-}
-
-// A panel delays the updates of up to `width` reflectors. It has three groups of `width` rows: their v, their w, and
-// their v again, so that the first two groups times the last two give the whole update. `count` are filled so far.
-
-/** Brings row i up to date and makes its reflector. `work` holds `width` numbers. */
-export function beginReflector(
-  i: i32,
-  a: usize,
-  stride: usize,
-  d: usize,
-  e: usize,
-  panel: usize,
-  width: i32,
-  count: i32,
-  work: usize,
-): bool {
-  const row = a + i * stride;
-  const group = width * stride;
-  for (let v = panel; v <= panel + group; v += group) {
-    for (let p = 0; p < count; p++) put(work, p, get(v + group + p * stride, i));
-    addRows(count, i + 1, row, -1, v, stride, work);
-  }
-  return makeReflector(i, row, d, e);
-}
-
-/**
- * One of `bands` parts of the up-to-date matrix times reflector i: a band of the stale matrix, and a share of the
- * delayed updates. `work` holds `width` numbers for each task.
- */
-export function applyToReflector(
-  task: i32,
-  thread: i32,
-  bands: i32,
-  i: i32,
-  a: usize,
-  stride: usize,
-  panel: usize,
-  width: i32,
-  count: i32,
-  parts: usize,
-  work: usize,
-): void {
-  const v = a + i * stride;
-  productSymmetric(task, thread, bands, i, parts, a, stride, v);
-  const first = (count * task) / bands;
-  const rows = (count * (task + 1)) / bands - first;
-  const group = width * stride;
-  panel += first * stride;
-  work += 8 * width * task;
-  for (let side = panel; side <= panel + group; side += group) {
-    clear(rows, work);
-    addDots(rows, i, work, 1, side, stride, v);
-    addRows(rows, i, parts + 8 * i * task, -1, side === panel ? side + group : panel, stride, work);
-  }
-}
-
-/** Adds reflector i to the panel, from the parts that `applyToReflector` left. */
-export function endReflector(
-  bands: i32,
-  i: i32,
-  a: usize,
-  stride: usize,
-  panel: usize,
-  width: i32,
-  count: i32,
-  parts: usize,
-): void {
-  const v = a + i * stride;
-  const slot = panel + count * stride;
-  const w = slot + width * stride;
-  sumParts(bands, i, w, parts);
-  completeUpdate(i, w, v);
-  copyScaled(i, slot, 1, v);
-  copyScaled(i, w + width * stride, 1, v);
-}
 
 /** One implicit QL step with Wilkinson's shift on the unreduced block from `first` to `last`. */
 function sweep(first: i32, last: i32, d: usize, e: usize, z: usize, cols: i32, stride: usize): void {
@@ -169,17 +21,21 @@ function sweep(first: i32, last: i32, d: usize, e: usize, z: usize, cols: i32, s
     const square = f * f + g * g;
     const r = sqrt(square);
     if (i + 1 < last) put(e, i + 1, r);
-    if (square < f64.MIN_NORMAL_VALUE) {
+    if (square < UNDERFLOW) {
       put(d, i + 1, get(d, i + 1) - p);
       return;
     }
-    s = f / r;
-    c = g / r;
-    g = get(d, i + 1) - p;
-    const t = (get(d, i) - g) * s + 2 * c * b;
+    // Arranged so that the division and the square root overlap, and the next g waits only for the first.
+    const inverse = 1 / square;
+    const diagonal = get(d, i + 1) - p;
+    const t = (get(d, i) - diagonal) * f + 2 * g * b;
+    s = f * inverse;
+    c = g * inverse;
     p = s * t;
-    put(d, i + 1, g + p);
     g = c * t - b;
+    s *= r;
+    c *= r;
+    put(d, i + 1, diagonal + p);
     if (cols > 0) rotate(cols, z + i * stride, z + (i + 1) * stride, c, s);
   }
   put(d, first, get(d, first) - p);
@@ -203,57 +59,71 @@ export function diagonalize(n: i32, d: usize, e: usize, z: usize, cols: i32, str
   }
 }
 
-/** z = the product of the reflectors in a. `w` holds n numbers. */
-function accumulate(n: i32, z: usize, a: usize, w: usize): void {
-  const stride: usize = 8 * n;
-  setIdentity(n, z);
-  for (let i = 2; i < n; i++) {
-    const v = a + i * stride;
-    clear(i, w);
-    addDots(i, i, w, 1, z, stride, v);
-    for (let r = 0; r < i; r++) combine(i, z + r * stride, 1, z + r * stride, -get(w, r), v);
-  }
-}
-
-/** Writes scale × d to `values` in ascending order, and the rows of z to `out` in the same order. */
-export function sortEigenpairs(n: i32, cols: i32, values: usize, out: usize, scale: f64, d: usize, z: usize): void {
-  for (let i = 0; i < n; i++) {
-    const value = get(d, i);
-    let rank = 0;
-    for (let j = 0; j < i; j++) rank += <i32>(get(d, j) <= value);
-    for (let j = i + 1; j < n; j++) rank += <i32>(get(d, j) < value);
-    put(values, rank, scale * value);
-    copyScaled(cols, out + 8 * cols * rank, 1, z + 8 * cols * i);
-  }
-}
-
-/** The whole decomposition of a small matrix; the eigenvectors replace it if `vectors` is set. */
-export function eigenSmall(scratch: usize, n: i32, a: usize, values: usize, vectors: bool): void {
-  const scale = normalizeLower(n, a);
-  if (!(scale > 0)) {
-    for (let i = 0; i < n; i++) put(values, i, scale);
-    return;
-  }
-  const stride: usize = 8 * n;
-  const d = scratch;
-  const e = d + stride;
-  const w = e + stride;
-  const z = w + stride;
-  const cols = vectors ? n : 0;
-  reduceUnblocked(n, a, stride, d, e, w);
-  if (vectors) accumulate(n, z, a, w);
-  diagonalize(n, d, e, z, cols, stride);
-  sortEigenpairs(n, cols, values, a, scale, d, z);
-}
-
 export function rotateRows(n: i32, x: usize, y: usize, c: f64, s: f64): void {
   rotate(n, x, y, c, s);
 }
 
-/** The smallest eigenvalue of a small matrix, which is preserved. */
-export function smallestEigenvalueSmall(scratch: usize, n: i32, a: usize): f64 {
-  const values = scratch + 8 * n * n;
-  copyScaled(n * n, scratch, 1, a);
-  eigenSmall(values + 8 * n, n, scratch, values, false);
-  return get(values, 0);
+function nextPivots(pivots: v128, shifts: v128, diagonal: v128, square: v128): v128 {
+  return f64x2.sub(f64x2.sub(diagonal, shifts), f64x2.div(square, pivots));
+}
+
+/** How many of the six shifts low + step, low + 2 step, … in a row leave the matrix positive definite. */
+function countDefinite(n: i32, d: usize, e: usize, low: f64, step: f64): i32 {
+  const shifts0 = f64x2(low + step, low + 2 * step);
+  const shifts1 = f64x2(low + 3 * step, low + 4 * step);
+  const shifts2 = f64x2(low + 5 * step, low + 6 * step);
+  const zero = f64x2.splat(0);
+  let pivots0 = f64x2.splat(1);
+  let pivots1 = pivots0;
+  let pivots2 = pivots0;
+  let square = zero;
+  let definite = 63;
+  for (let i = 0; i < n; i++) {
+    const diagonal = v128.load64_splat(d + 8 * i);
+    pivots0 = nextPivots(pivots0, shifts0, diagonal, square);
+    pivots1 = nextPivots(pivots1, shifts1, diagonal, square);
+    pivots2 = nextPivots(pivots2, shifts2, diagonal, square);
+    definite &=
+      i64x2.bitmask(f64x2.gt(pivots0, zero)) |
+      (i64x2.bitmask(f64x2.gt(pivots1, zero)) << 2) |
+      (i64x2.bitmask(f64x2.gt(pivots2, zero)) << 4);
+    if (i + 1 < n) square = f64x2.splat(get(e, i) * get(e, i));
+  }
+  return ctz(~definite);
+}
+
+/** The smallest eigenvalue, from below, by cutting Gershgorin's interval in seven again and again. */
+export function lowestEigenvalue(n: i32, d: usize, e: usize): f64 {
+  let low: f64 = f64.POSITIVE_INFINITY;
+  let high = low;
+  for (let i = 0; i < n; i++) {
+    low = min(low, get(d, i) - (i > 0 ? abs(get(e, i - 1)) : 0) - (i + 1 < n ? abs(get(e, i)) : 0));
+    high = min(high, get(d, i));
+  }
+  const resolution = 0.5 * f64.EPSILON * max(abs(low), abs(high));
+  for (let width = high - low; width > resolution; ) {
+    width /= 7;
+    low += width * <f64>countDefinite(n, d, e, low, width);
+  }
+  return low;
+}
+
+/**
+ * A bound on the distance from `shift`, which is at most the smallest eigenvalue of a Lanczos matrix, to an eigenvalue
+ * of the matrix that it came from: the least residual of the vectors (T − shift)⁻¹ eⱼ of its leading blocks T.
+ * Here e has n entries.
+ */
+export function lanczosResidual(n: i32, d: usize, e: usize, shift: f64): f64 {
+  let least: f64 = f64.POSITIVE_INFINITY;
+  let squaredLength: f64 = 1;
+  let carried: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const pivot = get(d, i) - shift - carried;
+    const square = get(e, i) * get(e, i);
+    least = min(least, (pivot * pivot + square) / squaredLength);
+    if (!(pivot > 0)) break;
+    carried = square / pivot;
+    squaredLength = 1 + (carried / pivot) * squaredLength;
+  }
+  return sqrt(least);
 }

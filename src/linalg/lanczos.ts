@@ -1,11 +1,10 @@
-import { eigenvalues } from './eigen.js';
-import { matrix, transposed } from './matrix.js';
-import { multiplySymmetric, multiplyVector } from './product.js';
-import { norm, scale } from './vector.js';
+import { tridiagonalize } from './householder.js';
+import { multiplySymmetric } from './product.js';
+import { addScaled, dot, norm, scale } from './vector.js';
 import type { Workspace } from './workspace.js';
 
 /** Up to this order, reducing the whole matrix costs no more than the iteration. */
-const EXACT_ORDER = 64;
+const EXACT_ORDER = 40;
 /** An eigenvalue that the start nearly misses needs some steps to show, whatever the residual says. */
 const MIN_STEPS = 12;
 const MAX_STEPS = 200;
@@ -21,66 +20,48 @@ function fillStart(x: Float64Array): void {
   }
 }
 
-/** The smallest eigenvalue of the first `steps` rows of the Lanczos matrix, and the norm of its residual. */
-function smallestRitzPair(
-  ws: Workspace,
-  alphas: Float64Array,
-  betas: Float64Array,
-  steps: number,
-  size: number,
-): [number, number] {
-  const [d, e, last] = [ws.temp(steps), ws.temp(steps), ws.temp(steps)];
-  for (let i = 0; i < steps; i++) {
-    d[i] = alphas[i] / size;
-    e[i] = betas[i] / size;
-    last[i] = i === steps - 1 ? 1 : 0;
-  }
-  ws.kernels.diagonalize(steps, d.byteOffset, e.byteOffset, last.byteOffset, 1, 8);
-  let best = 0;
-  for (let i = 1; i < steps; i++) if (d[i] < d[best]) best = i;
-  return [size * d[best], Math.abs(betas[steps - 1] * last[best])];
-}
-
-/** Lanczos with full reorthogonalization. Gives up, with undefined, when the exact answer would be as cheap. */
+/**
+ * The plain Lanczos recurrence: its loss of orthogonality only repeats eigenvalues that it has found. Gives up, with
+ * undefined, when the exact answer would be as cheap or when squares leave the range of f64.
+ */
 function estimate(ws: Workspace, a: Float64Array, n: number, tolerance: number): number | undefined {
-  const limit = Math.min(MAX_STEPS, n >> 1);
-  const basis = ws.temp(limit * n);
-  const [next, alphas, betas, projections] = [ws.temp(n), ws.temp(limit), ws.temp(limit), ws.temp(limit)];
-  fillStart(next);
-  let length = norm(ws, next);
+  const limit = Math.min(MAX_STEPS, n);
+  const [d, e] = [ws.temp(limit), ws.temp(limit)];
+  let [previous, current, next] = [ws.temp(n), ws.temp(n), ws.temp(n)];
+  fillStart(current);
+  scale(ws, current, 1 / norm(ws, current), current);
   let size = 0;
-  for (let steps = 1; steps <= limit; steps++) {
-    const current = basis.subarray((steps - 1) * n, steps * n);
-    scale(ws, current, 1 / length, next);
+  for (let i = 0; i < limit; i++) {
     multiplySymmetric(ws, next, a, n, current);
-    const known = matrix(basis, steps, n);
-    alphas[steps - 1] = 0;
-    // The second pass removes what cancellation in the first left behind.
-    for (let pass = 0; pass < 2; pass++) {
-      multiplyVector(ws, projections, known, next);
-      multiplyVector(ws, next, transposed(known), projections, -1, 1);
-      alphas[steps - 1] += projections[steps - 1];
-    }
-    length = norm(ws, next);
-    betas[steps - 1] = length;
-    size = Math.max(size, length, Math.abs(alphas[steps - 1]));
-    if (!(size > 1e-140 && size < 1e140)) return undefined;
-    const exhausted = length <= n * Number.EPSILON * size;
+    if (i > 0) addScaled(ws, next, -e[i - 1], previous);
+    d[i] = dot(ws, next, current);
+    addScaled(ws, next, -d[i], current);
+    e[i] = norm(ws, next);
+    size = Math.max(size, e[i], Math.abs(d[i]));
+    if (!(size > 1e-100 && size < 1e100)) return undefined;
+    const steps = i + 1;
+    const exhausted = e[i] <= n * Number.EPSILON * size;
     if (exhausted || (steps >= MIN_STEPS && steps % STEPS_BETWEEN_CHECKS === 0)) {
-      const [value, residual] = ws.scope(() => smallestRitzPair(ws, alphas, betas, steps, size));
-      if (exhausted) return value - residual;
+      const value = ws.kernels.lowestEigenvalue(steps, d.byteOffset, e.byteOffset);
+      if (exhausted) return value - e[i];
+      const residual = ws.kernels.lanczosResidual(steps, d.byteOffset, e.byteOffset, value);
       const allowed = tolerance * Math.max(1, Math.abs(value));
       if (residual <= allowed) return value - Math.max(residual, CLUSTER_MARGIN * allowed);
     }
+    scale(ws, next, 1 / e[i], next);
+    [previous, current, next] = [current, next, previous];
   }
   return undefined;
 }
 
 function exact(ws: Workspace, a: Float64Array, n: number): number {
-  const [copy, values] = [ws.temp(n * n), ws.temp(n)];
+  const copy = ws.temp(n * n);
+  const t = { d: ws.temp(n), e: ws.temp(n) };
   ws.kernels.copyEntries(n * n, copy.byteOffset, a.byteOffset);
-  eigenvalues(ws, copy, n, values);
-  return values[0];
+  const size = ws.kernels.normalizeLower(n, copy.byteOffset);
+  if (Number.isNaN(size)) return size;
+  tridiagonalize(ws, copy, n, t);
+  return size * ws.kernels.lowestEigenvalue(n, t.d.byteOffset, t.e.byteOffset);
 }
 
 /**

@@ -55,17 +55,18 @@ export function solveLowerTransposed(ws: Workspace, l: Matrix, x: Matrix): void 
 
 /** x = (l lᵀ)⁻¹ x */
 export function solveCholesky(ws: Workspace, l: Float64Array, n: number, x: Float64Array): void {
-  const corner = (i: number): number => l.byteOffset + 8 * i * (n + 1);
-  const band = (i: number, rows: number): Matrix => submatrix(matrix(l, n), i, 0, rows, i);
+  // The blocks only serve to give the other threads a share.
+  const width = ws.threads > 1 ? BLOCK_ORDER : n;
   let i = 0;
-  for (; i < n; i += BLOCK_ORDER) {
-    const rows = Math.min(BLOCK_ORDER, n - i);
-    if (i > 0) multiplyVector(ws, x.subarray(i), band(i, rows), x, -1, 1);
-    ws.kernels.substituteForward(rows, corner(i), 8 * n, x.byteOffset + 8 * i);
+  for (; i < n; i += width) {
+    const rows = Math.min(width, n - i);
+    if (i > 0) multiplyVector(ws, x.subarray(i), submatrix(matrix(l, n), i, 0, rows, i), x, -1, 1);
+    ws.kernels.substituteForward(rows, l.byteOffset + 8 * i * (n + 1), 8 * n, x.byteOffset + 8 * i);
   }
-  for (i -= BLOCK_ORDER; i >= 0; i -= BLOCK_ORDER) {
-    const rows = Math.min(BLOCK_ORDER, n - i);
-    ws.kernels.substituteBackward(rows, corner(i), 8 * n, x.byteOffset + 8 * i);
-    if (i > 0) multiplyVector(ws, x, transposed(band(i, rows)), x.subarray(i), -1, 1);
+  while (i > 0) {
+    i -= width;
+    const rows = Math.min(width, n - i);
+    ws.kernels.substituteBackward(rows, l.byteOffset + 8 * i * (n + 1), 8 * n, x.byteOffset + 8 * i);
+    if (i > 0) multiplyVector(ws, x, transposed(submatrix(matrix(l, n), i, 0, rows, i)), x.subarray(i), -1, 1);
   }
 }
