@@ -112,3 +112,9 @@ export function denseAdjoint(
     }
   }
 }
+
+/** Task t writes a zero to each page of its share of `bytes` fresh bytes, which has the system map them. */
+export function denseTouch(task: i32, _thread: i32, start: usize, bytes: usize, share: usize): void {
+  const end = min(bytes, share * (task + 1));
+  for (let at = share * task; at < end; at += 4096) store<u8>(start + at, 0);
+}

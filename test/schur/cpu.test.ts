@@ -1,126 +1,26 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace.js';
-import { positionOf, triangle } from '../../src/problem/packed.js';
+import { triangle } from '../../src/problem/packed.js';
 import { DenseData } from '../../src/schur/cpu/data.js';
 import { createCpuSchur } from '../../src/schur/cpu/schur.js';
 import { heavyColumns } from '../../src/schur/heavy.js';
-import { seeded } from '../support/random.js';
+import {
+  assemble,
+  combination,
+  dot,
+  exactB,
+  expectMaps,
+  gramError,
+  inWorkspace,
+  length,
+  proceed,
+  randomFactor,
+  randomGroup,
+  scaledRows,
+} from '../support/dense-group.js';
+import { testWorkspaces } from '../support/workspace.js';
 
-const random = seeded(7);
-const proceed = async () => {};
-const dot = (x, y) => x.reduce((sum, value, k) => sum + value * y[k], 0);
-const length = (x) => Math.sqrt(dot(x, x));
-const combination = (rows, x) => rows[0].map((_, k) => rows.reduce((sum, row, i) => sum + x[i] * row[k], 0));
-
-let single: Workspace;
-let threaded: Workspace;
-beforeAll(async () => {
-  single = await Workspace.create(1);
-  threaded = await Workspace.create(3);
-});
-afterAll(() => threaded.dispose());
-
-function inWorkspace(ws, values) {
-  const vector = ws.f64(values.length);
-  vector.set(values);
-  return vector;
-}
-const gaussian = (count) => Float64Array.from({ length: count }, random.normal);
-const dirty = (ws, count) => ws.f64(count).fill(Number.NaN);
-
-/** With several blocks, every third matrix is missing. */
-function randomGroup(orders, m) {
-  const isMissing = (block, row) => orders.length > 1 && (block + row) % 3 === 0;
-  return {
-    orders,
-    matrices: orders.map((n, block) =>
-      Array.from({ length: m }, (_, row) => (isMissing(block, row) ? null : gaussian(triangle(n)))),
-    ),
-    scales: Float64Array.from({ length: m }, () => 0.01 + 0.01 * random.uniform()),
-  };
-}
-
-function randomFactor(n, columnSize = (_column) => 1) {
-  const keys = gaussian(n);
-  return {
-    lower: gaussian(n * n).map((value, at) => (at % n <= Math.floor(at / n) ? value * columnSize(at % n) : 0)),
-    pivots: Int32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]),
-  };
-}
-
-function scaledRows({ orders, matrices, scales }) {
-  return Array.from(scales, (scale: number, row) =>
-    orders.flatMap((n, block) =>
-      Array.from(matrices[block][row] ?? new Float64Array(triangle(n)), (value: number) => scale * value),
-    ),
-  );
-}
-
-/** B by its definition. */
-function exactB(group, factors) {
-  return scaledRows(group).map((row) => {
-    let offset = 0;
-    return group.orders.flatMap((n, block) => {
-      const { lower, pivots } = factors[block];
-      const indices = [...Array(n).keys()];
-      const columns = indices.map((j) => indices.map((k) => lower[k * n + j]));
-      const a = indices.map((i) => indices.map((j) => row[offset + positionOf(pivots[i], pivots[j])]));
-      const products = columns.map((column) => a.map((line) => dot(line, column)));
-      offset += triangle(n);
-      return indices.flatMap((i) =>
-        indices.slice(0, i + 1).map((j) => (i === j ? 1 : Math.SQRT2) * dot(columns[i], products[j])),
-      );
-    });
-  });
-}
-
-async function assemble(ws, schur, factors, precision, m, checkpoint = proceed) {
-  const placed = factors.map(({ lower, pivots }) => {
-    const copy = ws.i32(pivots.length);
-    copy.set(pivots);
-    return { lower: inWorkspace(ws, lower), pivots: copy };
-  });
-  const gram = dirty(ws, m * m);
-  await schur.assemble(placed, precision, gram, checkpoint);
-  return gram;
-}
-
-/** The largest error in the lower triangle, relative to the norms of the two rows. */
-function gramError(gram, b) {
-  const norms = b.map(length);
-  let worst = 0;
-  for (let i = 0; i < b.length; i++) {
-    for (let j = 0; j <= i; j++) {
-      const error = Math.abs(gram[i * b.length + j] - dot(b[i], b[j]));
-      if (error !== 0) worst = Math.max(worst, error / norms[i] / norms[j]);
-    }
-  }
-  return worst;
-}
-
-function expectClose(actual, expected, tolerance) {
-  expect(length(expected.map((value, k) => value - actual[k]))).toBeLessThanOrEqual(tolerance * length(expected));
-}
-
-/** Checks a linear map and its transpose against `rows`, for one vector and for two. */
-async function expectMaps(ws, rows, forward, backward, tolerance) {
-  for (const count of [1, 2]) {
-    const wide = Array.from({ length: count }, () => inWorkspace(ws, gaussian(rows[0].length)));
-    const tall = wide.map(() => inWorkspace(ws, gaussian(rows.length)));
-    const products = wide.map(() => dirty(ws, rows.length));
-    const sums = wide.map(() => dirty(ws, rows[0].length));
-    await forward(wide, products);
-    await backward(tall, sums);
-    for (let k = 0; k < count; k++) {
-      expectClose(
-        products[k],
-        rows.map((row) => dot(row, wide[k])),
-        tolerance,
-      );
-      expectClose(sums[k], combination(rows, tall[k]), tolerance);
-    }
-  }
-}
+const [single, threaded] = (await testWorkspaces()).map(({ ws }) => ws);
 
 const SHAPES = [
   { orders: [1], m: 1 },
@@ -139,16 +39,15 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
   const b = exactB(group, factors);
 
   describe.each([
-    { mode: 'resident, on one thread', budget: undefined, workspace: () => single },
-    { mode: 'streamed and in bands, on three threads', budget: 0, workspace: () => threaded },
-  ])('$mode', ({ budget, workspace }) => {
+    { mode: 'resident, on one thread', budget: undefined, ws: single },
+    { mode: 'streamed and in bands, on three threads', budget: 0, ws: threaded },
+  ])('$mode', ({ budget, ws }) => {
     it('applies the data and its adjoint exactly', async () => {
-      const data = new DenseData(workspace(), group, budget);
-      await expectMaps(workspace(), scaledRows(group), data.apply.bind(data), data.adjoint.bind(data), 1e-13);
+      const data = new DenseData(ws, group, budget);
+      await expectMaps(ws, scaledRows(group), data.apply.bind(data), data.adjoint.bind(data), 1e-13);
     });
 
     it('forms B and its Gram matrix on each rung, in any order', async () => {
-      const ws = workspace();
       const schur = createCpuSchur(ws, new DenseData(ws, group, budget), budget);
       for (const precision of ['f32', 'split', 'f64', 'split', 'f32']) {
         const tolerance = TOLERANCES[precision] + (precision === 'f64' ? 0 : rounding);

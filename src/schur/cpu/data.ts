@@ -5,10 +5,11 @@ import { type DenseGroup, groupWidth } from '../backend.js';
 const RESIDENT_BYTES = 2 ** 30;
 /** Streamed rows should still be in the cache when the kernels come to them. */
 const STAGING_BYTES = 2 ** 22;
+const TOUCH_BYTES = 2 ** 21;
 /** Rows in an f32 panel. Batches hold whole panels, and at least one a thread. */
 const PANEL_ROWS = 8;
 /** The most columns in a task that runs down the rows: long enough for the prefetcher, short enough for the cache. */
-const MAX_SPAN = 2048;
+const MAX_SPAN = 16384;
 const MIN_SPAN = 256;
 
 /** Consecutive rows of unscaled data in the workspace, valid until the next batch is taken. */
@@ -55,6 +56,9 @@ export class DenseData {
     const staged = round * Math.max(1, Math.floor(Math.min(STAGING_BYTES, residentBytes) / (round * rowBytes)));
     this.capacity = this.rows * rowBytes <= residentBytes ? this.rows : Math.min(this.rows, staged);
     this.store = ws.f64(this.capacity * this.width);
+    // Mapping fresh pages costs far more than copying to them, and unlike the copy it can be shared among threads.
+    const { byteOffset, byteLength } = this.store;
+    ws.parallel('denseTouch', Math.ceil(byteLength / TOUCH_BYTES), byteOffset, byteLength, TOUCH_BYTES);
     if (this.resident) this.copyRows(0, this.rows);
   }
 
