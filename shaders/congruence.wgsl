@@ -81,16 +81,12 @@ fn rightQuad(index: u32) -> vec4f {
   return source[index];
 }
 
-fn storeEntry(i: u32, quad: u32, value: vec4f) {
+fn resultRow(i: u32) -> Place {
   let second = p.secondStage == 1;
-  if (select(i <= job.line, i >= job.line && i < job.order, second)) {
-    result[entry(i, job.line) + quad] = value * select(1.0, sqrt(2.0), second && i != job.line);
-  }
+  let inside = select(i <= job.line, i >= job.line && i < job.order, second);
+  return Place(entry(i, job.line), f32(inside) * select(1.0, sqrt(2.0), second && i != job.line));
 }
 
-fn store(at: vec2u, values: mat4x4f) {
-  storeEntry(4 * at.y, at.x, values[0]);
-  storeEntry(4 * at.y + 1, at.x, values[1]);
-  storeEntry(4 * at.y + 2, at.x, values[2]);
-  storeEntry(4 * at.y + 3, at.x, values[3]);
+fn store(index: u32, quad: vec4f) {
+  result[index] = quad;
 }

@@ -58,10 +58,10 @@ fn rightQuad(index: u32) -> vec4f {
   return rightPanel[index];
 }
 
-fn store(at: vec2u, values: mat4x4f) {
-  let first = 4 * (layer * p.quads.y + at.y) * p.quads.x + at.x;
-  partials[first] += values[0];
-  partials[first + p.quads.x] += values[1];
-  partials[first + 2 * p.quads.x] += values[2];
-  partials[first + 3 * p.quads.x] += values[3];
+fn resultRow(i: u32) -> Place {
+  return Place((4 * layer * p.quads.y + i) * p.quads.x, f32(i < 4 * p.quads.y));
+}
+
+fn store(index: u32, quad: vec4f) {
+  partials[index] += quad;
 }

@@ -1,5 +1,8 @@
-// The variant of product.wgsl that stages its operands in workgroup memory, DEPTH rows at a time. Neighbouring
-// invocations touch neighbouring quads, so loads coalesce and workgroup memory has no bank conflicts.
+// The variant of product.wgsl that stages its operands in workgroup memory, DEPTH rows at a time, for 8 × 8 entries
+// an invocation. Adjacent invocations touch adjacent quads, so loads coalesce and banks do not conflict.
+
+// Two quads, half a tile apart.
+alias Strip = mat2x4f;
 
 const DEPTH = 8u;
 
@@ -28,7 +31,12 @@ fn stage(tile: Tile, first: u32, invocation: u32) {
 fn addRow(sums: ptr<function, Sums>, row: u32, local: vec2u) {
   let x = row * 2 * DOWN + 2 * local.y;
   let y = row * 2 * ACROSS + local.x;
-  accumulate(sums, stagedLeft[x], stagedLeft[x + 1], stagedRight[y], stagedRight[y + ACROSS]);
+  accumulate(sums, stagedLeft[x], stagedLeft[x + 1], Strip(stagedRight[y], stagedRight[y + ACROSS]));
+}
+
+fn storeStrip(tile: Tile, place: Place, quad: u32, strip: Strip) {
+  storeQuad(tile, place, quad, strip[0]);
+  storeQuad(tile, place, quad + ACROSS, strip[1]);
 }
 
 @compute @workgroup_size(ACROSS, DOWN)
@@ -48,5 +56,5 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) local
     addRow(&sums, 7, local.xy);
     workgroupBarrier();
   }
-  storeSums(tile, tile.corner + vec2u(local.x, 2 * local.y), ACROSS, sums);
+  storeSums(tile, tile.corner + vec2u(local.x, 2 * local.y), sums);
 }

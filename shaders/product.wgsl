@@ -1,16 +1,22 @@
-// The product C = Xᵀ Y that both main shaders are made of. X and Y are read in quads, four adjacent entries of a row.
+// The product C = Xᵀ Y that both main shaders are made of. X, Y and C are handled in quads, four adjacent entries of
+// a row. An invocation keeps a strip of C in registers, from each of eight rows.
 //
-// A pipeline joins three files: this one; a task (gram.wgsl or congruence.wgsl), which says where X, Y and C lie;
-// and a variant (product-registers.wgsl or product-tiled.wgsl), which does the sums. A task defines
-//   ACROSS, DOWN            the shape of a workgroup, whose 64 invocations each make 8 × 8 entries of C
+// A pipeline joins three files: this one, a task and a variant.
+//
+// The task (gram.wgsl or congruence.wgsl) says where X, Y and C lie. It defines
+//   ACROSS, DOWN            a workgroup's tile of C, in units of eight entries; their product is 64
 //   locate(group)           the workgroup's Tile
+//   wanted(at)              whether the strips that start at these quads of Y and X are needed
+//   firstNonzero(quad)      the first row in which a quad of X is not known to be zero
 //   leftRow, rightRow       where row k of X, or of Y, starts
 //   leftQuad, rightQuad     the quad at an index
-//   firstNonzero(quad)      the first row in which a quad of X is not known to be zero
-//   wanted, store           whether 8 × 8 entries are needed, and what to do with 4 × 4 of them
+//   resultRow(i)            the Place of row i of C
+//   store(index, quad)      what to do with a quad of C
+//
+// The variant (product-registers.wgsl or product-tiled.wgsl) does the sums. It defines Strip, storeStrip and main.
 
 struct Tile {
-  // The workgroup's first quad of X (y) and of Y (x), and how many quads their rows have.
+  // The workgroup's first quad of Y (x) and of X (y), and how many quads their rows have.
   corner: vec2u,
   quads: vec2u,
   // The sum runs over the rows begin ≤ k < end.
@@ -18,35 +24,40 @@ struct Tile {
   end: u32,
 }
 
-// Each matrix holds four rows of C, one quad of each.
-struct Sums {
-  topLeft: mat4x4f,
-  topRight: mat4x4f,
-  bottomLeft: mat4x4f,
-  bottomRight: mat4x4f,
+// A row of C starts at `start`, and is stored times `weight`, unless that is zero.
+struct Place {
+  start: u32,
+  weight: f32,
 }
 
-fn outer(x: vec4f, y: vec4f) -> mat4x4f {
-  return mat4x4f(x.x * y, x.y * y, x.z * y, x.w * y);
+// Every index into this is a constant, so that it stays in registers.
+alias Sums = array<Strip, 8>;
+
+fn accumulate(sums: ptr<function, Sums>, top: vec4f, bottom: vec4f, strip: Strip) {
+  (*sums)[0] += top.x * strip;
+  (*sums)[1] += top.y * strip;
+  (*sums)[2] += top.z * strip;
+  (*sums)[3] += top.w * strip;
+  (*sums)[4] += bottom.x * strip;
+  (*sums)[5] += bottom.y * strip;
+  (*sums)[6] += bottom.z * strip;
+  (*sums)[7] += bottom.w * strip;
 }
 
-fn accumulate(sums: ptr<function, Sums>, top: vec4f, bottom: vec4f, left: vec4f, right: vec4f) {
-  (*sums).topLeft += outer(top, left);
-  (*sums).topRight += outer(top, right);
-  (*sums).bottomLeft += outer(bottom, left);
-  (*sums).bottomRight += outer(bottom, right);
-}
-
-fn storeInside(tile: Tile, at: vec2u, values: mat4x4f) {
-  if (all(at < tile.quads)) {
-    store(at, values);
+fn storeQuad(tile: Tile, place: Place, quad: u32, value: vec4f) {
+  if (place.weight != 0 && quad < tile.quads.x) {
+    store(place.start + quad, place.weight * value);
   }
 }
 
-// The right-hand quads lie `gap` after the left-hand ones.
-fn storeSums(tile: Tile, at: vec2u, gap: u32, sums: Sums) {
-  storeInside(tile, at, sums.topLeft);
-  storeInside(tile, at + vec2u(gap, 0), sums.topRight);
-  storeInside(tile, at + vec2u(0, 1), sums.bottomLeft);
-  storeInside(tile, at + vec2u(gap, 1), sums.bottomRight);
+fn storeSums(tile: Tile, at: vec2u, sums: Sums) {
+  let row = 4 * at.y;
+  storeStrip(tile, resultRow(row), at.x, sums[0]);
+  storeStrip(tile, resultRow(row + 1), at.x, sums[1]);
+  storeStrip(tile, resultRow(row + 2), at.x, sums[2]);
+  storeStrip(tile, resultRow(row + 3), at.x, sums[3]);
+  storeStrip(tile, resultRow(row + 4), at.x, sums[4]);
+  storeStrip(tile, resultRow(row + 5), at.x, sums[5]);
+  storeStrip(tile, resultRow(row + 6), at.x, sums[6]);
+  storeStrip(tile, resultRow(row + 7), at.x, sums[7]);
 }

@@ -71,7 +71,7 @@ export async function openBackend(
   if (!start) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
 
   const { GpuSession } = await import('./webgpu/session.js');
-  const session = new GpuSession(ws, report, options.settings);
+  const session = new GpuSession(ws, report, flops, options.settings);
   await start(session).catch((error) => {
     session.close();
     throw error;

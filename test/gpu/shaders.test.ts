@@ -1,26 +1,15 @@
 // Every shader and variant against an f64 oracle. A warning would mean that the CPU had given the answers.
 import { describe, expect, it } from 'vitest';
 import { schurFlops } from '../../src/schur/backend.js';
+import { planLayout } from '../../src/schur/webgpu/layout.js';
 import { VARIANTS } from '../../src/schur/webgpu/shaders.js';
-import { assemble, exactB, expectMaps, gramError, randomFactor, randomGroup } from '../support/dense-group.js';
+import { CommandStream } from '../../src/schur/webgpu/stream.js';
+import { IntegerSum } from '../../src/schur/webgpu/sums.js';
+import { assemble, cancellingCase, gaussian, randomFactor, randomGroup } from '../support/dense-group.js';
 import { useDevice } from '../support/device.js';
+import { testDriver } from '../support/gpu.js';
 
 const rig = useDevice();
-
-async function expectRight(orders, m, settings, precisions) {
-  const group = randomGroup(orders, m);
-  const { schur, report } = await rig.open(group, settings);
-  for (const precision of precisions) {
-    const factors = orders.map((n) => randomFactor(n));
-    const b = exactB(group, factors);
-    const gram = await assemble(rig.ws, schur, factors, precision, m);
-    expect(report.warnings).toEqual([]);
-    expect(gramError(gram, b)).toBeLessThan(1e-5);
-    await expectMaps(rig.ws, b, schur.multiply.bind(schur), schur.multiplyTransposed.bind(schur), 1e-5);
-  }
-  expect(report).toMatchObject({ backend: 'webgpu', warnings: [] });
-  return report;
-}
 
 // Tiles are 32 columns of L by 128 rows in the congruence, and 64 by 64 rows, or 32 by 32 exactly, in the Gram matrix.
 const SHAPES = [
@@ -34,17 +23,71 @@ const SHAPES = [
 
 describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m }) => {
   it.each(VARIANTS)('forms B, its Gram matrix and its products with the %s variant', async (variant) => {
-    const report = await expectRight(orders, m, { variant }, ['f32', 'f32']);
+    const report = await rig.expectRight(randomGroup(orders, m), { variant }, ['f32', 'f32']);
     expect(report.gpuFlops).toBe(2 * schurFlops(orders, m));
   });
 
   it('sums the heavy columns in integers on the device', async () => {
-    const report = await expectRight(orders, m, { variant: 'tiled', exactSum: 'device' }, ['split', 'f32']);
+    const report = await rig.expectRight(randomGroup(orders, m), { variant: 'tiled', exactSum: 'device' }, [
+      'split',
+      'f32',
+    ]);
     expect(report.gpuFlops).toBe(2 * schurFlops(orders, m));
   });
 
   it('sums the heavy columns in f64 on the host, and does not count them as its own', async () => {
-    const report = await expectRight(orders, m, { variant: 'registers', exactSum: 'host' }, ['split']);
+    const report = await rig.expectRight(randomGroup(orders, m), { variant: 'registers', exactSum: 'host' }, ['split']);
     expect(report.gpuFlops).toBeLessThan(schurFlops(orders, m));
   });
+});
+
+it('runs on the driver that was asked for', async () => {
+  const { report } = await rig.open(randomGroup([2], 2));
+  expect(report.adapter).toMatch(testDriver === 'system' ? /\w/ : new RegExp(`${testDriver}.*\\(software\\)$`, 'i'));
+  if (testDriver === 'llvmpipe') expect(rig.device.features.has('core-features-and-limits')).toBe(false);
+});
+
+it.each([1e-70, 1e-25, 1e25, 1e70])('takes a factor of size %s, far outside f32', async (size) => {
+  const factors = () => [randomFactor(9, () => size), randomFactor(4, () => 1e-6 * size)];
+  await rig.expectRight(randomGroup([9, 4], 11), { exactSum: 'device' }, ['f32', 'split'], factors);
+});
+
+it.each(['device', 'host'])(
+  'keeps the small eigenvalues that f32 loses, summing exactly on the %s',
+  async (exactSum) => {
+    const { group, factors, errorOf } = cancellingCase();
+    const { schur, report } = await rig.open(group, { exactSum });
+    expect(errorOf(await assemble(rig.ws, schur, factors, 'f32', 30))).toBeGreaterThan(0.1);
+    expect(errorOf(await assemble(rig.ws, schur, factors, 'split', 30))).toBeLessThan(1e-2);
+    expect(report.warnings).toEqual([]);
+  },
+);
+
+it('sums integers without any error, over more than 65,535 terms and at the edge of its range', async () => {
+  const width = 66_000;
+  const rows = [
+    gaussian(width).map((value) => Math.round(value * 2 ** 18)),
+    // All the norm in one entry; in one run, with the largest low slices; and spread evenly, likewise.
+    new Float64Array(width).fill(-(2 ** 27), 0, 1),
+    new Float64Array(width).fill(4096 * 5790 + 2046, 0, 32),
+    new Float64Array(width).fill(4096 * 126 + 2048),
+  ];
+  const layout = planLayout(4, width, { bufferBytes: 2 ** 24, budgetBytes: Infinity });
+  const stream = new CommandStream(rig.device, { waitSeconds: 0 });
+  const [buffer, list] = [stream.buffer(16 * width), stream.buffer(4 * width)];
+  stream.write(
+    buffer,
+    new Float32Array(4 * width).map((_, at) => rows[at % 4][at >> 2]),
+  );
+  stream.write(list, Uint32Array.from(Array(width).keys()));
+  const sum = new IntegerSum(stream, layout, Infinity);
+  const panel = { ...layout.panels[0], buffer };
+  const gram = new Float64Array(16);
+  sum.setNorms(new Float64Array(4).fill(2 ** 27));
+  await sum.sum(panel, panel, { list, begin: 0, end: width });
+  sum.collect(panel, panel, { gram, order: 4 });
+  await stream.finish();
+  stream.destroy();
+  const exact = (x, y) => Number(x.reduce((total, value, k) => total + BigInt(value) * BigInt(y[k]), 0n));
+  expect([...gram]).toEqual(rows.flatMap((x, i) => rows.map((y, j) => (j <= i ? exact(x, y) : 0))));
 });

@@ -110,3 +110,18 @@ export async function expectMaps(ws, rows, forward, backward, tolerance) {
     }
   }
 }
+
+/** Only three columns of this B are large, so a combination x of four rows that cancels them has a tiny xᵀ B Bᵀ x. */
+export function cancellingCase() {
+  const group = randomGroup([12], 30);
+  const factors = [randomFactor(12, (column) => (column < 2 ? 1 : 1e-5))];
+  const b = exactB(group, factors).slice(0, 4);
+  const minor = ([p, q, r]) =>
+    [0, 1, 2].reduce((sum, k) => sum + p[k] * (q[(k + 1) % 3] * r[(k + 2) % 3] - q[(k + 2) % 3] * r[(k + 1) % 3]), 0);
+  const x = b.map((_, i) => (-1) ** i * minor(b.toSpliced(i, 1)));
+  const errorOf = (gram) => {
+    const lines = x.map((_, i) => x.map((_, j) => gram[30 * Math.max(i, j) + Math.min(i, j)]));
+    return Math.abs(dot(x, combination(lines, x)) / length(combination(b, x)) ** 2 - 1);
+  };
+  return { group, factors, errorOf };
+}

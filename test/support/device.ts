@@ -1,9 +1,10 @@
 // A real device for a test file, and dense groups opened on it.
-import { afterAll, afterEach, beforeAll } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace.js';
 import { DenseData } from '../../src/schur/cpu/data.js';
 import { openBackend } from '../../src/schur/open.js';
 import { findAdapter } from '../../src/schur/webgpu/devices.js';
+import { assemble, exactB, expectMaps, gramError, randomFactor } from './dense-group.js';
 
 /** A device at the default limits of compatibility mode or of core WebGPU, whichever the driver offers. */
 export async function newDevice(): Promise<GPUDevice> {
@@ -11,6 +12,8 @@ export async function newDevice(): Promise<GPUDevice> {
   if (typeof adapter === 'string') throw new Error(`The GPU tests need a driver: ${adapter}`);
   return adapter.requestDevice();
 }
+
+export const randomFactors = ({ orders }) => orders.map((n) => randomFactor(n));
 
 /** One device and workspace for the file. What `open` opens is disposed of after each test. */
 export function useDevice() {
@@ -26,6 +29,19 @@ export function useDevice() {
       });
       opened.push(backend);
       return { schur: backend.schurs[0], report: backend.report, dispose: backend.dispose };
+    },
+    /** Assembles with the given factors, and checks B Bᵀ, B v and Bᵀ u against the oracle. */
+    async expectAssembly(schur, group, precision, factors = randomFactors(group)) {
+      const b = exactB(group, factors);
+      expect(gramError(await assemble(rig.ws, schur, factors, precision, b.length), b)).toBeLessThan(1e-5);
+      await expectMaps(rig.ws, b, schur.multiply.bind(schur), schur.multiplyTransposed.bind(schur), 1e-5);
+    },
+    /** Likewise on each rung in turn, with new factors, and checks that it was the device that gave the answers. */
+    async expectRight(group, settings, precisions, factors = () => randomFactors(group)) {
+      const { schur, report } = await rig.open(group, settings);
+      for (const precision of precisions) await rig.expectAssembly(schur, group, precision, factors());
+      expect(report).toMatchObject({ backend: 'webgpu', warnings: [] });
+      return report;
     },
   };
   beforeAll(async () => {
@@ -45,4 +61,16 @@ export function intercept(target, method, replacement) {
     value: (...parameters) => replacement(original, ...parameters),
   });
   return () => delete target[method];
+}
+
+/** Follows the buffers that a device creates from now on. */
+export function trackBuffers(device) {
+  const live = new Set<GPUBuffer>();
+  const stop = intercept(device, 'createBuffer', (create, descriptor) => {
+    const buffer = create(descriptor);
+    live.add(buffer);
+    intercept(buffer, 'destroy', (destroy) => live.delete(buffer) && destroy());
+    return buffer;
+  });
+  return { live, stop };
 }

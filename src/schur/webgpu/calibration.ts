@@ -14,7 +14,8 @@ const KNOWN_COLUMNS = 11;
 const TIMED_ROWS = 512;
 /** The timed sums go through the same few columns again and again. */
 const TIMED_COLUMNS = 256;
-const LONGEST_TIMED_SUM = 2 ** 16;
+const LONGEST_TIMED_SUM = 2 ** 15;
+const MOST_TIMED_TERMS = 2 ** 20;
 /** A timing shorter than this is mostly the delay of the round trip. */
 const ENOUGH_SECONDS = 0.012;
 
@@ -44,8 +45,19 @@ export class Calibration {
     private readonly clock: { waitSeconds: number },
   ) {}
 
-  /** Throws a `GpuFault` unless the device gets a product of small integers exactly right. */
-  vouch(kind: SumKind): Promise<void> {
+  /**
+   * The flops a second of one kind of sum, measured the first time that the adapter is seen. Throws a `GpuFault`
+   * unless the device first gets a product of small integers exactly right.
+   */
+  async rate(kind: SumKind): Promise<number> {
+    await this.vouch(kind);
+    const key = `${kind} ${this.adapter}`;
+    const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
+    rates.set(key, rate);
+    return rate;
+  }
+
+  private vouch(kind: SumKind): Promise<void> {
     return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
       const { rows } = panel;
       const gram = new Float64Array(rows * rows);
@@ -59,14 +71,6 @@ export class Calibration {
       }
       if (gram.some((error) => error !== 0)) throw new GpuFault('the device got a known product wrong');
     });
-  }
-
-  /** The flops a second of one kind of sum. It is measured the first time that the adapter is seen. */
-  async rate(kind: SumKind): Promise<number> {
-    const key = `${kind} ${this.adapter}`;
-    const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
-    rates.set(key, rate);
-    return rate;
   }
 
   private async withTrial<T>(
@@ -98,19 +102,21 @@ export class Calibration {
 
 /** Lengthens the sum until it takes long enough to time. */
 async function time({ stream, sum, panel, list }: Trial): Promise<number> {
-  const run = async (end: number): Promise<number> => {
+  const longest = list.size / 4;
+  const run = async (terms: number): Promise<number> => {
     const began = performance.now();
-    await sum.sum(panel, panel, { list, begin: 0, end });
+    for (let left = terms; left > 0; left -= longest) {
+      await sum.sum(panel, panel, { list, begin: 0, end: Math.min(left, longest) });
+    }
     await stream.finish();
     return (performance.now() - began) / 1000;
   };
-  const longest = list.size / 4;
-  // The first run pays for compiling the shader.
+  // The first run pays for setting up the buffers.
   await run(1);
   let terms = 16;
   let seconds = await run(terms);
-  while (seconds < ENOUGH_SECONDS && terms < longest) {
-    terms = Math.min(longest, terms * (seconds < ENOUGH_SECONDS / 4 ? 4 : 2));
+  while (seconds < ENOUGH_SECONDS && terms < MOST_TIMED_TERMS) {
+    terms *= seconds < ENOUGH_SECONDS / 2 ? 4 : 2;
     seconds = await run(terms);
   }
   // Another program can make one run slow, but nothing makes one fast.

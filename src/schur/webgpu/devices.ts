@@ -16,9 +16,9 @@ export interface AdapterSummary {
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b/i;
 
 export function identify(info: GPUAdapterInfo | undefined): Pick<AdapterSummary, 'description' | 'software'> {
-  const names = [info?.vendor, info?.architecture, info?.device].filter(Boolean).join(' ');
-  // Dawn gives a device's name in lower case, with a hyphen for each space and bracket.
-  const name = names.replace(/-+/g, ' ').trim();
+  // Dawn gives a device's name in lower case, with hyphens for spaces and brackets, and often repeats the vendor.
+  const words = [info?.vendor, info?.architecture, info?.device].join(' ').split(/[ -]+/);
+  const name = [...new Set(words)].join(' ').trim();
   const description = [name, info?.description].filter(Boolean).join(', ') || 'unnamed adapter';
   const software = Boolean(info?.isFallbackAdapter) || SOFTWARE.test(description);
   return { description: software ? `${description} (software)` : description, software };

@@ -11,8 +11,8 @@ type Product = 'multiply' | 'multiplyTransposed';
 /** A group that is on the device while that works, and on the CPU for the f64 rung and after a fault. */
 export class FallbackSchur implements DenseSchur {
   private readonly cpu: DenseSchur;
-  /** What the B on the device was formed from, while that is the current one. */
-  private onDevice: { factors: BlockFactor[]; checkpoint: Checkpoint } | undefined;
+  /** What the B on the device was formed from, while that is the current one. The factors are the caller's own. */
+  private onDevice: { factors: readonly BlockFactor[]; checkpoint: Checkpoint } | undefined;
 
   constructor(
     private readonly ws: Workspace,
@@ -30,8 +30,7 @@ export class FallbackSchur implements DenseSchur {
   ): Promise<void> {
     this.onDevice = undefined;
     if (precision !== 'f64' && (await this.attempt((gpu) => gpu.assemble(factors, precision, gram, checkpoint)))) {
-      const copies = factors.map(({ lower, pivots }) => ({ lower: lower.slice(), pivots: pivots.slice() }));
-      this.onDevice = { factors: copies, checkpoint };
+      this.onDevice = { factors, checkpoint };
     } else {
       await this.cpu.assemble(factors, precision, gram, checkpoint);
     }
@@ -58,17 +57,8 @@ export class FallbackSchur implements DenseSchur {
   }
 
   /** B went with the device. The Schur matrix had passed its check, so the new one is not needed. */
-  private async formAgain(copies: readonly BlockFactor[], checkpoint: Checkpoint): Promise<void> {
-    const { ws } = this;
-    const factors = copies.map(({ lower, pivots }) => {
-      const factor = { lower: ws.f64(lower.length), pivots: ws.i32(pivots.length) };
-      factor.lower.set(lower);
-      factor.pivots.set(pivots);
-      return factor;
-    });
-    const gram = ws.f64(this.data.rows ** 2);
-    await this.assemble(factors, 'f32', gram, checkpoint);
-    ws.free(gram);
-    for (const { lower, pivots } of factors) ws.free(lower, pivots);
+  private async formAgain(factors: readonly BlockFactor[], checkpoint: Checkpoint): Promise<void> {
+    const gram = this.ws.f64(this.data.rows ** 2);
+    await this.assemble(factors, 'f32', gram, checkpoint).finally(() => this.ws.free(gram));
   }
 }

@@ -106,8 +106,7 @@ export class GramBuilder {
     const { layout } = this.store;
     if (settings.exactSum !== 'host') {
       const rate = await calibration.rate('exact');
-      if (settings.exactSum === 'device' || rate > (await hostRate(ws, 8))) {
-        await calibration.vouch('exact');
+      if (settings.exactSum === 'device' || rate > hostRate(ws)) {
         return new IntegerSum(this.stream, layout, rate);
       }
     }

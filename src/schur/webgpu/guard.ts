@@ -3,6 +3,7 @@
 // Each check compares two ways to the same number, along a fresh random vector. Its tolerance is a generous bound on
 // f32 rounding, measured against the operands and never against the result, which may be all cancellation.
 // Everything here is in the device's units, in which each L is multiplied by `scale`.
+import { multiplySymmetric } from '../../linalg/product.js';
 import type { Workspace } from '../../linalg/workspace.js';
 import type { BlockFactor } from '../backend.js';
 import type { DenseData } from '../cpu/data.js';
@@ -23,21 +24,6 @@ function dot(x: Float64Array, y: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
   return sum;
-}
-
-/** The product of a symmetric matrix, given by its lower triangle, with x. */
-function symmetricProduct(lower: Float64Array, x: Float64Array): Float64Array {
-  const n = x.length;
-  const out = new Float64Array(n);
-  for (let i = 0; i < n; i++) {
-    let sum = lower[i * n + i] * x[i];
-    for (let j = 0; j < i; j++) {
-      sum += lower[i * n + j] * x[j];
-      out[j] += lower[i * n + j] * x[i];
-    }
-    out[i] += sum;
-  }
-  return out;
 }
 
 /** G x, where G is `scale` L with its rows put back in the order of A. */
@@ -69,22 +55,26 @@ export class Guard {
   /** w, a random vector that weighs every row of B alike, and Bᵀ w by the device. */
   private readonly weights: Float64Array;
   private readonly weightsImage: Float64Array;
+  /** M w from the Schur matrix, and as B (Bᵀ w). */
+  private readonly direct: Float64Array;
+  private readonly roundTrip: Float64Array;
   private state = 0x2545f491;
 
   constructor(
-    ws: Workspace,
+    private readonly ws: Workspace,
     private readonly data: DenseData,
     private readonly products: VectorProducts,
   ) {
     const { rows, width } = data;
+    this.probe = new Float64Array(width);
     this.liftedProbe = ws.f64(width);
     this.expected = ws.f64(rows);
-    [this.probe, this.weightsImage] = [new Float64Array(width), new Float64Array(width)];
-    [this.probeImage, this.norms, this.weights] = [
-      new Float64Array(rows),
-      new Float64Array(rows),
-      new Float64Array(rows),
-    ];
+    this.probeImage = new Float64Array(rows);
+    this.norms = new Float64Array(rows);
+    this.weights = ws.f64(rows);
+    this.weightsImage = new Float64Array(width);
+    this.direct = ws.f64(rows);
+    this.roundTrip = new Float64Array(rows);
   }
 
   /** The part that needs nothing from the device, and so can overlap its work. `norms` are those of the factors. */
@@ -103,17 +93,16 @@ export class Guard {
 
   /** Checks every row of B against the data, and every row of `gram` against B. */
   async checkAssembly(gram: Float64Array): Promise<void> {
-    const { norms, weights, weightsImage, probe, probeImage } = this;
+    const { norms, weights, weightsImage, probe, probeImage, direct, roundTrip } = this;
     const rows = norms.length;
     weights.set(this.random(rows));
     for (let i = 0; i < rows; i++) {
       norms[i] = rowNorm(gram[i * rows + i]);
       weights[i] /= norms[i];
     }
-    const roundTrip = new Float64Array(rows);
     await this.products.multiplyTransposed({ vectors: [weights], results: [weightsImage] });
     await this.products.multiply({ vectors: [probe, weightsImage], results: [probeImage, roundTrip] });
-    const direct = symmetricProduct(gram, weights);
+    multiplySymmetric(this.ws, direct, gram, rows, weights);
     const probeNorm = safeNorm(probe);
     for (let i = 0; i < rows; i++) {
       // Cauchy–Schwarz, which a row of zeros in `gram` would otherwise escape.

@@ -1,91 +1,72 @@
-// The host's side of the split rung's exact sum, which borrows the CPU backend's kernel.
+// The host's way to do the split rung's exact sum, and how fast it is.
+import { lower, matrix, transposed } from '../../linalg/matrix.js';
+import { multiply } from '../../linalg/product.js';
 import type { Workspace } from '../../linalg/workspace.js';
 import type { Checkpoint } from '../backend.js';
-import { Gram } from '../cpu/gram.js';
-import { type Bytes, Panels } from '../cpu/panels.js';
-import { roundUp } from './layout.js';
 import { grid } from './shaders.js';
 import type { Loaded } from './store.js';
 import type { CommandStream } from './stream.js';
 
-const TIMED_TERMS = 768;
+/** A product this small stays on the calling thread. The others may still be starting. */
+const TIMED_ORDER = 48;
+/** Timed together, because a browser's clock is coarse. */
+const TIMED_PRODUCTS = 200;
 /** Long enough for the engine to have optimized the kernel. */
 const TIMED_MILLISECONDS = 15;
+const FLOPS_BETWEEN_CHECKPOINTS = 2e9;
 
-/** Flops a second on one thread, by the size of the numbers. */
-const threadRates = new Map<Bytes, number>();
+let threadRate: number | undefined;
 
-function allocate(ws: Workspace, rows: number, columns: number): { panels: Panels; sums: Gram; ones: Float64Array } {
-  const panels = new Panels(ws, roundUp(rows, 8), columns);
-  panels.reserve(panels.table.length);
-  panels.place(0, panels.table.length, 0);
-  const ones = ws.f64(panels.paddedRows).fill(1);
-  return { panels, sums: new Gram(ws, rows, ones), ones };
-}
-
-/** Times one patch, which runs on the calling thread: the others may still be starting. */
-async function timeOneThread(ws: Workspace, bytes: Bytes): Promise<number> {
-  const side = ws.kernels.denseGramPatch();
-  const { panels, sums } = allocate(ws, 2 * side, TIMED_TERMS);
-  const gram = ws.f64(4 * side * side);
+function timeOneThread(ws: Workspace): number {
+  const [a, c] = [0, 1].map(() => matrix(ws.temp(TIMED_ORDER ** 2).fill(1), TIMED_ORDER));
   let best = Infinity;
-  for (const stop = performance.now() + TIMED_MILLISECONDS; performance.now() < stop; ) {
-    // Eight at a time, because a browser's clock is coarse.
+  for (let run = 0, stop = performance.now() + TIMED_MILLISECONDS; run < 3 || performance.now() < stop; run++) {
     const began = performance.now();
-    for (let i = 0; i < 8; i++) {
-      await sums.add(gram, panels, bytes, { start: side, end: 2 * side }, { start: 0, end: side }, async () => {});
-    }
-    best = Math.min(best, (performance.now() - began) / 8000);
+    for (let i = 0; i < TIMED_PRODUCTS; i++) multiply(ws, c, transposed(a), a);
+    best = Math.min(best, (performance.now() - began) / 1000);
   }
-  ws.free(gram);
-  return (2 * side * side * TIMED_TERMS) / best;
+  return (2 * TIMED_PRODUCTS * TIMED_ORDER ** 3) / best;
 }
 
-/** The flops a second at which the CPU backend sums a Gram matrix, in f32 or f64. */
-export async function hostRate(ws: Workspace, bytes: Bytes): Promise<number> {
-  const rate = threadRates.get(bytes) ?? (await timeOneThread(ws, bytes));
-  threadRates.set(bytes, rate);
-  return rate * ws.threads;
+/** The flops a second of the host's f64 product. It is measured once in a process. */
+export function hostRate(ws: Workspace): number {
+  threadRate ??= ws.scope(() => timeOneThread(ws));
+  return threadRate * ws.threads;
 }
 
 /** Fetches some columns of B, and sums their Gram matrix in f64. */
 export class HostSum {
-  private readonly panels: Panels;
-  private readonly sums: Gram;
-  /** Each holds four rows, interleaved. */
-  private readonly quads: Float64Array[];
+  /** One column of B after another. */
+  private readonly fetched: Float64Array;
 
   constructor(
-    ws: Workspace,
+    private readonly ws: Workspace,
     private readonly stream: CommandStream,
     private readonly rows: number,
     private readonly columns: number,
   ) {
-    const { panels, sums, ones } = allocate(ws, rows, columns);
-    this.panels = panels;
-    this.sums = sums;
-    // `ones` was allocated after the panels, so its buffer reaches all of them.
-    this.quads = Array.from(panels.table, (address) => new Float64Array(ones.buffer, address >>> 0, 4 * columns));
+    this.fetched = ws.f64(rows * columns);
   }
 
   /** Has one panel's part of the first columns in `list` sent to the host. */
-  fetch({ buffer, first, quads }: Loaded, list: GPUBuffer, scratch: GPUBuffer): void {
+  fetch({ buffer, first, rows, quads }: Loaded, list: GPUBuffer, scratch: GPUBuffer): void {
     const { stream, columns } = this;
     stream.dispatch('gather', [columns, quads], [list, buffer, scratch], grid(columns * quads), 0);
     stream.read(scratch, 16 * columns * quads, (bytes, offset) => {
-      const values = new Float32Array(bytes, offset, 4 * columns * quads);
-      for (let quad = 0; quad < quads; quad++) {
-        const out = this.quads[first / 4 + quad];
-        for (let at = 0, from = 4 * quad; at < out.length; at += 4, from += 4 * quads) {
-          for (let lane = 0; lane < 4; lane++) out[at + lane] = values[from + lane];
-        }
+      for (let k = 0; k < columns; k++) {
+        this.fetched.set(new Float32Array(bytes, offset + 16 * quads * k, rows), k * this.rows + first);
       }
     });
   }
 
   /** Call this when all that was fetched has arrived. */
-  addTo(gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
-    const all = { start: 0, end: this.rows };
-    return this.sums.add(gram, this.panels, 8, all, all, checkpoint);
+  async addTo(gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    const { rows, columns } = this;
+    const step = Math.ceil(FLOPS_BETWEEN_CHECKPOINTS / rows ** 2);
+    for (let k = 0; k < columns; k += step) {
+      const part = matrix(this.fetched.subarray(k * rows), Math.min(step, columns - k), rows);
+      multiply(this.ws, lower(matrix(gram, rows)), transposed(part), part, 1, 1);
+      await checkpoint();
+    }
   }
 }

@@ -8,13 +8,18 @@ import { FallbackSchur } from './fallback.js';
 import { causeOf, GpuFault } from './fault.js';
 import { hostRate } from './host-sum.js';
 import { GpuSchur } from './schur.js';
-import { forgetPipelines, type Variant } from './shaders.js';
+import type { Variant } from './shaders.js';
 import { CommandStream, largestBuffer } from './stream.js';
 
 /** WebGPU does not tell how much memory a device has. Most have this much to spare. */
 const BUDGET_BYTES = 2 ** 31;
-/** The timing is of the device's best case, with no uploads or round trips, so it has to win by this factor. */
-const REQUIRED_LEAD = 1.5;
+/**
+ * A device has to outrun the host's f64 product by this factor. The CPU backend's narrower numbers give it up to three
+ * times that speed, and the timing is of the device's best case, with no uploads or round trips.
+ */
+const REQUIRED_LEAD = 4;
+/** If a Schur matrix takes less than this, a faster variant would not earn back the time to compile it. */
+const WORTH_TUNING_SECONDS = 0.05;
 
 /** One solve's use of a device, from opening it until it fails or the solve ends. */
 export class GpuSession {
@@ -26,6 +31,8 @@ export class GpuSession {
   constructor(
     private readonly ws: Workspace,
     private readonly report: BackendReport,
+    /** Of one Schur matrix. */
+    private readonly flops: number,
     private readonly settings: GpuSettings = {},
   ) {}
 
@@ -74,21 +81,31 @@ export class GpuSession {
     const { ws, report, settings } = this;
     const { description, software } = identify(info);
     const calibration = new Calibration(device, description, report);
-    const toBeat = mustBeFaster ? REQUIRED_LEAD * (await hostRate(ws, 4)) : 0;
+    const toBeat = mustBeFaster ? REQUIRED_LEAD * hostRate(ws) : 0;
     report.adapter = description;
     await this.survive(async () => {
-      // Workgroup memory is no faster than any other in software, so there the other variant cannot make up for a loss.
-      const hopeless = mustBeFaster && software && (await calibration.rate('registers')) < toBeat;
-      const variant = hopeless ? 'registers' : (settings.variant ?? (await fasterVariant(calibration)));
-      const rate = await calibration.rate(variant);
+      const { variant, rate } = await this.chooseVariant(calibration, toBeat, software);
       if (rate < toBeat) {
         report.adapter = null;
         return this.close();
       }
-      await calibration.vouch(variant);
       this.context = { ws, device, report, calibration, settings, variant, rate };
       report.backend = 'webgpu';
     });
+  }
+
+  private async chooseVariant(
+    calibration: Calibration,
+    toBeat: number,
+    software: boolean,
+  ): Promise<{ variant: Variant; rate: number }> {
+    const variant = this.settings.variant ?? 'registers';
+    const first = { variant, rate: await calibration.rate(variant) };
+    // In software, workgroup memory is no faster than any other, so tiles cannot turn a loss to the CPU into a win.
+    const worthTrying = first.rate < toBeat ? !software : this.flops / first.rate > WORTH_TUNING_SECONDS;
+    if (this.settings.variant || !worthTrying) return first;
+    const rate = await calibration.rate('tiled');
+    return rate > first.rate ? { variant: 'tiled', rate } : first;
   }
 
   private place(context: GpuContext, data: DenseData, share: number): GpuSchur {
@@ -112,13 +129,8 @@ export class GpuSession {
   }
 
   private fail(cause: string): void {
-    if (this.device) forgetPipelines(this.device);
     this.close();
     this.report.backend = 'cpu';
     this.report.warnings.push(`Fell back from WebGPU to the CPU: ${cause}.`);
   }
-}
-
-async function fasterVariant(calibration: Calibration): Promise<Variant> {
-  return (await calibration.rate('tiled')) > (await calibration.rate('registers')) ? 'tiled' : 'registers';
 }

@@ -1,7 +1,7 @@
 import { formatBytes } from '../../platform/errors.js';
 import type { Checkpoint } from '../backend.js';
 import { GpuFault } from './fault.js';
-import { pipelineFor, type Shader, type Workgroups } from './shaders.js';
+import { forgetPipelines, pipelineFor, type Shader, type Workgroups } from './shaders.js';
 import { ErrorWatch } from './watch.js';
 
 // GPUBufferUsage and GPUMapMode, which are not globals in Node.
@@ -191,7 +191,10 @@ export class CommandStream {
     const began = performance.now();
     const cause = await verdict;
     this.clock.waitSeconds += (performance.now() - began) / 1000;
-    if (cause) throw new GpuFault(cause);
+    if (cause) {
+      forgetPipelines(this.device);
+      throw new GpuFault(cause);
+    }
     const bytes = this.watch.attempt(() => staging.getMappedRange());
     if (new Uint32Array(bytes, 0, 1)[0] !== serial) throw new GpuFault('the device returned stale or wrong numbers');
     for (const { offset, consume } of reads) consume(bytes, offset);
