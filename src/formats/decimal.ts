@@ -5,8 +5,8 @@ const PLUS = 43;
 const MINUS = 45;
 const POINT = 46;
 
-/** Digits that fit a double exactly, and further digits that are kept beside them. */
-const HEAD_DIGITS = 15;
+/** The first 15 digits fit a double exactly, and a few more are kept beside them. */
+const FULL_HEAD = 1e14;
 const TAIL_DIGITS = 9;
 /** 10²² is the last power of ten that a double holds exactly. */
 const EXACT_POWER = 22;
@@ -14,6 +14,7 @@ const EXACT_POWER = 22;
 const MAX_POWER = 250;
 /** Bounds the relative error of the dropped digits (10⁻²³) and of the arithmetic (2⁻⁹⁵). */
 const UNCERTAINTY = 2 ** -72;
+const ROUNDING = 4 * Number.EPSILON;
 
 /** a·b − p exactly, where p is the rounded product (Dekker). */
 function productError(a: number, b: number, p: number): number {
@@ -54,7 +55,7 @@ function scale(head: number, tail: number, tailDigits: number, power: number): n
   const factor = HIGH[MAX_POWER + power];
   const product = high * factor;
   const rest = productError(high, factor, product) + high * LOW[MAX_POWER + power] + low * factor;
-  const margin = product * UNCERTAINTY + Math.abs(rest) * 2 ** -50;
+  const margin = product * UNCERTAINTY + Math.abs(rest) * ROUNDING;
   const value = product + (rest + margin);
   return value === product + (rest - margin) ? value : Number.NaN;
 }
@@ -82,7 +83,7 @@ export function parseDecimal(bytes: Uint8Array, start: number, out: Float64Array
     if (digit >>> 0 > 9) {
       if (digit !== POINT - ZERO || point >= 0) break;
       point = at;
-    } else if (head < 10 ** (HEAD_DIGITS - 1)) head = head * 10 + digit;
+    } else if (head < FULL_HEAD) head = head * 10 + digit;
     else if (tailDigits < TAIL_DIGITS) {
       tail = tail * 10 + digit;
       tailDigits++;

@@ -32,3 +32,38 @@ export async function* textChunks(input: Input): Chunks {
   }
   if (decoder) yield new TextEncoder().encode(decoder.decode());
 }
+
+const SPACE = 0x20;
+const HYPHEN = 0x2d;
+/** In UTF-8: the thin, narrow no-break and zero-width spaces, and a byte-order mark left by joining files. */
+const WIDE_SPACES = new Set([0xe28089, 0xe280af, 0xe2808b, 0xefbbbf]);
+const MINUS_SIGN = 0xe28892;
+const NUMBER_BYTES = new TextEncoder().encode('0123456789.+-eEdD');
+const LONGEST_NUMBER = 100;
+
+function isAscii(bytes: Uint8Array, end: number): boolean {
+  const words = new Int32Array(bytes.buffer, 0, end >> 2);
+  let bits = 0;
+  for (let w = 0; w < words.length; w++) bits |= words[w];
+  for (let at = end & ~3; at < end; at++) bits |= bytes[at];
+  return (bits & 0x80808080) === 0;
+}
+
+/** Turns the spaces and minus signs of text pasted from a page into ASCII, in place. `bytes` starts its buffer. */
+export function foldTypography(bytes: Uint8Array, end: number): void {
+  if (isAscii(bytes, end)) return;
+  for (let at = 0; at < end; at++) {
+    if (bytes[at] < 0xa0) continue;
+    const three = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
+    if (three >> 8 === 0xc2a0) bytes.fill(SPACE, at, at + 2);
+    else if (bytes[at] === 0xa0 && !(bytes[at - 1] >= 0x80)) bytes[at] = SPACE;
+    else if (WIDE_SPACES.has(three)) bytes.fill(SPACE, at, at + 3);
+    else if (three === MINUS_SIGN) {
+      // The sign may be an exponent's, so the number before it moves up to close the gap.
+      let start = at;
+      while (start > 0 && NUMBER_BYTES.includes(bytes[start - 1]) && at - start < LONGEST_NUMBER) start--;
+      bytes.copyWithin(start + 2, start, at).fill(SPACE, start, start + 2);
+      bytes[at + 2] = HYPHEN;
+    }
+  }
+}

@@ -1,6 +1,6 @@
 import { type ErrorCode, type ErrorPlace, formatBytes, type LongstepError } from '../platform/errors.js';
 import { parseDecimal } from './decimal.js';
-import { textChunks } from './encoding.js';
+import { foldTypography, textChunks } from './encoding.js';
 import { fileError, quote } from './file-error.js';
 import type { Chunks, Input } from './source.js';
 
@@ -12,6 +12,8 @@ const MAX_LINE_BYTES = 32 * 2 ** 20;
 /** Text may be this long, plus BYTES_PER_NUMBER for each number read: endless blanks or comments soon pass that. */
 const FREE_BYTES = 16 * 2 ** 20;
 const BYTES_PER_NUMBER = 256;
+
+const UTF8 = new TextDecoder();
 
 const WORD = 0;
 const BLANK = 1;
@@ -116,6 +118,13 @@ export class Scanner {
     return classes[bytes[this.at]] === WORD ? String.fromCharCode(bytes[this.at]) : '';
   }
 
+  /** Whether what is left of the line starts with this ASCII text. */
+  startsWith(text: string): boolean {
+    this.peek();
+    for (let i = 0; i < text.length; i++) if (this.bytes[this.at + i] !== text.charCodeAt(i)) return false;
+    return true;
+  }
+
   /** The text up to the next blank, or '' at the end of the line. */
   word(): string {
     this.peek();
@@ -203,6 +212,7 @@ export class Scanner {
       if (item.done && this.filled === 0) return false;
       this.append(item.done ? Uint8Array.of(LF) : item.value);
     }
+    foldTypography(this.bytes, this.end);
     this.bytesRead += this.end;
     return true;
   }
@@ -229,8 +239,6 @@ export class Scanner {
     throw fileError({ file: this.file, line: this.lineEnds }, `${need}, and the limit is ${rule}`, 'limit');
   }
 }
-
-const UTF8 = new TextDecoder();
 
 const WORD_HINTS: readonly (readonly [RegExp, string])[] = [
   [/^[+-]?(nan|inf|infinity|1\.#\w+)$/i, 'every number must be finite'],

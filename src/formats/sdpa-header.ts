@@ -1,8 +1,8 @@
 import { checkSize } from '../problem/limits.js';
 import type { Block } from '../problem/types.js';
-import { checkAt, quote } from './file-error.js';
+import { checkAt, fileError, quote } from './file-error.js';
 import type { Scanner } from './scanner.js';
-import { COMMA_HINT, counted, hasComma, nextDataLine } from './sdpa-lines.js';
+import { COMMA_HINT, counted, ENTRY_LENGTH, hasComma, nextDataLine, onlyCommentFollows } from './sdpa-lines.js';
 
 export interface Header {
   readonly m: number;
@@ -25,23 +25,33 @@ async function readCount(scanner: Scanner, what: string, least: number): Promise
   return count;
 }
 
+/** The count of the line's numbers, without any that belong to a label after `=`. */
+function countBeforeLabel(scanner: Scanner, count: number): number {
+  const text = scanner.text();
+  const label = text.indexOf('=');
+  return label < 0 ? count : Math.min(count, text.slice(0, label).match(/[^\s,;(){}[\]]+/g)?.length ?? 0);
+}
+
+function startsAsEntry(numbers: Float64Array, count: number): boolean {
+  return count === ENTRY_LENGTH && numbers.subarray(0, 4).every((x, k) => Number.isInteger(x) && x >= Math.min(k, 1));
+}
+
 /** Reads a list that may wrap over lines, and may be followed by a label. */
 export async function readList(scanner: Scanner, length: number, noun: string): Promise<Float64Array> {
   const list = new Float64Array(length);
-  const firstLine = scanner.line;
+  let firstLine = 0;
   let widest = 0;
   for (let filled = 0; filled < length; ) {
     await requireLine(scanner, `${noun} ${filled + 1} of ${length}`);
-    const count = scanner.readNumbers();
-    const next = scanner.peek();
-    const complete = filled + count >= length;
-    if (!complete && next !== '' && (!'"*#%'.includes(next) || /\*{3}/.test(scanner.text()))) {
+    firstLine ||= scanner.line;
+    const count = countBeforeLabel(scanner, scanner.readNumbers());
+    if (filled + count < length && !onlyCommentFollows(scanner)) {
       throw scanner.notANumber(`${noun} ${filled + count + 1} of ${length}`);
     }
-    // Wrapped lines do not get longer, so five numbers after shorter lines are the first entry.
-    if (filled > 0 && (filled + count > length || (count === 5 && widest < 5))) {
-      const found = `only ${filled} follow line ${firstLine}, and the ${count} numbers here do not fit as the rest`;
-      throw scanner.error(`expected ${counted(length, noun)}, but ${found}`);
+    // Wrapped lines do not get longer, so what looks like an entry after shorter lines is one.
+    if (filled > 0 && (filled + count > length || (widest < count && startsAsEntry(scanner.numbers, count)))) {
+      const cause = `expected ${counted(length, noun)}, found ${filled}, and line ${scanner.line} does not hold the rest`;
+      throw fileError({ file: scanner.file, line: firstLine }, cause);
     }
     if (count > length) {
       throw scanner.error(`expected ${counted(length, noun)}, found ${count}${hasComma(scanner) ? COMMA_HINT : ''}`);

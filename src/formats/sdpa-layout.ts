@@ -1,8 +1,8 @@
 // Tells a dense SDPA file from a sparse one by the first lines of its body.
 import { denseLength } from './sdpa-dense.js';
 import type { Header } from './sdpa-header.js';
-import type { Row } from './sdpa-lines.js';
-import { ENTRY_LENGTH, entryFault } from './sdpa-sparse.js';
+import { ENTRY_LENGTH, type Row } from './sdpa-lines.js';
+import { entryFault } from './sdpa-sparse.js';
 
 function areDistinctEntries(header: Header, rows: readonly Row[]): boolean {
   const seen = new Set<string>();
@@ -20,7 +20,8 @@ function areDistinctEntries(header: Header, rows: readonly Row[]): boolean {
 /** Allows for the faults of a sparse file: an index out of range, a lost value, a decimal comma. */
 function resemblesEntry({ numbers }: Row): boolean {
   const indices = numbers.subarray(0, 4);
-  return Math.abs(numbers.length - ENTRY_LENGTH) <= 2 && indices.every((x) => Number.isInteger(x) && x >= 0);
+  if (Math.abs(numbers.length - ENTRY_LENGTH) > 2 || (numbers[1] === 0 && numbers.at(-1) === 0)) return false;
+  return indices.every((x) => Number.isInteger(x) && x >= 0);
 }
 
 /** Whether each line is one row of a dense block, or one whole block or matrix. */

@@ -1,7 +1,10 @@
 // What SDPA files of both kinds may have around their numbers.
 import type { Scanner } from './scanner.js';
 
-export const SEPARATORS = ',(){}[]=';
+export const SEPARATORS = ',;(){}[]=';
+
+/** A sparse entry is `matrix block i j value`. */
+export const ENTRY_LENGTH = 5;
 
 /** The numbers of one line. */
 export interface Row {
@@ -20,6 +23,7 @@ export function isComment(scanner: Scanner): boolean {
   const mark = scanner.peek();
   if (mark === '') return true;
   if (mark !== '*') return COMMENT_MARKS.includes(mark);
+  if (!scanner.startsWith('*INTEGER') && !scanner.startsWith('*RANK1')) return true;
   const section = /^\*(INTEGER|RANK1)\*?$/.exec(scanner.word());
   if (!section || /[a-z]/.test(scanner.word())) return true;
   const what = section[1] === 'INTEGER' ? 'integer variables' : 'rank-one constraints';
@@ -33,13 +37,16 @@ export async function nextDataLine(scanner: Scanner): Promise<boolean> {
   return false;
 }
 
+/** Asterisks in a row are no comment where they could be Fortran's mark for a lost value. */
+export function onlyCommentFollows(scanner: Scanner): boolean {
+  const next = scanner.peek();
+  return next === '' || (COMMENT_MARKS.includes(next) && !scanner.startsWith('***'));
+}
+
 /** Reads the numbers of a line on which only a comment may follow them. Returns their count. */
 export function readDataLine(scanner: Scanner, what: string): number {
   const count = scanner.readNumbers();
-  const next = scanner.peek();
-  if (next === '') return count;
-  // A comment cannot stand where Fortran's overflow marks could be a lost value.
-  if (COMMENT_MARKS.includes(next) && (count === 5 || !/\*{3}/.test(scanner.text()))) return count;
+  if (onlyCommentFollows(scanner) || (count === ENTRY_LENGTH && scanner.peek() === '*')) return count;
   throw scanner.notANumber(what);
 }
 

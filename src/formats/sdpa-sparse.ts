@@ -2,9 +2,7 @@ import type { BlockMatrix } from '../problem/types.js';
 import { EntryCollector } from './entries.js';
 import { fileError } from './file-error.js';
 import type { Header } from './sdpa-header.js';
-import { COMMA_HINT, counted } from './sdpa-lines.js';
-
-export const ENTRY_LENGTH = 5;
+import { COMMA_HINT, counted, ENTRY_LENGTH } from './sdpa-lines.js';
 
 function inRange(index: number, least: number, most: number): boolean {
   return index >= least && index <= most && Number.isInteger(index);
