@@ -7,7 +7,7 @@ import { CommandError } from './process.js';
 function chooseFormat(path: string, to: string | undefined): ProblemFormat {
   if (to === 'sdpa' || to === 'cbf') return to;
   if (to !== undefined) throw new CommandError(`--to must be sdpa or cbf, not "${to}"`);
-  const suffix = /\.([\w-]+?)(\.gz)?$/i.exec(path)?.[1].toLowerCase();
+  const suffix = /\.([\w-]+)$/.exec(path.replace(/\.gz$/i, ''))?.[1].toLowerCase();
   if (suffix === 'dat-s' || suffix === 'sdpa') return 'sdpa';
   if (suffix === 'cbf') return 'cbf';
   const cause =
