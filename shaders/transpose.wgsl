@@ -1,9 +1,11 @@
-// Turns uploaded rows of constraint data into a panel, in which the constraints lie side by side.
+// Moves uploaded rows of constraint data into a panel, in which the constraints lie side by side.
 
 struct Parameters {
   width: u32,
   rows: u32,
   quads: u32,
+  // Where in the panel the uploaded rows go.
+  firstQuad: u32,
 }
 
 @group(0) @binding(0) var<uniform> p: Parameters;
@@ -17,9 +19,12 @@ fn entry(row: u32, column: u32) -> f32 {
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(global_invocation_id) invocation: vec3u, @builtin(num_workgroups) groups: vec3u) {
   let item = itemOf(invocation, groups);
-  let column = item / p.quads;
-  let row = 4 * (item % p.quads);
+  let uploadedQuads = (p.rows + 3) / 4;
+  let column = item / uploadedQuads;
+  let quad = item % uploadedQuads;
   if (column < p.width) {
-    panel[item] = vec4f(entry(row, column), entry(row + 1, column), entry(row + 2, column), entry(row + 3, column));
+    let row = 4 * quad;
+    let entries = vec4f(entry(row, column), entry(row + 1, column), entry(row + 2, column), entry(row + 3, column));
+    panel[column * p.quads + p.firstQuad + quad] = entries;
   }
 }

@@ -74,7 +74,7 @@ it('goes to the CPU when not even four rows fit in a buffer', async () => {
 });
 
 it.each(VARIANTS)('sums more than 65,535 columns, from thousands of blocks, with the %s variant', async (variant) => {
-  await rig.expectRight(randomGroup(Array(1830).fill(8), 5), { variant }, ['split']);
+  await rig.expectRight(randomGroup(Array(1830).fill(8), 9), { variant }, ['split']);
 });
 
 it('cuts any group into panels that cover it and fit', () => {

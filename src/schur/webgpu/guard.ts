@@ -1,11 +1,12 @@
-// Checks a device's results on the host, for the price of one pass over the data an iteration.
+// Checks a device's results on the host, in a few milliseconds an iteration.
 //
 // Each check compares two ways to the same number, along a fresh random vector. Its tolerance is a generous bound on
 // f32 rounding, measured against the operands and never against the result, which may be all cancellation.
 // Everything here is in the device's units, in which each L is multiplied by `scale`.
 import { multiplySymmetric } from '../../linalg/product.js';
 import type { Workspace } from '../../linalg/workspace.js';
-import type { BlockFactor } from '../backend.js';
+import { triangle } from '../../problem/packed.js';
+import type { BlockFactor, DenseGroup } from '../backend.js';
 import type { DenseData } from '../cpu/data.js';
 import { GpuFault } from './fault.js';
 import { rowNorm, safeNorm } from './range.js';
@@ -15,22 +16,34 @@ import type { VectorProducts } from './vectors.js';
 const CONGRUENCE_TOLERANCE = 2 ** -22;
 const GRAM_TOLERANCE = 2 ** -12;
 const VECTOR_TOLERANCE = 2 ** -14;
+/** About this many rows of B are compared with the data, evenly spread and different each time. */
+const SAMPLED_ROWS = 64;
 
 function demand(error: number, tolerance: number, what: string): void {
   if (!(Math.abs(error) <= tolerance)) throw new GpuFault(`the device returned wrong numbers for ${what}`);
 }
 
-function dot(x: Float64Array, y: Float64Array): number {
+/** The product of x with the part of y from `offset` on. */
+function dot(x: Float64Array, y: Float64Array, offset = 0): number {
   let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
+  for (let i = 0; i < x.length; i++) sum += x[i] * y[offset + i];
   return sum;
+}
+
+function rowProduct({ orders, matrices, scales }: DenseGroup, row: number, vector: Float64Array): number {
+  let sum = 0;
+  for (let block = 0, at = 0; block < orders.length; at += triangle(orders[block++])) {
+    const matrix = matrices[block][row];
+    if (matrix) sum += dot(matrix, vector, at);
+  }
+  return scales[row] * sum;
 }
 
 /** G x, where G is `scale` L with its rows put back in the order of A. */
 function timesFactor({ lower, pivots }: BlockFactor, scale: number, x: Float64Array): Float64Array {
   const n = x.length;
   const out = new Float64Array(n);
-  for (let i = 0; i < n; i++) out[pivots[i]] = scale * dot(x.subarray(0, i + 1), lower.subarray(i * n));
+  for (let i = 0; i < n; i++) out[pivots[i]] = scale * dot(x.subarray(0, i + 1), lower, i * n);
   return out;
 }
 
@@ -47,7 +60,8 @@ export class Guard {
   /** p = svec(sym(u vᵀ)) for random u and v. B p is A_i • sym(G u (G v)ᵀ), which the host has without B. */
   private readonly probe: Float64Array;
   private readonly liftedProbe: Float64Array;
-  private readonly expected: Float64Array;
+  /** The sampled entries of B p, by row. */
+  private readonly expected = new Map<number, number>();
   private congruenceTolerance = 0;
   /** B p, by the device. */
   private readonly probeImage: Float64Array;
@@ -67,8 +81,7 @@ export class Guard {
   ) {
     const { rows, width } = data;
     this.probe = new Float64Array(width);
-    this.liftedProbe = ws.f64(width);
-    this.expected = ws.f64(rows);
+    this.liftedProbe = new Float64Array(width);
     this.probeImage = new Float64Array(rows);
     this.norms = new Float64Array(rows);
     this.weights = ws.f64(rows);
@@ -85,13 +98,17 @@ export class Guard {
       packOuter(u, v, Math.SQRT2, this.probe, at);
       at = packOuter(timesFactor(factor, scale, u), timesFactor(factor, scale, v), 2, this.liftedProbe, at);
     }
-    this.data.apply([this.liftedProbe], [this.expected]);
+    const step = Math.ceil(this.data.rows / SAMPLED_ROWS);
+    this.expected.clear();
+    for (let row = (this.state >>> 0) % step; row < this.data.rows; row += step) {
+      this.expected.set(row, rowProduct(this.data.group, row, this.liftedProbe));
+    }
     // ‖|L|ᵀ|A||L|‖ ≤ ‖A‖ ‖L‖² in each block, and a row of A has a norm of about 1 or less.
     const bounds = norms.map((norm, block) => (factors[block].pivots.length + 16) * (scale * norm) ** 2);
     this.congruenceTolerance = CONGRUENCE_TOLERANCE * safeNorm(bounds);
   }
 
-  /** Checks every row of B against the data, and every row of `gram` against B. */
+  /** Checks every row of `gram` against B, and the sampled rows of B against the data. */
   async checkAssembly(gram: Float64Array): Promise<void> {
     const { norms, weights, weightsImage, probe, probeImage, direct, roundTrip } = this;
     const rows = norms.length;
@@ -108,11 +125,9 @@ export class Guard {
       // Cauchy–Schwarz, which a row of zeros in `gram` would otherwise escape.
       demand(probeImage[i], 2 * norms[i] * probeNorm, 'the Schur matrix');
       demand(direct[i] - roundTrip[i], GRAM_TOLERANCE * Math.sqrt(rows) * norms[i], 'the Schur matrix');
-      demand(
-        probeImage[i] - this.expected[i],
-        this.congruenceTolerance + VECTOR_TOLERANCE * norms[i],
-        'the scaled constraints',
-      );
+    }
+    for (const [i, expected] of this.expected) {
+      demand(probeImage[i] - expected, this.congruenceTolerance + VECTOR_TOLERANCE * norms[i], 'the scaled data');
     }
   }
 

@@ -1,3 +1,4 @@
+import { scale as scaleVector } from '../../linalg/vector.js';
 import { type BlockFactor, type Checkpoint, type DenseSchur, type Precision, schurFlops } from '../backend.js';
 import type { DenseData } from '../cpu/data.js';
 import { Congruence } from './congruence.js';
@@ -6,7 +7,7 @@ import { GramBuilder } from './gram.js';
 import { Guard } from './guard.js';
 import { type MemoryLimits, planLayout } from './layout.js';
 import { factorNorm, factorScale, magnitude } from './range.js';
-import { chunkRows, PanelStore } from './store.js';
+import { PanelStore } from './store.js';
 import type { CommandStream } from './stream.js';
 import { VectorProducts } from './vectors.js';
 
@@ -30,12 +31,7 @@ export class GpuSchur implements DenseSchur {
     limits: MemoryLimits,
   ) {
     const { orders } = data.group;
-    const layout = planLayout(data.rows, data.width, limits);
-    const chunk = new Float32Array(chunkRows(layout) * data.width);
-    this.store = new PanelStore(stream, layout, context.rate, (first, count) => {
-      data.readF32(first, count, chunk);
-      return chunk.subarray(0, count * data.width);
-    });
+    this.store = new PanelStore(stream, planLayout(data.rows, data.width, limits), context.rate, data);
     const variant = orders.some((n) => n >= SMALLEST_TILED_ORDER) ? context.variant : 'registers';
     this.congruence = new Congruence(stream, orders, variant, context.rate);
     this.products = new VectorProducts(stream, this.store);
@@ -50,6 +46,7 @@ export class GpuSchur implements DenseSchur {
     checkpoint: Checkpoint,
   ): Promise<void> {
     const { stream, data } = this;
+    const { ws, report } = this.context;
     const norms = Float64Array.from(factors, factorNorm);
     const scale = factorScale(norms);
     this.unit = scale ** -2;
@@ -63,11 +60,13 @@ export class GpuSchur implements DenseSchur {
       this.guard.prepare(factors, norms, scale);
       await stream.finish();
       await this.guard.checkAssembly(gram);
-      this.context.report.gpuFlops += schurFlops(data.group.orders, data.rows) - hostFlops;
+      report.gpuFlops += schurFlops(data.group.orders, data.rows) - hostFlops;
     });
-    const { unit } = this;
     for (let i = 0; i < data.rows; i++) {
-      for (let at = i * data.rows; at <= i * data.rows + i; at++) gram[at] = gram[at] * unit * unit;
+      // Twice, because the square of the unit may lie outside the range of f64.
+      const row = gram.subarray(i * data.rows, i * data.rows + i + 1);
+      scaleVector(ws, row, this.unit, row);
+      scaleVector(ws, row, this.unit, row);
     }
   }
 

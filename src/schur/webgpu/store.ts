@@ -1,3 +1,4 @@
+import type { DenseData } from '../cpu/data.js';
 import type { Layout, Panel } from './layout.js';
 import { grid } from './shaders.js';
 import type { CommandStream } from './stream.js';
@@ -7,22 +8,16 @@ export interface Loaded extends Panel {
   readonly buffer: GPUBuffer;
 }
 
-/** Gives `count` rows of the constraint data in f32, end to end. The array is valid until the next call. */
-export type RowReader = (first: number, count: number) => Float32Array<ArrayBuffer>;
-
-/** The most constraint data that the host converts and uploads at a time. */
-const CHUNK_BYTES = 2 ** 22;
+/** About as much constraint data as the host converts and uploads at a time. It stays in the cache. */
+const CHUNK_BYTES = 2 ** 21;
 /** A shader that only streams a panel is bound by memory: an entry takes about as long as this many flops. */
 const FLOPS_PER_STREAMED_ENTRY = 32;
-
-export function chunkRows({ rows, width }: Layout): number {
-  return Math.max(1, Math.min(rows, Math.floor(CHUNK_BYTES / (4 * width))));
-}
 
 /** Where the panels of A and B lie: on the device as far as the budget goes, and on the host beyond that. */
 export class PanelStore {
   /** As large as any panel, and free for any use between calls of `data`. */
   readonly scratch: GPUBuffer;
+  private readonly chunk: Float32Array<ArrayBuffer>;
   private readonly dataBuffers: GPUBuffer[] = [];
   private readonly productBuffers: GPUBuffer[] = [];
   private readonly slots: GPUBuffer[] = [];
@@ -32,14 +27,16 @@ export class PanelStore {
     private readonly stream: CommandStream,
     readonly layout: Layout,
     private readonly rate: number,
-    private readonly readRows: RowReader,
+    private readonly source: DenseData,
   ) {
     this.scratch = this.allocate(layout.panels[0]);
+    const quads = Math.min(layout.panels[0].quads, Math.ceil(CHUNK_BYTES / (16 * layout.width)));
+    this.chunk = new Float32Array(4 * quads * layout.width);
   }
 
   /** How long a shader takes that reads the panel once. */
-  passSeconds(panel: Panel): number {
-    return (FLOPS_PER_STREAMED_ENTRY * 4 * panel.quads * this.layout.width) / this.rate;
+  passSeconds({ quads }: Pick<Panel, 'quads'>): number {
+    return (FLOPS_PER_STREAMED_ENTRY * 4 * quads * this.layout.width) / this.rate;
   }
 
   /** A panel of A, which is uploaded the first time, or every time if it has no room to stay. */
@@ -50,8 +47,6 @@ export class PanelStore {
     const buffer = stays ? this.allocate(panel) : this.slot(0);
     await this.upload(panel, buffer);
     if (stays) this.dataBuffers[panel.index] = buffer;
-    // Otherwise an interruption could drop the transposition of a panel that counts as uploaded.
-    this.stream.submit();
     return buffer;
   }
 
@@ -80,20 +75,19 @@ export class PanelStore {
   }
 
   private async upload(panel: Panel, buffer: GPUBuffer): Promise<void> {
-    const { stream, scratch, layout } = this;
-    const step = chunkRows(layout);
+    const { stream, scratch, chunk } = this;
+    const { width } = this.layout;
+    const step = chunk.length / width;
     for (let row = 0; row < panel.rows; row += step) {
-      stream.write(scratch, this.readRows(panel.first + row, Math.min(step, panel.rows - row)), 4 * row * layout.width);
+      const rows = Math.min(step, panel.rows - row);
+      const quads = Math.ceil(rows / 4);
+      this.source.readF32(panel.first + row, rows, chunk);
+      stream.write(scratch, chunk.subarray(0, rows * width));
+      const parameters = [width, rows, panel.quads, row / 4];
+      stream.dispatch('transpose', parameters, [scratch, buffer], grid(width * quads), this.passSeconds({ quads }));
+      stream.submit();
       await stream.pace();
     }
-    const groups = grid(layout.width * panel.quads);
-    stream.dispatch(
-      'transpose',
-      [layout.width, panel.rows, panel.quads],
-      [scratch, buffer],
-      groups,
-      this.passSeconds(panel),
-    );
   }
 
   private slot(index: number): GPUBuffer {

@@ -11,8 +11,10 @@ const COPY_DST = 0x8;
 const UNIFORM = 0x40;
 const STORAGE = 0x80;
 
-/** No dispatch is planned to take longer, and work is submitted once it adds up to this. Windows resets a GPU at 2 s. */
-export const PIECE_SECONDS = 0.05;
+/** How long a submission is planned to take at most. Windows resets a GPU that is busy for 2 s. */
+export const PIECE_SECONDS = 0.1;
+/** Work that adds up to this is not held back for more. */
+const FULL_SECONDS = PIECE_SECONDS / 2;
 /** Copies count towards a submission at this speed, which bounds the staging memory in flight. */
 const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
@@ -75,10 +77,10 @@ export class CommandStream {
   }
 
   /** `data` must not lie in shared memory, on which Dawn crashes. */
-  write(buffer: GPUBuffer, data: ArrayBufferView<ArrayBuffer>, offset = 0): void {
+  write(buffer: GPUBuffer, data: ArrayBufferView<ArrayBuffer>): void {
     // A write takes effect at once, so it would overtake commands that are still held here.
     if (this.commands.length > 0) this.submit();
-    this.watch.attempt(() => this.device.queue.writeBuffer(buffer, offset, data));
+    this.watch.attempt(() => this.device.queue.writeBuffer(buffer, 0, data));
     this.plannedSeconds += data.byteLength / COPY_BYTES_PER_SECOND;
   }
 
@@ -88,7 +90,7 @@ export class CommandStream {
 
   /** Binds `parameters`, as u32s, and then `buffers` in order. `seconds` is how long the dispatch should take. */
   dispatch(shader: Shader, parameters: number[], buffers: GPUBuffer[], groups: Workgroups, seconds: number): void {
-    if (this.slots === SLOTS || (this.slots > 1 && this.plannedSeconds + seconds > 2 * PIECE_SECONDS)) this.submit();
+    if (this.slots === SLOTS || (this.slots > 1 && this.plannedSeconds + seconds > PIECE_SECONDS)) this.submit();
     const offset = SLOT_BYTES * this.slots++;
     this.parameters.set(parameters, offset / 4);
     this.plannedSeconds += seconds;
@@ -119,7 +121,7 @@ export class CommandStream {
 
   /** Call this between pieces of work. It submits them once they are enough, and keeps the host from running ahead. */
   async pace(): Promise<void> {
-    if (this.plannedSeconds >= PIECE_SECONDS) this.submit();
+    if (this.plannedSeconds >= FULL_SECONDS) this.submit();
     while (this.inFlight.length > 1) await this.retire();
   }
 
@@ -136,7 +138,7 @@ export class CommandStream {
 
   /** Returns the serial number of the last submission. */
   submit(): number {
-    if (this.commands.length > 0 || this.plannedSeconds >= PIECE_SECONDS) this.send();
+    if (this.commands.length > 0 || this.plannedSeconds >= FULL_SECONDS) this.send();
     return this.serial;
   }
 
@@ -168,10 +170,7 @@ export class CommandStream {
       for (const command of this.commands) command(encoder, staging);
       encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
       const work = encoder.finish();
-      // Some drivers run the whole submission inside this call.
-      const began = performance.now();
-      device.queue.submit([work]);
-      this.clock.waitSeconds += (performance.now() - began) / 1000;
+      this.blocking(() => device.queue.submit([work]));
     });
     this.watch.include(this.watch.attempt(() => staging.mapAsync(MAP_READ)));
     this.inFlight.push({ serial, staging, reads: this.reads, verdict: this.watch.verdict() });
@@ -210,8 +209,16 @@ export class CommandStream {
     return index >= 0 ? this.idleStaging.splice(index, 1)[0] : this.create(size, MAP_READ | COPY_DST);
   }
 
+  /** Counts a call as a wait. Some drivers run a whole submission, or clear a whole buffer, before they return. */
+  private blocking<T>(call: () => T): T {
+    const began = performance.now();
+    const result = call();
+    this.clock.waitSeconds += (performance.now() - began) / 1000;
+    return result;
+  }
+
   private create(size: number, usage: number): GPUBuffer {
-    const buffer = this.watch.attempt(() => this.device.createBuffer({ size, usage }));
+    const buffer = this.watch.attempt(() => this.blocking(() => this.device.createBuffer({ size, usage })));
     this.owned.add(buffer);
     return buffer;
   }

@@ -55,7 +55,8 @@ function* pieces({ begin, end }: Columns, most: number, secondsEach: number): Ge
 
 export class FloatSum implements PanelSum {
   private readonly layers: number;
-  private readonly partials: GPUBuffer;
+  /** Has the layers that have been needed so far, which on a slow device are few. */
+  private partials: GPUBuffer;
   private readonly totals: GPUBuffer;
   private usedLayers = 0;
 
@@ -72,22 +73,19 @@ export class FloatSum implements PanelSum {
       Math.ceil(Math.min(wanted, width / MIN_DEPTH, MAX_LAYERS)),
       Math.floor(bufferBytes / layerBytes),
     );
-    this.partials = stream.buffer(this.layers * layerBytes);
+    this.partials = stream.buffer(16);
     this.totals = stream.buffer(layerBytes);
   }
 
   async sum(left: Loaded, right: Loaded, columns: Columns): Promise<void> {
-    const { stream, partials } = this;
-    const buffers = [columns.list, left.buffer, right.buffer, partials];
+    const { stream } = this;
     const [across, down] = [Math.ceil(right.quads / TILE_QUADS), Math.ceil(left.quads / TILE_QUADS)];
     const secondsEach = flopsPerColumn(left, right) / this.rate;
     for (const [from, to, seconds] of pieces(columns, this.layers * MAX_DEPTH, secondsEach)) {
       const layers = Math.min(this.layers, Math.ceil((to - from) / MIN_DEPTH));
-      if (from === columns.begin) {
-        // No later piece is longer than the first.
-        this.usedLayers = layers;
-        stream.clear(partials, 64 * layers * left.quads * right.quads);
-      }
+      // No later piece is longer than the first.
+      if (from === columns.begin) this.startLayers(layers, 64 * left.quads * right.quads);
+      const buffers = [columns.list, left.buffer, right.buffer, this.partials];
       const depth = Math.ceil((to - from) / layers);
       const parameters = [right.quads, left.quads, from, to, depth, Number(left.index === right.index)];
       stream.dispatch(`gram-${this.variant}`, parameters, buffers, [across, down, layers], seconds);
@@ -109,6 +107,12 @@ export class FloatSum implements PanelSum {
         for (let j = 0; j < length; j++) gram[to + j] += values[from + j];
       }
     });
+  }
+
+  private startLayers(layers: number, layerBytes: number): void {
+    this.usedLayers = layers;
+    if (this.partials.size < layers * layerBytes) this.partials = this.stream.buffer(layers * layerBytes);
+    else this.stream.clear(this.partials, layers * layerBytes);
   }
 }
 
