@@ -65,7 +65,7 @@ export function reduceUnblocked(n: i32, a: usize, stride: usize, d: usize, e: us
     const v = a + i * stride;
     if (!makeReflector(i, v, d, e)) continue;
     clear(i, w);
-    addSymmetric(0, i, w, a, stride, v);
+    addSymmetric(0, i, w, a, stride, v, true);
     completeUpdate(i, w, v);
     for (let r = 0; r + 2 <= i; r += 2) updateTwoRows(r, a + r * stride, stride, v, w);
     if (i & 1) {

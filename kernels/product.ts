@@ -226,7 +226,7 @@ export function productSymmetric(
 ): void {
   const y = parts + 8 * n * task;
   clear(n, y);
-  addSymmetric(bandStart(task, bands, n), bandStart(task + 1, bands, n), y, a, stride, x);
+  addSymmetric(bandStart(task, bands, n), bandStart(task + 1, bands, n), y, a, stride, x, (n & 1) === 1);
 }
 
 /** y = the sum of `count` consecutive vectors. */

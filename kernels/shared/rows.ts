@@ -128,11 +128,17 @@ function addFourSymmetric(i: i32, y: usize, a: usize, stride: usize, x: usize): 
   put(y, 3, get(y, 3) + sumLanes(s3) + (get(a3, 0) * u0 + get(a3, 1) * u1 + get(a3, 2) * u2 + get(a3, 3) * u3));
 }
 
-/** y += the part of a x that comes from rows `from` (even) to `to` of the lower triangle of a symmetric a. */
-export function addSymmetric(from: i32, to: i32, y: usize, a: usize, stride: usize, x: usize): void {
-  let i = from;
-  for (; i + 4 <= to; i += 4) addFourSymmetric(i, y, a + i * stride, stride, x);
-  for (; i < to; i++) {
+/**
+ * y += the part of a x that comes from rows `from` (even) to `to` of the lower triangle of a symmetric a. Callers
+ * that repeat it alternate `upward`, so as to start on the rows that are still in the cache.
+ */
+export function addSymmetric(from: i32, to: i32, y: usize, a: usize, stride: usize, x: usize, upward: bool): void {
+  const whole = (to - from) & ~3;
+  for (let done = 0; done < whole; done += 4) {
+    const i = from + (upward ? whole - 4 - done : done);
+    addFourSymmetric(i, y, a + i * stride, stride, x);
+  }
+  for (let i = from + whole; i < to; i++) {
     const row = a + i * stride;
     combine(i, y, 1, y, get(x, i), row);
     put(y, i, get(y, i) + dot(i + 1, row, x));

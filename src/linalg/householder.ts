@@ -12,7 +12,7 @@ export interface Tridiagonal {
 /** Reflectors whose updates are made together, as one product. */
 const PANEL_WIDTH = 16;
 /** A matrix this small stays in the cache, where delaying updates gains nothing. */
-const UNBLOCKED_ORDER = 192;
+const UNBLOCKED_ORDER = 320;
 
 /** Reduces the last `PANEL_WIDTH` rows of the leading block of the given order. */
 function reducePanel(ws: Workspace, a: Float64Array, n: number, order: number, { d, e }: Tridiagonal): void {

@@ -2,8 +2,8 @@ import { type Matrix, transposed } from './matrix.js';
 import { shareOf, taskCount } from './tasks.js';
 import type { Workspace } from './workspace.js';
 
-/** Up to this many multiplications, packing costs more than it saves. */
-const UNPACKED_VOLUME = 7 ** 3;
+/** With no size above this, packing costs more than it saves. */
+const UNPACKED_SIZE = 10;
 /** The kernel's scratch memory holds this many columns of b. */
 const MAX_WIDTH = 256;
 /** Tall enough to repay the packing of b, and short enough that a new tier of compiled code is soon picked up. */
@@ -24,7 +24,7 @@ function shapeBits({ shape }: Matrix): number {
 export function multiply(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha = 1, beta = 0): void {
   if (c.colStride !== 1) {
     multiply(ws, transposed(c), transposed(b), transposed(a), alpha, beta);
-  } else if (c.rows <= 8 && c.cols <= 8 && c.rows * c.cols * a.cols <= UNPACKED_VOLUME) {
+  } else if (Math.max(c.rows, c.cols, a.cols) <= UNPACKED_SIZE) {
     // biome-ignore format: one line an operand
     ws.kernels.productSmall(
       c.rows, c.cols, a.cols,

@@ -68,7 +68,7 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws, threads }) =
   }
 
   test.each(Object.keys(FAMILIES))('decomposes the family: %s', (name) => {
-    for (const n of threads === 1 ? [1, 2, 3, 4, 5, 11, 32, 48, 49, 65, 101, 211] : [347]) check(FAMILIES[name](n), n);
+    for (const n of threads === 1 ? [1, 2, 3, 4, 5, 11, 32, 48, 49, 65, 101, 211] : [401]) check(FAMILIES[name](n), n);
   });
 
   test.each([1, 6, 70, 230])('gives NaN for a matrix of order %i that is not finite', (n) => {

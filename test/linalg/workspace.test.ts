@@ -40,7 +40,7 @@ test('refuses more memory than Wasm can address, and carries on', async () => {
 });
 
 test('gives the same bits across the 2 GiB line and near 4 GiB as at low addresses', async () => {
-  const n = 341;
+  const n = 401;
   const a = withSpectrum(
     tabulate(n, 1, (i) => 1 + i),
     1,
