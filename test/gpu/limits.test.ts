@@ -48,7 +48,8 @@ it('keeps its panels within the budget', async () => {
   const { live, stop } = trackBuffers(rig.device);
   await rig.expectRight(group, { budgetBytes: 32 * ROW_BYTES }, ['f32']).finally(stop);
   const panels = [...live].filter(({ size }) => size === 4 * ROW_BYTES);
-  expect(panels).toHaveLength(8);
+  // One more buffer of that size carries the uploads.
+  expect(panels).toHaveLength(32 / 4 + 1);
 });
 
 it('uploads the data once, and then only factors and vectors', async () => {

@@ -15,9 +15,10 @@ const FLOPS_PER_STREAMED_ENTRY = 32;
 
 /** Where the panels of A and B lie: on the device as far as the budget goes, and on the host beyond that. */
 export class PanelStore {
-  /** As large as any panel, and free for any use between calls of `data`. */
+  /** As large as any panel, and free for any use. */
   readonly scratch: GPUBuffer;
   private readonly chunk: Float32Array<ArrayBuffer>;
+  private readonly chunkBuffer: GPUBuffer;
   private readonly dataBuffers: GPUBuffer[] = [];
   private readonly productBuffers: GPUBuffer[] = [];
   private readonly slots: GPUBuffer[] = [];
@@ -32,6 +33,7 @@ export class PanelStore {
     this.scratch = this.allocate(layout.panels[0]);
     const quads = Math.min(layout.panels[0].quads, Math.ceil(CHUNK_BYTES / (16 * layout.width)));
     this.chunk = new Float32Array(4 * quads * layout.width);
+    this.chunkBuffer = stream.buffer(this.chunk.byteLength);
   }
 
   /** How long a shader takes that reads the panel once. */
@@ -75,16 +77,16 @@ export class PanelStore {
   }
 
   private async upload(panel: Panel, buffer: GPUBuffer): Promise<void> {
-    const { stream, scratch, chunk } = this;
+    const { stream, chunk, chunkBuffer } = this;
     const { width } = this.layout;
     const step = chunk.length / width;
     for (let row = 0; row < panel.rows; row += step) {
       const rows = Math.min(step, panel.rows - row);
       const quads = Math.ceil(rows / 4);
       this.source.readF32(panel.first + row, rows, chunk);
-      stream.write(scratch, chunk.subarray(0, rows * width));
+      stream.write(chunkBuffer, chunk.subarray(0, rows * width));
       const parameters = [width, rows, panel.quads, row / 4];
-      stream.dispatch('transpose', parameters, [scratch, buffer], grid(width * quads), this.passSeconds({ quads }));
+      stream.dispatch('transpose', parameters, [chunkBuffer, buffer], grid(width * quads), this.passSeconds({ quads }));
       stream.submit();
       await stream.pace();
     }
