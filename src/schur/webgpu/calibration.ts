@@ -16,8 +16,8 @@ const TIMED_ROWS = 512;
 const TIMED_COLUMNS = 256;
 const LONGEST_TIMED_SUM = 2 ** 15;
 const MOST_TIMED_TERMS = 2 ** 20;
-/** A timing shorter than this is mostly the delay of the round trip. */
-const ENOUGH_SECONDS = 0.012;
+/** The least work that is timed. It must also outlast the round trip, which some browsers stretch to 100 ms. */
+const ENOUGH_SECONDS = 0.01;
 
 /** Flops a second, by adapter and kind of sum, for the life of the process. */
 const rates = new Map<string, number>();
@@ -111,14 +111,14 @@ async function time({ stream, sum, panel, list }: Trial): Promise<number> {
     await stream.finish();
     return (performance.now() - began) / 1000;
   };
-  // The first run pays for setting up the buffers.
-  await run(1);
-  let terms = 16;
-  let seconds = await run(terms);
-  while (seconds < ENOUGH_SECONDS && terms < MOST_TIMED_TERMS) {
-    terms *= seconds < ENOUGH_SECONDS / 2 ? 4 : 2;
-    seconds = await run(terms);
+  // Another program can make one run slow, but nothing makes one fast. So each time that counts is the best of two.
+  const roundTrip = Math.min(await run(1), await run(1));
+  const enough = Math.max(ENOUGH_SECONDS, roundTrip);
+  for (let terms = 16; ; terms *= 4) {
+    let seconds = (await run(terms)) - roundTrip;
+    if (seconds >= enough) seconds = Math.min(seconds, (await run(terms)) - roundTrip);
+    if (seconds >= enough || terms >= MOST_TIMED_TERMS) {
+      return (terms * flopsPerColumn(panel, panel)) / Math.max(seconds, enough);
+    }
   }
-  // Another program can make one run slow, but nothing makes one fast.
-  return (terms * flopsPerColumn(panel, panel)) / Math.min(seconds, await run(terms));
 }
