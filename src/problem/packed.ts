@@ -2,7 +2,7 @@
 //
 // A block's entries have packed positions. In a vector block that is the index. In a matrix block the entry (i, j),
 // i ≥ j, is at i(i + 1)/2 + j, unscaled. A Hermitian block has a second such triangle for the imaginary parts.
-import type { Block, Convention } from './types.js';
+import type { Block, Convention, Solution } from './types.js';
 
 /** Row r has the entries start[r] ≤ e < start[r + 1], in order of position, none of them zero. */
 export interface SparseRows {
@@ -71,4 +71,9 @@ export function forEachEntry(rows: Rows, r: number, visit: (position: number, va
   }
   const values = rows.values[r];
   for (let p = 0; p < values.length; p++) if (values[p] !== 0) visit(p, values[p]);
+}
+
+export function zeroSolution({ blocks, b }: PackedProblem): Solution {
+  const zeros = (): Float64Array[] => blocks.map((block) => new Float64Array(fullLength(block)));
+  return { X: zeros(), y: new Float64Array(b.length), Z: zeros() };
 }

@@ -1,0 +1,54 @@
+import { platform } from '#platform';
+import type { Checkpoint } from '../schur/backend.js';
+import type { Seconds } from './types.js';
+
+/** The event loop gets a turn at the first checkpoint after this long. */
+const TURN_MILLISECONDS = 20;
+
+type Phase = Exclude<keyof Seconds, 'solve' | 'gpuWait'>;
+
+/** Unwinds an iteration that has to stop early. */
+export class Interruption extends Error {
+  constructor(readonly status: 'aborted' | 'time-limit') {
+    super(status);
+  }
+}
+
+/** Keeps a solve's time: what each phase took, and when to stop. */
+export class Clock {
+  private readonly began = performance.now();
+  private readonly totals: Record<Phase, number> = { setup: 0, schur: 0, factor: 0, direction: 0, step: 0, check: 0 };
+  private phase: Phase = 'setup';
+  private entered = this.began;
+  private lastTurn = this.began;
+
+  constructor(
+    private readonly timeLimit: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  get elapsed(): number {
+    return (performance.now() - this.began) / 1000;
+  }
+
+  enter(phase: Phase): void {
+    const now = performance.now();
+    this.totals[this.phase] += (now - this.entered) / 1000;
+    this.phase = phase;
+    this.entered = now;
+  }
+
+  readonly checkpoint: Checkpoint = async () => {
+    if (performance.now() - this.lastTurn > TURN_MILLISECONDS) {
+      await platform.yieldToEvents();
+      this.lastTurn = performance.now();
+    }
+    if (this.signal?.aborted) throw new Interruption('aborted');
+    if (this.elapsed >= this.timeLimit) throw new Interruption('time-limit');
+  };
+
+  seconds(gpuWait: number): Seconds {
+    this.enter(this.phase);
+    return { solve: this.elapsed, ...this.totals, gpuWait };
+  }
+}

@@ -1,0 +1,93 @@
+import { reportValues } from '../problem/convention.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { Backend } from '../schur/open.js';
+import { type Clock, Interruption } from './clock.js';
+import type { Instance } from './instance.js';
+import { type Ending, Judge, type Verdict } from './judge.js';
+import type { Settings } from './options.js';
+import { Point } from './point.js';
+import { Gauge, type Progress } from './progress.js';
+import { type Step, Stepper } from './stepper.js';
+import type { Iteration } from './types.js';
+
+/** Sees each step in V-space, before the arrays are used again. */
+export type Observer = (instance: Instance, point: Point, step: Step, next: Point) => void | Promise<void>;
+
+export interface Run {
+  readonly problem: PackedProblem;
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly observer?: Observer;
+}
+
+export interface Course {
+  readonly verdict: Verdict;
+  readonly history: Iteration[];
+  readonly schurFlops: number;
+}
+
+function record(
+  { problem, clock }: Run,
+  instance: Instance,
+  iteration: number,
+  point: Point,
+  progress: Progress,
+  step: Step,
+): Iteration {
+  const { primalResidual, dualResidual } = progress;
+  return {
+    iteration,
+    ...reportValues(problem.convention, progress.primalValue, progress.dualValue),
+    ...(problem.convention.form === 'primal'
+      ? { primalResidual, dualResidual }
+      : { primalResidual: dualResidual, dualResidual: primalResidual }),
+    gap: progress.gap,
+    mu: point.mu * instance.primalUnit * instance.dualUnit,
+    step: step.length,
+    centrality: point.centrality,
+    precision: step.precision,
+    refinements: step.refinements,
+    seconds: clock.elapsed,
+  };
+}
+
+/** The main loop, for both methods. */
+export async function iterate(run: Run, instance: Instance, backend: Backend, start: Point): Promise<Course> {
+  const { problem, settings, clock } = run;
+  const gauge = new Gauge(instance, problem);
+  const judge = new Judge(instance, problem, settings, start);
+  const stepper = new Stepper(
+    instance,
+    settings,
+    clock,
+    { schurs: backend.schurs, onGpu: backend.report.backend === 'webgpu' },
+    gauge.primalResidual,
+  );
+  const history: Iteration[] = [];
+
+  async function follow(): Promise<Ending> {
+    let [point, next] = [start, new Point(instance.cone, instance.b.length)];
+    let progress = await gauge.measure(point);
+    for (let inexactSteps = 0; ; ) {
+      const ending = await judge.judge(point, progress, history.length, inexactSteps);
+      if (ending) return ending;
+      await clock.checkpoint();
+      const step = await stepper.step(point, next);
+      if (!step) return 'no-step';
+      await run.observer?.(instance, point, step, next);
+      [point, next] = [next, point];
+      if (!step.converged) inexactSteps++;
+      clock.enter('check');
+      progress = await gauge.measure(point);
+      history.push(record(run, instance, history.length + 1, point, progress, step));
+      settings.onIteration?.({ ...history[history.length - 1] });
+    }
+  }
+
+  const ending = await follow().catch((error: unknown): Ending => {
+    if (error instanceof Interruption) return error.status;
+    throw error;
+  });
+  clock.enter('check');
+  return { verdict: await judge.verdict(ending), history, schurFlops: stepper.schurFlops };
+}

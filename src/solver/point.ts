@@ -1,0 +1,48 @@
+import type { Blocks, ProductCone } from '../cones/product.js';
+import { dot } from '../linalg/vector.js';
+
+/**
+ * An iterate, kept in V-space: X = L_d V L_dᵀ, and Z = L_d⁻ᵀ V L_d⁻¹. In that form X is positive definite by
+ * construction, and the small eigenvalues of X and Z keep their relative accuracy.
+ */
+export class Point {
+  readonly frame: Blocks;
+  readonly v: Blocks;
+  readonly y: Float64Array;
+  /** The dual residual Cτ − 𝒜*y − Z is this times that of the start. */
+  rho = 1;
+  /** λmin(V) */
+  lowest = 1;
+  mu = 1;
+
+  /** X = Z = I and y = 0. */
+  constructor(
+    private readonly cone: ProductCone,
+    m: number,
+  ) {
+    this.frame = cone.frame();
+    this.v = cone.vector();
+    this.y = cone.ws.f64(m);
+    cone.addIdentity(this.v, 1);
+  }
+
+  /** √(λmin(XZ)/μ). The point is in N(θ) if this is at least θ. */
+  get centrality(): number {
+    return this.lowest / Math.sqrt(this.mu);
+  }
+
+  /** Becomes the pair that reads x and z in `frame`, destroying both. `centrality` is NaN if they are not interior. */
+  moveTo(frame: Blocks, x: Blocks, z: Blocks): void {
+    this.lowest = this.cone.rescale(frame, x, z, this.frame, this.v);
+    this.mu = dot(this.cone.ws, this.v.all, this.v.all) / this.cone.degree;
+  }
+
+  copy(other: Point): void {
+    this.frame.all.set(other.frame.all);
+    this.v.all.set(other.v.all);
+    this.y.set(other.y);
+    this.rho = other.rho;
+    this.lowest = other.lowest;
+    this.mu = other.mu;
+  }
+}

@@ -1,0 +1,51 @@
+// What a solve will need, estimated from the problem's shape before anything large is allocated.
+import { platform } from '#platform';
+import { HEAP_LIMIT } from '../linalg/heap.js';
+import { memoryLimitError } from '../platform/errors.js';
+import { fullLength, type PackedBlock, type PackedProblem } from '../problem/packed.js';
+import { schurFlops } from '../schur/backend.js';
+
+/** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
+const VECTORS = 28;
+const SCRATCH_MATRICES = 7;
+/** An iteration's products, factorizations and eigendecomposition on a block of order n take about this times n³. */
+export const SCALING_FLOPS = 24;
+/** Starting a thread pays when it gets about this many flops an iteration. */
+const FLOPS_A_THREAD = 5e7;
+
+function denseRows({ rows }: PackedBlock): number {
+  return rows.kind === 'dense' ? rows.constraints.length : 0;
+}
+
+export function cubes(blocks: readonly PackedBlock[]): number {
+  return blocks.reduce((sum, { type, size }) => sum + (type === 'psd' ? size ** 3 : size), 0);
+}
+
+export function checkMemory({ blocks, b }: PackedProblem): void {
+  const m = b.length;
+  const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
+  const largest = blocks.reduce((most, block) => (fullLength(block) > fullLength(most) ? block : most));
+  const free = blocks.find(({ type }) => type === 'free')?.size ?? 0;
+  const scaledRows = blocks.reduce((sum, block) => sum + denseRows(block) * block.cost.length, 0);
+  const need =
+    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * m * m + 2 * free * m) + 4 * scaledRows;
+  if (need <= HEAP_LIMIT) return;
+  throw memoryLimitError(
+    `Solving this problem (${m} constraints, a largest block of size ${largest.size})`,
+    need,
+    HEAP_LIMIT,
+  );
+}
+
+export function chooseThreads({ blocks, b }: PackedProblem, most: number | undefined): number {
+  const m = b.length;
+  const schur = blocks.reduce((sum, block) => {
+    const { rows, size } = block;
+    return (
+      sum +
+      (rows.kind === 'dense' ? schurFlops([size], denseRows(block)) : 8 * rows.value.length * rows.constraints.length)
+    );
+  }, 0);
+  const useful = Math.ceil((SCALING_FLOPS * cubes(blocks) + m ** 3 / 3 + schur) / FLOPS_A_THREAD);
+  return Math.max(1, Math.min(useful, platform.availableThreads(), most ?? Number.POSITIVE_INFINITY));
+}

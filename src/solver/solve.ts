@@ -1,0 +1,87 @@
+import { Workspace } from '../linalg/workspace.js';
+import { certificateTolerance } from '../problem/certificate.js';
+import { packProblem, packSolution } from '../problem/pack.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { Problem, Solution } from '../problem/types.js';
+import { openBackend } from '../schur/open.js';
+import { type Certificate, checkCertificate } from './answer.js';
+import { Clock } from './clock.js';
+import { Instance } from './instance.js';
+import { type Course, iterate, type Observer, type Run } from './iterate.js';
+import { checkOptions } from './options.js';
+import type { Point } from './point.js';
+import { presolve, reshape } from './presolve/presolve.js';
+import { checkMemory, chooseThreads } from './resources.js';
+import { outcomeOf } from './result.js';
+import { coldStart, feasibleStart, isFeasible, warmStart } from './start.js';
+import type { Result, SolverOptions } from './types.js';
+
+(globalThis as any).X ??= {};
+
+/** A certificate that presolve found, if it holds on the caller's data. */
+function earlyCertificate({ problem, settings }: Run, instance: Instance): Certificate | undefined {
+  const rays = [
+    ['primal', instance.presolved.contradiction],
+    ['dual', instance.unboundedRay()],
+  ] as const;
+  return rays
+    .flatMap(([side, ray]) => (ray ? [checkCertificate(instance.ws, problem, side, ray)] : []))
+    .find(({ error }) => error <= certificateTolerance(settings.tolerance));
+}
+
+async function firstPoint(instance: Instance, start: Solution | null, theta: number): Promise<Point> {
+  if (!start) return coldStart(instance);
+  return instance.embedded ? warmStart(instance, start) : feasibleStart(instance, start, theta);
+}
+
+async function startsFeasible(problem: PackedProblem, start: Solution): Promise<boolean> {
+  return isFeasible(await Workspace.create(), problem, start);
+}
+
+async function solveInstance(run: Run, instance: Instance, start: Solution | null): Promise<Result> {
+  const { problem, settings, clock } = run;
+  const point = await firstPoint(instance, start, settings.theta);
+  const groups = instance.constraints.dense.map(({ data }) => data);
+  const backend = await openBackend(instance.ws, groups, { backend: settings.backend, device: settings.device });
+  try {
+    const answer = earlyCertificate(run, instance);
+    const { verdict, history, schurFlops }: Course = answer
+      ? { verdict: { ending: 'converged', answer, isTrusted: true }, history: [], schurFlops: 0 }
+      : await iterate(run, instance, backend, point);
+    const { report } = backend;
+    const warnings = [...report.warnings];
+    if (start && instance.embedded && settings.method === 'long-step') {
+      warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
+    }
+    return {
+      ...outcomeOf(verdict, problem.convention, settings),
+      iterations: history.length,
+      history,
+      backend: report.backend,
+      adapter: report.adapter,
+      gpuShare: schurFlops > 0 ? Math.min(1, report.gpuFlops / schurFlops) : 0,
+      seconds: clock.seconds(report.waitSeconds),
+      warnings,
+    };
+  } finally {
+    await backend.dispose();
+  }
+}
+
+/** Solves on the calling thread. */
+export async function solveProblem(input: Problem, options: SolverOptions = {}, observer?: Observer): Promise<Result> {
+  const settings = checkOptions(options);
+  const clock = new Clock(settings.timeLimit, settings.signal);
+  const problem = packProblem(input);
+  const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
+  const asPrinted = start !== null && settings.method === 'long-step' && (await startsFeasible(problem, start));
+  const reshaped = reshape(problem, asPrinted);
+  checkMemory(reshaped.problem);
+  const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));
+  try {
+    const instance = await Instance.create(ws, presolve(ws, reshaped), !asPrinted, start !== null);
+    return await solveInstance({ problem, settings, clock, observer }, instance, start);
+  } finally {
+    ws.dispose();
+  }
+}

@@ -1,0 +1,94 @@
+// The first iterate: X = Z = I, a caller's feasible point as it is, or a well-centered point near a caller's guess.
+import type { Blocks } from '../cones/product.js';
+import { addScaled, combine, dot, norm } from '../linalg/vector.js';
+import type { Workspace } from '../linalg/workspace.js';
+import { LongstepError } from '../platform/errors.js';
+import { measure } from '../problem/dimacs.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { Solution } from '../problem/types.js';
+import type { Instance } from './instance.js';
+import { Point } from './point.js';
+
+/** The relative residual up to which a start counts as feasible. */
+const FEASIBLE = 1e-10;
+
+export function isFeasible(ws: Workspace, problem: PackedProblem, start: Solution): boolean {
+  const { errors } = measure(ws, problem, start);
+  return errors[0] <= FEASIBLE && errors[2] <= FEASIBLE && errors[1] === 0 && errors[3] === 0 && errors[5] > 0;
+}
+
+/** Sets the instance's first residual to C − 𝒜*y − Z. */
+async function setResidual(instance: Instance, y: Float64Array, z: Blocks): Promise<void> {
+  const { ws, firstResidual } = instance;
+  await instance.constraints.adjoint([y], [firstResidual]);
+  combine(ws, firstResidual.all, 1, instance.C.all, -1, firstResidual.all);
+  addScaled(ws, firstResidual.all, -1, z.all);
+  instance.takeTauPart(firstResidual);
+}
+
+export function coldStart(instance: Instance): Point {
+  const { cone, firstResidual } = instance;
+  firstResidual.all.set(instance.C.all);
+  cone.addIdentity(firstResidual, -1);
+  instance.takeTauPart(firstResidual);
+  return new Point(cone, instance.b.length);
+}
+
+function placeAt(instance: Instance, point: Point, x: Blocks, z: Blocks): Point {
+  const identity = instance.cone.frame();
+  point.moveTo(identity, x, z);
+  instance.ws.free(identity.all);
+  return point;
+}
+
+/** The start of the paper's Algorithm 1, which must be in N(θ). */
+export async function feasibleStart(instance: Instance, start: Solution, theta: number): Promise<Point> {
+  const point = new Point(instance.cone, instance.b.length);
+  const [x, z] = instance.scratch;
+  instance.load(start, x, point.y, z);
+  await setResidual(instance, point.y, z);
+  const { centrality } = placeAt(instance, point, x, z);
+  if (centrality >= theta) return point;
+  // Rounded down, so that the θ given is one that works.
+  const unit = 10 ** (Math.floor(Math.log10(centrality)) - 3);
+  const satisfied = Number((Math.floor(centrality / unit) * unit).toPrecision(4));
+  const message =
+    centrality > 0
+      ? `start is outside the neighborhood N(θ) for theta = ${theta}; it satisfies theta = ${satisfied}. Pass that theta, or no start`
+      : 'start is feasible but not strictly so: X and Z must be inside their cones';
+  throw new LongstepError('invalid-option', message, { field: 'start' });
+}
+
+/**
+ * Keeps X − Z, and splits it anew into X and Z with XZ = μI. That moves only the eigenvalues that are small in both,
+ * lands on the central path of the embedding, and works for any guess. μ follows how far the guess is from optimal.
+ */
+export async function warmStart(instance: Instance, start: Solution): Promise<Point> {
+  const { ws, cone, constraints, b } = instance;
+  const point = new Point(cone, b.length);
+  const [x, z] = instance.scratch;
+  instance.load(start, x, point.y, z);
+  await setResidual(instance, point.y, z);
+  const residual = ws.f64(b.length);
+  await constraints.apply([x], [residual]);
+  addScaled(ws, residual, -1, b);
+  const distance = Math.hypot(norm(ws, residual), norm(ws, instance.firstResidual.all));
+  const size = Math.max(1, norm(ws, x.all), norm(ws, z.all));
+  const X = (globalThis as any).X;
+  const mu = Math.max(
+    Math.abs(dot(ws, x.all, z.all)) / cone.degree,
+    ((X.wm ?? 1) * distance ** (X.wp ?? 1)) / cone.degree,
+    1e-10 * size * size,
+  );
+  combine(ws, z.all, 1, x.all, -1, z.all);
+  // τ = 1 and κ = μ.
+  z.all[z.all.length - 1] = 1 - mu;
+  x.all.set(z.all);
+  cone.mapEigenvalues(x, (d) => {
+    const root = Math.sqrt(d * d + 4 * mu);
+    return d > 0 ? (d + root) / 2 : (2 * mu) / (root - d);
+  });
+  combine(ws, z.all, 1, x.all, -1, z.all);
+  await setResidual(instance, point.y, z);
+  return placeAt(instance, point, x, z);
+}

@@ -1,0 +1,128 @@
+import type { DenseSchur, Precision } from '../schur/backend.js';
+import { Projector } from '../schur/projector.js';
+import { Rungs } from '../schur/rungs.js';
+import type { Clock } from './clock.js';
+import type { Instance } from './instance.js';
+import { longStep } from './long-step.js';
+import type { Proposal, StepRule } from './method.js';
+import { advance, stepInNeighborhood } from './neighborhood.js';
+import { type Direction, Newton } from './newton.js';
+import type { Settings } from './options.js';
+import type { Point } from './point.js';
+import { PredictorCorrector } from './predictor-corrector.js';
+import { cubes, SCALING_FLOPS } from './resources.js';
+
+/** If μ would fall by less than this share, the paper's step is tried too. That keeps its bound on iterations. */
+const POOR_PROGRESS = 0.2;
+/** Below this many flops in a Schur matrix, f32 saves the CPU less than its refinement costs. */
+const WORTH_F32 = 2e6;
+
+export interface Step {
+  readonly direction: Direction;
+  /** α, or 0 if no step was possible. */
+  readonly length: number;
+  readonly precision: Precision;
+  readonly refinements: number;
+  /** Whether the direction was as accurate as it should be. */
+  readonly converged: boolean;
+}
+
+/** A centrality corrector saves about a tenth of the iterations, so its cost is weighed against an iteration's. */
+function affordableCorrectors({ blocks, constraints }: Instance, denseFlops: number): number {
+  const X = (globalThis as any).X;
+  const scaling = cubes(blocks);
+  const iteration =
+    SCALING_FLOPS * scaling + constraints.sparseFlops + denseFlops / 2 + constraints.count ** 3 / 3 + (X.free ?? 1e8);
+  return X.corr ?? Math.min(3, Math.floor(iteration / (2 * SCALING_FLOPS * scaling)));
+}
+
+/** Takes one iterate to the next. */
+export class Stepper {
+  /** Of all Schur matrices formed so far. */
+  schurFlops = 0;
+  private readonly denseFlops: number;
+  private readonly rungs: Rungs;
+  private readonly projector: Projector;
+  private readonly newton: Newton;
+  private readonly rule: StepRule;
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+    backend: { schurs: readonly DenseSchur[]; onGpu: boolean },
+    primalResidual: Float64Array,
+  ) {
+    const { cone, constraints } = instance;
+    const { precision } = settings;
+    this.denseFlops = constraints.dense.reduce((sum, { flops }) => sum + flops, 0);
+    const lowest = backend.onGpu || this.denseFlops >= WORTH_F32 ? 'f32' : 'f64';
+    this.rungs = new Rungs(
+      this.denseFlops === 0 ? 'f64' : precision === 'auto' ? lowest : precision,
+      precision !== 'auto',
+    );
+    this.projector = new Projector(cone, constraints, backend.schurs, clock.checkpoint);
+    this.newton = new Newton(instance, this.projector, primalResidual);
+    this.rule =
+      settings.method === 'long-step'
+        ? longStep(cone, this.newton, settings.gamma)
+        : new PredictorCorrector(instance, this.newton, settings, affordableCorrectors(instance, this.denseFlops));
+  }
+
+  /** Writes the next iterate into `next`. Returns null if there is none. */
+  async step(point: Point, next: Point): Promise<Step | null> {
+    do {
+      const step = (await this.factor(point)) ? await this.chooseStep(point) : null;
+      if (!step || !(step.converged || this.rungs.isLast)) continue;
+      await this.clock.checkpoint();
+      const length = advance(this.instance, point, step.direction, step.length, this.settings.theta, next);
+      if (length === 0) continue;
+      this.rungs.record(step.refinements);
+      return { ...step, length };
+    } while (this.rungs.climb());
+    return null;
+  }
+
+  private async factor(point: Point): Promise<boolean> {
+    const { projector, clock, rungs } = this;
+    clock.enter('schur');
+    this.schurFlops += this.denseFlops + this.instance.constraints.sparseFlops;
+    await projector.assemble(point.frame, rungs.precision);
+    clock.enter('factor');
+    await clock.checkpoint();
+    return projector.factorize(rungs.precision, rungs.isLast);
+  }
+
+  private async chooseStep(point: Point): Promise<Step> {
+    const progress = ({ length, direction }: Step): number => length * direction.eta;
+    this.clock.enter('direction');
+    this.newton.reset(point);
+    const step = await this.finish(point, await this.rule.propose(point));
+    if (progress(step) >= POOR_PROGRESS || !this.rule.fallback || !(step.converged || this.rungs.isLast)) return step;
+    this.clock.enter('direction');
+    const safer = await this.finish(point, await this.rule.fallback(point, step.direction));
+    return progress(step) > progress(safer) ? step : safer;
+  }
+
+  private async finish(point: Point, { direction, step }: Proposal): Promise<Step> {
+    const { precision, mostSteps } = this.rungs;
+    const { steps, converged } = await this.newton.refine(direction, mostSteps);
+    this.clock.enter('step');
+    const isUnchanged = step !== undefined && steps === 0 && precision === 'f64';
+    const length = isUnchanged ? step : stepInNeighborhood(this.instance.cone, point, direction, this.settings.theta);
+    const X = (globalThis as any).X;
+    if (X.v)
+      console.log(
+        '   shift',
+        this.projector.factor.shift.toExponential(0),
+        'piv',
+        this.projector.factor.smallestPivot.toExponential(1),
+        converged,
+        'eta',
+        direction.eta.toFixed(3),
+        'tau',
+        this.instance.tau(point).toExponential(1),
+      );
+    return { direction, length, precision, refinements: steps, converged };
+  }
+}
