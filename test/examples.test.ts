@@ -1,0 +1,64 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT, runNode } from './support/node.js';
+
+const near = (value, digits = 4) => expect.closeTo(value, digits);
+const numbersIn = (text) => text.match(/-?\d+(\.\d+)?(e[+-]\d+)?/g).map(Number);
+
+/** The `name: value` lines that an example prints. */
+async function run(name, ...args) {
+  const output = await runNode([join('examples', `${name}.mjs`), ...args]);
+  const lines = [...output.matchAll(/^(.+?): (.*)$/gm)];
+  return { output, ...Object.fromEntries(lines.map(([, key, text]) => [key, Number.isNaN(+text) ? text : +text])) };
+}
+
+const CHECKS = {
+  async lovasz(name) {
+    const printed = await run(name);
+    expect(printed).toMatchObject({ status: 'optimal', 'Lovász number': near(4, 5) });
+    expect(printed.output).toMatch(/^iter .*\n +1 .*\n +2 /m);
+  },
+
+  // The Petersen graph is vertex-transitive, so the bound is n·λmax(L)/4 = 10·5/4. Its largest cut has 12 edges.
+  async 'max-cut'(name) {
+    expect(await run(name)).toMatchObject({ status: 'optimal', 'upper bound': near(12.5), 'edges cut': 12 });
+  },
+
+  // The least P solves AᵀP + PA = −I.
+  async lyapunov(name) {
+    const printed = await run(name);
+    expect(numbersIn(printed['damping 3'])).toEqual([1.25, 0.25, 0.25, 0.25].map((entry) => near(entry, 3)));
+    expect(printed['damping -1']).toBe('not stable');
+  },
+
+  // By symmetry X has a, 2a² − 1, a above its diagonal, and the distance is least where 4a³ − a − 1 = 0.
+  async 'nearest-correlation'(name) {
+    const printed = await run(name);
+    const [one, a, corner] = numbersIn(printed['row 0']);
+    expect([one, 4 * a ** 3 - a - 1, corner]).toEqual([1, near(0, 2), near(2 * a * a - 1, 3)]);
+    expect(printed.distance).toBeCloseTo(Math.sqrt(4 * (1 - a) ** 2 + 2 * corner ** 2), 3);
+  },
+
+  async 'sum-of-squares'(name) {
+    expect(await run(name)).toMatchObject({ status: 'optimal', 'lower bound': near(-27), 'attained at': near(2, 2) });
+  },
+
+  // The first operator projects on the positive eigenvector of ρ₀ − ρ₁ = (X − Y)/2.
+  async 'quantum-discrimination'(name) {
+    const printed = await run(name);
+    expect(printed).toMatchObject({ status: 'optimal', 'success probability': near((2 + Math.SQRT2) / 4, 5) });
+    const entry = near(Math.SQRT2 / 4, 3);
+    expect(numbersIn(printed['entry (0, 1) of the first operator'])).toEqual([entry, entry]);
+  },
+
+  async 'dense-gpu'(name) {
+    const printed = await run(name, '40', '160');
+    expect(printed).toMatchObject({ status: 'optimal', objective: near(printed['planted optimum']) });
+    expect(printed['share of Schur flops on the adapter']).toBeGreaterThan(0.5);
+  },
+};
+
+const examples = readdirSync(join(ROOT, 'examples')).filter((file) => file.endsWith('.mjs'));
+
+test.each(examples.map((file) => file.replace('.mjs', '')))('%s', (name) => CHECKS[name](name));
