@@ -35,10 +35,29 @@ async function buildForNode() {
   for (const name of Object.keys(COMMANDS)) chmodSync(`dist/node/${name}.js`, 0o755);
 }
 
+/** The solver is in the browser library once only: as the text of the worker's program. */
+async function buildForBrowsers() {
+  const options = { ...COMMON, platform: 'browser', minify: true };
+  const worker = await build({
+    ...options,
+    entryPoints: ['src/engine/browser/worker.ts'],
+    format: 'iife',
+    write: false,
+  });
+  await build({
+    ...options,
+    entryPoints: LIBRARY,
+    outdir: 'dist/browser',
+    splitting: true,
+    chunkNames: 'shared-[hash]',
+    define: { WORKER_PROGRAM: JSON.stringify(worker.outputFiles[0].text) },
+  });
+}
+
 async function buildDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   await promisify(execFile)(process.execPath, [tsc, '--project', 'tsconfig.build.json']);
 }
 
 rmSync('dist', { recursive: true, force: true });
-await Promise.all([buildForNode(), buildDeclarations()]);
+await Promise.all([buildForNode(), buildForBrowsers(), buildDeclarations()]);

@@ -1,8 +1,8 @@
 // The whole public interface, beside longstep/model.
 export { readProblem, readSolution, solve } from '#engine';
 export type { SolveOptions } from './engine/options.js';
-export type { Source } from './formats/read.js';
 export { writeSolution } from './formats/solution.js';
+export type { ReadOptions, Source } from './formats/source.js';
 export { writeProblem } from './formats/write.js';
 export { type ErrorCode, LongstepError } from './platform/errors.js';
 export type {

@@ -1,12 +1,11 @@
 // The long-running calls of the public interface, on the calling thread.
-import { readSolution } from '../formats/solution.js';
 import type { Problem } from '../problem/types.js';
 import { solveProblem } from '../solver/solve.js';
-import type { Result, SolverOptions } from '../solver/types.js';
-import type { SolveOptions } from './options.js';
+import type { Result } from '../solver/types.js';
+import { isReady, readStart, type SolveOptions } from './options.js';
 
 export { readProblem } from '../formats/read.js';
-export { readSolution };
+export { readSolution } from '../formats/solution.js';
 
 /**
  * Solves a problem and its dual. It rejects with a `LongstepError` only if the input is refused: a solve that falls
@@ -14,9 +13,6 @@ export { readSolution };
  * arrays are never changed, and must stay as they are until the promise settles.
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
-  const start = options?.start;
-  if (typeof start === 'string' || start instanceof Uint8Array || start instanceof ArrayBuffer) {
-    return solveProblem(problem, { ...options, start: await readSolution(start, problem, { name: 'start' }) });
-  }
-  return solveProblem(problem, options as SolverOptions);
+  // Without a wait, the solver takes its data before the caller's next statement runs.
+  return solveProblem(problem, isReady(options) ? options : await readStart(problem, options));
 }

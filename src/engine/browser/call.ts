@@ -1,0 +1,67 @@
+// The page's side of one call to a solver worker.
+import { LongstepError } from '../../platform/errors.js';
+import type { Iteration } from '../../solver/types.js';
+import { DeviceHost } from './device-host.js';
+import { Link } from './link.js';
+import type { Call, Control, Outcome, Request } from './protocol.js';
+import { acquireWorker, releaseWorker, workerFailure } from './workers.js';
+
+/** What stays on the page. If one of the functions throws, the call ends at once with that error. */
+export interface Services {
+  onIteration?(iteration: Iteration): void;
+  nextChunk?(): Promise<unknown>;
+  signal?: AbortSignal;
+  device?: GPUDevice;
+}
+
+type WorkerLink = Link<unknown, Request | Outcome>;
+
+async function converse(link: WorkerLink, call: Call, { onIteration, nextChunk, signal }: Services): Promise<Outcome> {
+  await link.send(call);
+  for (;;) {
+    const message = await link.receive();
+    if (message.kind === 'iteration') {
+      onIteration?.(message.iteration);
+      await link.send(signal?.aborted);
+    } else if (message.kind === 'chunk') await link.send(await nextChunk?.());
+    else return message;
+  }
+}
+
+function settle(outcome: Outcome): unknown {
+  if (outcome.kind === 'value') return outcome.value;
+  if (outcome.kind === 'refusal') throw new LongstepError(outcome.code, outcome.message, outcome.place);
+  throw Object.assign(new Error(outcome.message), { name: outcome.name, stack: outcome.stack });
+}
+
+function failureOf(worker: Worker): Promise<never> {
+  return new Promise((_, reject) => {
+    worker.onerror = (event) => {
+      event.preventDefault();
+      reject(workerFailure(event.message));
+    };
+  });
+}
+
+export async function callWorker(call: Call, services: Services): Promise<unknown> {
+  const { signal, device } = services;
+  const worker = acquireWorker();
+  const post = (control: Control, ports: MessagePort[] = []): void => worker.postMessage(control, ports);
+  const abort = (): void => post({ kind: 'abort' });
+  const host = device && new DeviceHost(device);
+  const { port1, port2 } = new MessageChannel();
+  post({ kind: 'call', port: port2, device: host?.lent }, host ? [port2, host.lent.port] : [port2]);
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  let outcome: Outcome | undefined;
+  try {
+    outcome = await Promise.race([converse(new Link(port1), call, services), failureOf(worker)]);
+    return settle(outcome);
+  } finally {
+    signal?.removeEventListener('abort', abort);
+    port1.close();
+    host?.close();
+    if (outcome && outcome.kind !== 'crash') releaseWorker(worker);
+    else worker.terminate();
+  }
+}

@@ -1,0 +1,37 @@
+// The calls of ../local.ts for a browser, where they run in a worker so that the page never waits.
+import { openSource, type ReadOptions, type Source } from '../../formats/source.js';
+import type { Problem, Solution } from '../../problem/types.js';
+import type { Result } from '../../solver/types.js';
+import type { SolveOptions } from '../options.js';
+import { callWorker } from './call.js';
+import type { Call, Content } from './protocol.js';
+
+function isDevice(value: unknown): value is GPUDevice {
+  return typeof (value as GPUDevice | undefined)?.createBuffer === 'function';
+}
+
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
+  const signal = typeof options?.signal?.addEventListener === 'function' ? options.signal : undefined;
+  const device = isDevice(options?.device) ? options.device : undefined;
+  const kept = { ...(signal && { signal: undefined }), ...(device && { device: undefined }) };
+  const call: Call = { name: 'solve', problem, options: signal || device ? { ...options, ...kept } : options };
+  return (await callWorker(call, { onIteration: options?.onIteration, signal, device })) as Result;
+}
+
+async function read(source: Source, options: ReadOptions | undefined, callFor: (content: Content) => Call): Promise<unknown> {
+  if (typeof source === 'string' || source instanceof Blob) return callWorker(callFor(source), {});
+  const { chunks } = await openSource(source, options);
+  try {
+    return await callWorker(callFor(null), { nextChunk: async () => (await chunks.next()).value });
+  } finally {
+    await chunks.return();
+  }
+}
+
+export async function readProblem(source: Source, options?: ReadOptions): Promise<Problem> {
+  return (await read(source, options, (content) => ({ name: 'readProblem', content, options }))) as Problem;
+}
+
+export async function readSolution(source: Source, problem: Problem, options?: ReadOptions): Promise<Solution> {
+  return (await read(source, options, (content) => ({ name: 'readSolution', content, problem, options }))) as Solution;
+}

@@ -1,0 +1,88 @@
+// The program of the solver worker. The build embeds it, with all that it imports, in the browser library as text.
+import type { ReadOptions, Source } from '../../formats/source.js';
+import { LongstepError } from '../../platform/errors.js';
+import { isList, isRecord } from '../../problem/fields.js';
+import type { Problem } from '../../problem/types.js';
+import { Interruption } from '../../solver/clock.js';
+import { solveProblem } from '../../solver/solve.js';
+import type { Result, SolverOptions } from '../../solver/types.js';
+import { readProblem, readSolution } from '../local.js';
+import { readStart, type SolveOptions } from '../options.js';
+import type { LentDevice } from './device-protocol.js';
+import { borrowDevice } from './device-proxy.js';
+import { Link } from './link.js';
+import type { Call, Content, Control, Outcome, Request } from './protocol.js';
+
+type PageLink = Link<Request | Outcome, unknown>;
+
+async function ask(link: PageLink, request: Request): Promise<unknown> {
+  await link.send(request);
+  return link.receive();
+}
+
+async function* pullChunks(link: PageLink): AsyncGenerator<Uint8Array> {
+  for (;;) {
+    const chunk = await ask(link, { kind: 'chunk' });
+    if (!chunk) return;
+    yield chunk as Uint8Array;
+  }
+}
+
+/** Solves with this side's stand-ins for the options that cannot cross. Invalid ones stay, to be refused. */
+async function solve(problem: Problem, given: SolveOptions, link: PageLink, signal: AbortSignal, lent?: LentDevice): Promise<Result> {
+  if (!isRecord(given) || isList(given)) return solveProblem(problem, given as SolverOptions);
+  const options = { ...(await readStart(problem, given)) };
+  if (options.signal === undefined) options.signal = signal;
+  if (lent) options.device = borrowDevice(lent);
+  let reported: Promise<unknown> | undefined;
+  if (typeof options.onIteration === 'function') {
+    options.onIteration = (iteration) => {
+      reported = ask(link, { kind: 'iteration', iteration });
+    };
+  }
+  // The next step is computed while the page's callback runs, but taken only if the callback has not aborted.
+  const holdStep = async (): Promise<void> => {
+    if (await reported) throw new Interruption('aborted');
+  };
+  return solveProblem(problem, options, holdStep).finally(() => reported);
+}
+
+async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice): Promise<unknown> {
+  const call = (await link.receive()) as Call;
+  const sourceOf = (content: Content): Source => content ?? pullChunks(link);
+  switch (call.name) {
+    case 'solve':
+      return solve(call.problem, call.options, link, signal, device);
+    case 'readProblem':
+      return readProblem(sourceOf(call.content), call.options as ReadOptions);
+    case 'readSolution':
+      return readSolution(sourceOf(call.content), call.problem, call.options as ReadOptions);
+  }
+}
+
+function describeFailure(error: unknown): Outcome {
+  if (error instanceof LongstepError) {
+    const { code, message, field, file, line } = error;
+    return { kind: 'refusal', code, message, place: { field, file, line } };
+  }
+  if (error instanceof WebAssembly.CompileError) {
+    const need = "It needs Wasm SIMD, and script-src 'wasm-unsafe-eval' in any Content-Security-Policy";
+    const message = `longstep could not compile its kernels (${error.message}). ${need}`;
+    return { kind: 'refusal', code: 'unsupported', message, place: {} };
+  }
+  const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+  return { kind: 'crash', name, message, stack };
+}
+
+let controller = new AbortController();
+
+self.onmessage = async ({ data }: MessageEvent<Control>): Promise<void> => {
+  if (data.kind === 'abort') return controller.abort();
+  controller = new AbortController();
+  const link: PageLink = new Link(data.port);
+  const outcome = await perform(link, controller.signal, data.device).then(
+    (value): Outcome => ({ kind: 'value', value }),
+    describeFailure,
+  );
+  await link.send(outcome);
+};

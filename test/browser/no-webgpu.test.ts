@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import { plantedProblem } from '../../src/problem/planted.js';
+import { useBrowser } from './fixtures.js';
+
+const { open, openLibrary } = useBrowser({ webgpu: false });
+
+test('with no WebGPU, auto uses the CPU and says why, and webgpu is refused', async () => {
+  const { problem, optimum } = plantedProblem(30, 120, 1);
+  const page = await openLibrary();
+  const [result, refusal] = await page.evaluate(
+    async (problem) => [
+      await longstep.solve(problem),
+      await longstep.solve(problem, { backend: 'webgpu' }).catch(({ code, message }) => ({ code, message })),
+    ],
+    problem,
+  );
+  expect(result).toMatchObject({ status: 'optimal', backend: 'cpu', adapter: null, gpuShare: 0 });
+  expect(result.objective).toBeCloseTo(optimum, 5);
+  expect(result.warnings.join()).toMatch(/WebGPU.*no adapter/);
+  expect(refusal).toEqual({ code: 'no-adapter', message: expect.stringContaining('chrome://gpu') });
+});
+
+test('the page says that there is no WebGPU, and still solves', async () => {
+  const page = await open('web/dist');
+  await page.getByText('No WebGPU').waitFor();
+  await page.getByRole('button', { name: 'Compare GPU and CPU' }).click();
+  await page.getByRole('status').getByText('WebGPU is not available').waitFor();
+  await page.getByLabel('Dense problem').check();
+  await page.getByRole('button', { name: 'Solve' }).click();
+  await page.getByRole('heading', { name: 'Optimal' }).waitFor();
+  expect(await page.locator('#figures').innerText()).toMatch(/Ran on\s+CPU/);
+});

@@ -1,0 +1,165 @@
+// The built page in Chromium, used as a visitor would use it.
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { readProblem, readSolution } from '../../src/index.js';
+import { ISOLATION } from '../support/serve.js';
+import { useBrowser } from './fixtures.js';
+
+const { open } = useBrowser();
+const lmi = readFileSync('test/cases/schur-complement-lmi.dat-s', 'utf8');
+
+async function visit(options = {}) {
+  const page = await open('web/dist', ISOLATION, options);
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  return {
+    page,
+    faults,
+    press: (name) => page.getByRole('button', { name, exact: true }).click(),
+    headline: (name) => page.getByRole('status').getByRole('heading', { name }).waitFor(),
+    text: (selector) => page.locator(selector).innerText(),
+    figure: async (name) => Number((await page.locator(`dt:text-is("${name}") + dd`).innerText()).replace('−', '-')),
+    pick: (name, content) =>
+      page.locator('#file').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(content) }),
+  };
+}
+
+test('max-cut is solved by keyboard alone, and its cut is drawn', async () => {
+  const { page, faults, headline, figure, text } = await visit();
+  while ((await page.evaluate(() => document.activeElement.id)) !== 'solve') await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await headline('Optimal');
+  expect(await page.evaluate(() => document.activeElement.id)).toBe('solve');
+
+  const bound = await figure('Objective');
+  const cut = await page.locator('#cut-graph .cut').count();
+  expect(cut).toBeLessThanOrEqual(bound);
+  expect(cut).toBeGreaterThan(0.878 * bound);
+  expect(await text('#cut-caption')).toContain(`cuts ${cut} of`);
+  expect(await page.locator('#log-table tr').count()).toBe(1 + (await figure('Iterations')));
+  expect(await page.locator('#error-table .within').count()).toBe(6);
+  expect(faults).toEqual([]);
+});
+
+test('the nearest correlation matrix fits a narrow, dark screen', async () => {
+  const { page, faults, press, headline, text } = await visit({
+    viewport: { width: 340, height: 700 },
+    colorScheme: 'dark',
+  });
+  await page.getByLabel('Nearest correlation matrix').check();
+  await press('Solve');
+  await headline('Optimal');
+  await page.getByText('Eigenvalues:').waitFor();
+  // A unit diagonal is the largest entry, and the repair ends on the boundary of the cone.
+  expect(await text('#heat-high')).toBe('1.00');
+  expect(Number((await text('#spectrum-caption')).match(/(\d+) of 24/)[1])).toBeLessThan(24);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  expect(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)).toBe('rgb(14, 17, 23)');
+  expect(faults).toEqual([]);
+});
+
+test('a dropped file is solved without leaving the browser, and its solution downloads', async () => {
+  const { page, press, headline, figure, text } = await visit();
+  const requests = [];
+  page.on('request', (request) => requests.push(`${request.method()} ${request.url()}`));
+  const dataTransfer = await page.evaluateHandle(
+    (bytes) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([bytes], 'lmi.dat-s.gz'));
+      return transfer;
+    },
+    new Uint8Array(gzipSync(lmi)),
+  );
+  await page.dispatchEvent('#welcome', 'drop', { dataTransfer });
+  await headline('Ready to solve');
+  expect(await text('#comments')).toBe('schur-complement-lmi');
+  await press('Solve');
+  await headline('Optimal');
+  expect(await figure('Objective')).toBeCloseTo(15, 5);
+  expect(requests.filter((request) => !/^GET (blob:|.*\/assets\/[\w-]+\.js$|.*\/icon\.svg$)/.test(request))).toEqual(
+    [],
+  );
+
+  const [download] = await Promise.all([page.waitForEvent('download'), press('Download solution')]);
+  expect(download.suggestedFilename()).toBe('lmi.sol');
+  const { y } = await readSolution(readFileSync(await download.path()), await readProblem(lmi));
+  expect(y[0]).toBeCloseTo(-15, 5);
+});
+
+test("a bad file's message gives its name, the line and the cause", async () => {
+  const { pick, press, headline, text } = await visit();
+  await pick('bad.dat-s', lmi.replace('-12', 'twelve'));
+  await headline('This file could not be read');
+  expect(await text('#explanation')).toMatch(/bad\.dat-s\D+8\b.*twelve/);
+  await pick('bad.dat-s', lmi);
+  await press('Solve');
+  await headline('Optimal');
+});
+
+test('HTML in a name, a comment or an error is shown as text', async () => {
+  const { page, pick, headline, text } = await visit();
+  const markup = '<img src=x onerror=alert(1)>';
+  await pick(`${markup}.dat-s`, `* ${markup}<b>bold</b>\n${lmi}`);
+  await headline('Ready to solve');
+  for (const id of ['#file-name', '#subject', '#comments']) expect(await text(id)).toContain(markup);
+  expect(await page.locator('main img, main b').count()).toBe(0);
+  await pick(`${markup}.dat-s`, lmi.replace('-12', '<b>'));
+  await headline('This file could not be read');
+  expect(await text('#explanation')).toContain(markup);
+  expect(await page.locator('main img, main b').count()).toBe(0);
+});
+
+test('an infeasible problem shows its certificate', async () => {
+  const { page, pick, press, headline, figure } = await visit();
+  // x ≥ 1 and −x ≥ 1.
+  await pick('infeasible.dat-s', '1\n1\n-2\n1\n0 1 1 1 1\n0 1 2 2 1\n1 1 1 1 1\n1 1 2 2 -1\n');
+  await press('Solve');
+  await headline(/^Infeasible/);
+  expect(await figure('Error of the certificate')).toBeLessThan(1e-7);
+  expect(await page.getByRole('button', { name: 'Download certificate' }).isVisible()).toBe(true);
+});
+
+test('Cancel stops a solve and keeps its best point', async () => {
+  const { page, press, headline, figure } = await visit();
+  await page.getByLabel('Dense problem').check();
+  await page.getByLabel('Backend').selectOption('webgpu');
+  // Pressed as the first iteration is logged, so that the test does not depend on the machine's speed.
+  await page.evaluate(() => {
+    const observer = new MutationObserver(() => {
+      observer.disconnect();
+      document.querySelector('#cancel').click();
+    });
+    observer.observe(document.querySelector('#log-table'), { childList: true });
+  });
+  await page.getByLabel('Method').selectOption('long-step');
+  await press('Solve');
+  await headline('Cancelled');
+  expect(await figure('Iterations')).toBeGreaterThan(0);
+  expect(await page.getByRole('button', { name: 'Download solution' }).isVisible()).toBe(true);
+  expect(await page.getByRole('button', { name: 'Solve' }).isEnabled()).toBe(true);
+});
+
+test('the comparison runs both backends, and flags a software adapter', async () => {
+  const { page, faults, press, headline, text } = await visit();
+  await page.getByLabel('Dense problem').check();
+  await page.getByLabel('Order n').fill('30');
+  await page.getByLabel('Constraints m').fill('120');
+  await press('Compare GPU and CPU');
+  await headline(/times as fast|about as long/);
+  const row = (name) => page.locator(`#comparison-table th:text-is("${name}") ~ td`).allInnerTexts();
+  expect(await row('Status')).toEqual(['Optimal', 'Optimal']);
+  const [gpu, cpu] = (await row('Objective')).map((cell) => Number(cell.replace('−', '-')));
+  expect(gpu).toBeCloseTo(cpu, 5);
+  const [share, none] = (await row('Schur work on the GPU')).map((cell) => Number.parseInt(cell, 10));
+  expect([share >= 80, none]).toEqual([true, 0]);
+
+  const { vendor, isFallbackAdapter } = await page.evaluate(async () => {
+    const { vendor, isFallbackAdapter } = (await navigator.gpu.requestAdapter()).info;
+    return { vendor, isFallbackAdapter };
+  });
+  expect(await text('#figures')).toContain(vendor);
+  expect((await text('#warnings')).includes('software adapter')).toBe(isFallbackAdapter);
+  expect(faults).toEqual([]);
+});

@@ -1,0 +1,3 @@
+import { type Problem, solve } from 'longstep';
+
+export const solveOn = (problem: Problem, device: GPUDevice, signal: AbortSignal) => solve(problem, { device, signal });

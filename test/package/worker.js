@@ -1,0 +1,3 @@
+import { solveAll } from './solve-all.js';
+
+solveAll('webgpu').then(postMessage, reportError);

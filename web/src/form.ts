@@ -1,0 +1,102 @@
+import type { BackendChoice, Method } from 'longstep';
+import { byId, reveal, setText } from './dom.js';
+import { formatSize } from './format.js';
+import type { Choice, Settings } from './session/types.js';
+
+const THETA = 0.3;
+
+const form = byId<HTMLFormElement>('form');
+const problem = form.elements.namedItem('problem') as RadioNodeList;
+const field = (id: string): HTMLInputElement => byId(id);
+let file: File | undefined;
+
+export function readChoice(): Choice {
+  if (problem.value === 'file' && file) return { kind: 'file', file };
+  if (problem.value === 'dense') return { kind: 'dense', n: field('n').valueAsNumber, m: field('m').valueAsNumber };
+  return { kind: problem.value === 'correlation' ? 'correlation' : 'max-cut' };
+}
+
+export function readSettings(): Settings {
+  return {
+    backend: field('backend').value as BackendChoice,
+    method: field('method').value as Method,
+    tolerance: Number(field('tolerance').value),
+    theta: THETA,
+  };
+}
+
+let opener: Element | null = null;
+
+/** Locks the form during work. A disabled control loses the keyboard's focus, so that goes to Cancel and back. */
+export function setBusy(busy: boolean): void {
+  const cancel = field('cancel');
+  const returning = document.activeElement === cancel;
+  if (busy) opener = document.activeElement;
+  for (const id of ['problem-fields', 'setting-fields', 'solve', 'compare']) field(id).disabled = busy;
+  cancel.disabled = !busy;
+  if (busy) cancel.focus({ preventScroll: true });
+  else if (returning) field(opener?.id === 'compare' ? 'compare' : 'solve').focus({ preventScroll: true });
+}
+
+function updateSliders(): void {
+  const n = field('n').valueAsNumber;
+  const entries = (n * (n + 1)) / 2;
+  // More constraints than X has entries could not be independent.
+  field('m').max = String(Math.min(1500, 10 * Math.floor(entries / 20)));
+  const m = field('m').valueAsNumber;
+  setText('n-value', String(n));
+  setText('m-value', String(m));
+  setText('dense-size', `${formatSize(8 * m * entries)} of constraint data`);
+  reveal('dense-fields', problem.value === 'dense');
+}
+
+function watchDrops(accept: (file: File | undefined) => void): void {
+  const mark = (dragging: boolean): boolean => document.body.classList.toggle('dragging', dragging);
+  addEventListener('dragover', (event) => {
+    event.preventDefault();
+    mark(true);
+  });
+  addEventListener('dragleave', () => mark(false));
+  addEventListener('drop', (event) => {
+    event.preventDefault();
+    mark(false);
+    accept(event.dataTransfer?.files[0]);
+  });
+}
+
+export interface Actions {
+  open(): void;
+  solve(): void;
+  compare(): void;
+  cancel(): void;
+}
+
+export function connectForm(actions: Actions): void {
+  const accept = (chosen: File | undefined): void => {
+    if (!chosen || field('problem-fields').disabled) return;
+    file = chosen;
+    setText('file-name', file.name);
+    setText('file-size', formatSize(file.size));
+    reveal('file-choice');
+    problem.value = 'file';
+    updateSliders();
+    actions.open();
+  };
+  watchDrops(accept);
+  field('file').addEventListener('change', () => {
+    accept(field('file').files?.[0]);
+    // Otherwise choosing the same file again, after mending it, would go unnoticed.
+    field('file').value = '';
+  });
+  form.addEventListener('input', updateSliders);
+  form.addEventListener('submit', (event) => {
+    event.preventDefault();
+    actions.solve();
+  });
+  field('compare').addEventListener('click', actions.compare);
+  field('cancel').addEventListener('click', actions.cancel);
+  addEventListener('keydown', ({ key }) => {
+    if (key === 'Escape') field('cancel').click();
+  });
+  updateSliders();
+}

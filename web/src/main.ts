@@ -1,0 +1,114 @@
+// What the page does when a file arrives or a button is pressed.
+import type { Iteration } from 'longstep';
+import { byId } from './dom.js';
+import { connectForm, readChoice, readSettings, setBusy } from './form.js';
+import { Session } from './session/client.js';
+import type { Description, Summary } from './session/types.js';
+import { showAccuracy } from './views/accuracy.js';
+import { showRace, showRuns, showVerdict } from './views/comparison.js';
+import { showCut } from './views/cut.js';
+import { showEnvironment } from './views/environment.js';
+import { showMatrix } from './views/matrix.js';
+import { showPhases } from './views/phases.js';
+import { showIteration } from './views/progress.js';
+import { clearResults, showFailure, showOutcome, showRunningFigures, showStatus, showSubject } from './views/status.js';
+
+type Work = (session: Session, description: Description) => Promise<void>;
+
+let current: Session | undefined;
+let cancel = (): void => {};
+let solutionName = '';
+
+function closeSession(): void {
+  current?.close();
+  current = undefined;
+}
+
+/** Loads the chosen problem, unless it is loaded already, and does `work` on it. */
+async function run(work: Work): Promise<void> {
+  const choice = readChoice();
+  let failure = choice.kind === 'file' ? 'This file could not be read' : 'The example could not be built';
+  setBusy(true);
+  clearResults();
+  showSubject(choice);
+  showStatus('busy', choice.kind === 'file' ? 'Reading the file' : 'Building the example');
+  byId('status').scrollIntoView({ block: 'nearest' });
+  try {
+    if (!current?.holds(choice)) closeSession();
+    current ??= new Session(choice);
+    const session = current;
+    cancel = closeSession;
+    const description = await session.description;
+    showSubject(choice, description);
+    solutionName = `${choice.kind === 'file' ? choice.file.name.replace(/\.[^.]*(\.gz)?$/, '') : choice.kind}.sol`;
+    failure = 'The solve could not be done';
+    cancel = () => {
+      showStatus('busy', 'Stopping', 'Keeping the best point so far. Cancel again to stop without it.');
+      session.abort();
+      cancel = closeSession;
+    };
+    await work(session, description);
+  } catch (error) {
+    if ((error as Error).name === 'AbortError') showStatus('caution', 'Cancelled', 'Press Solve to start again.');
+    else showFailure(failure, error);
+  } finally {
+    setBusy(false);
+  }
+}
+
+async function announce(): Promise<void> {
+  showStatus('neutral', 'Ready to solve', 'The file was read. Choose the settings, and press Solve.');
+}
+
+async function solve(session: Session, { blockCount }: Description): Promise<void> {
+  const settings = readSettings();
+  showStatus('busy', 'Solving');
+  const summary = await session.solve(settings, (iteration) => {
+    showRunningFigures(iteration);
+    showIteration(iteration, settings.theta);
+  });
+  showOutcome(summary);
+  showAccuracy(summary, settings.tolerance);
+  showPhases(summary.seconds);
+  showMatrix(session, summary, blockCount);
+  if (summary.cut) showCut(summary.cut, summary.status === 'optimal' ? summary.dualObjective : undefined);
+}
+
+async function compare(session: Session): Promise<void> {
+  const histories: Iteration[][] = [[], []];
+  const runs: Summary[] = [];
+  showRuns(runs);
+  // The GPU goes first, so that a browser without one says so at once.
+  for (const [k, backend] of (['webgpu', 'cpu'] as const).entries()) {
+    showStatus('busy', `Solving on the ${backend === 'cpu' ? 'CPU' : 'GPU'}`, `Run ${k + 1} of 2.`);
+    const summary = await session.solve({ ...readSettings(), backend }, (iteration) => {
+      histories[k].push(iteration);
+      showRunningFigures(iteration);
+      showRace(histories);
+    });
+    runs.push(summary);
+    showRuns(runs);
+    if (summary.status === 'aborted') return showStatus('caution', 'Cancelled', 'The comparison was not finished.');
+  }
+  showRace(histories);
+  showVerdict(runs[0], runs[1]);
+}
+
+async function download(): Promise<void> {
+  if (!current) return;
+  const href = URL.createObjectURL(await current.solutionFile());
+  Object.assign(document.createElement('a'), { href, download: solutionName }).click();
+  // The browser reads the address some time after the click.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+connectForm({
+  open: () => run(announce),
+  solve: () => run(solve),
+  compare: () => run(compare),
+  cancel: () => cancel(),
+});
+byId('download').addEventListener('click', () => {
+  download().catch((error) => showFailure('The solution could not be written', error));
+});
+void showEnvironment();

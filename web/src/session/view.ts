@@ -1,0 +1,41 @@
+// A block of the solution, cut down to what a picture of it needs.
+import type { Block } from 'longstep';
+import { isMatrix } from '../../../src/problem/packed.js';
+import { eigenvalues } from './spectral.js';
+import type { BlockView } from './types.js';
+
+/** The most cells along a side of the heat map. */
+const RESOLUTION = 300;
+
+/** `entries` are laid out in rows of `width`. */
+function heatMap(entries: Float64Array, width: number): Pick<BlockView, 'cells' | 'columns'> {
+  const span = Math.ceil(width / RESOLUTION);
+  const columns = Math.ceil(width / span);
+  const cells = new Float64Array(columns * Math.ceil(entries.length / width / span));
+  entries.forEach((value, at) => {
+    const cell = Math.floor(at / width / span) * columns + Math.floor((at % width) / span);
+    if (Math.abs(value) > Math.abs(cells[cell])) cells[cell] = value;
+  });
+  return { cells, columns };
+}
+
+/** [[re, −im], [im, re]], which has each eigenvalue of the Hermitian matrix twice. */
+function realForm(entries: Float64Array, n: number): Float64Array {
+  return new Float64Array(4 * n * n).map((_, at) => {
+    const [i, j] = [Math.floor(at / (2 * n)), at % (2 * n)];
+    const position = (i % n) * n + (j % n);
+    return i < n === j < n ? entries[position] : (i < n ? -1 : 1) * entries[n * n + position];
+  });
+}
+
+async function spectrumOf({ type, size }: Block, entries: Float64Array): Promise<Float64Array> {
+  if (type === 'psd') return eigenvalues(entries, size);
+  if (type === 'hermitian') return (await eigenvalues(realForm(entries, size), 2 * size)).filter((_, k) => k % 2 === 0);
+  return entries.map(Math.abs);
+}
+
+export async function viewBlock(block: Block, entries: Float64Array): Promise<BlockView> {
+  const width = isMatrix(block) ? block.size : Math.ceil(Math.sqrt(block.size));
+  const spectrum = (await spectrumOf(block, entries)).sort().reverse();
+  return { block, ...heatMap(entries.subarray(0, width * width), width), spectrum };
+}

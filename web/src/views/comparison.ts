@@ -1,0 +1,77 @@
+import type { Iteration } from 'longstep';
+import uPlot from 'uplot';
+import { byId, create, headerRow, reveal, tableRow } from '../dom.js';
+import { formatError, formatSeconds, formatShare, formatValue } from '../format.js';
+import type { Summary } from '../session/types.js';
+import { createChart, exponentOf, line } from './chart.js';
+import { bar, PHASES } from './phases.js';
+import { STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
+
+const NAMES = ['GPU', 'CPU'];
+
+const plotRace = createChart('race-chart', {
+  xLabel: 'Seconds',
+  counting: false,
+  logarithmic: true,
+  series: [line('GPU', 'orange', { spanGaps: true }), line('CPU', 'blue', { spanGaps: true })],
+  height: 290,
+});
+
+const ROWS: [string, (run: Summary) => string][] = [
+  ['Status', ({ status }) => STATUS_WORDS[status][1]],
+  ['Objective', ({ objective }) => formatValue(objective)],
+  ['Largest error', (run) => formatError(run.certificateError ?? Math.max(...run.errors.map(Math.abs)))],
+  ['Iterations', ({ iterations }) => String(iterations)],
+  ['Schur work on the GPU', ({ gpuShare }) => formatShare(gpuShare)],
+  ['Time', ({ seconds }) => formatSeconds(seconds.solve)],
+];
+
+/** The iterations so far, the GPU's first. */
+export function showRace(histories: readonly Iteration[][]): void {
+  const curves = histories.map(
+    (history): uPlot.AlignedData => [history.map(({ seconds }) => seconds), history.map(({ gap }) => exponentOf(gap))],
+  );
+  plotRace(uPlot.join(curves));
+  reveal('comparison');
+}
+
+/** The runs that have ended, the GPU's first. */
+export function showRuns(runs: readonly Summary[]): void {
+  const rows = ROWS.map(([name, cell]) => tableRow(name, ...NAMES.map((_, k) => (runs[k] ? cell(runs[k]) : '…'))));
+  byId('comparison-table').replaceChildren(headerRow(['Backend', ...NAMES]), ...rows);
+  const longest = Math.max(...runs.map(({ seconds }) => seconds.solve));
+  const stacks = runs.flatMap(({ seconds }, k) => {
+    const parts = PHASES.map(({ key, name, color }) =>
+      bar(color, `${(100 * seconds[key]) / longest}%`, `${name}: ${formatSeconds(seconds[key])}`),
+    );
+    return [create('span', {}, NAMES[k]), create('div', { className: 'stack' }, ...parts)];
+  });
+  const key = PHASES.map(({ name, color }) => create('span', {}, bar(color, '0.7rem'), name));
+  byId('comparison-phases').replaceChildren(...stacks, create('div', { className: 'key' }, ...(runs[0] ? key : [])));
+}
+
+function caveats({ adapter, gpuShare }: Summary): string[] {
+  const software =
+    'This is a software adapter: it imitates a GPU on the CPU, so its time says nothing of a graphics card';
+  const idle = 'The GPU had no work here, as it takes only dense constraint matrices. Try the dense problem';
+  return [...(adapter?.endsWith('(software)') ? [software] : []), ...(gpuShare === 0 ? [idle] : [])];
+}
+
+function verdict(gpu: Summary, cpu: Summary): string {
+  if (gpu.gpuShare === 0) return 'Both runs used only the CPU';
+  if (gpu.status !== cpu.status) return 'The two runs ended differently';
+  const ratio = cpu.seconds.solve / gpu.seconds.solve;
+  const factor = Math.max(ratio, 1 / ratio);
+  if (factor < 1.1) return 'The GPU and the CPU took about as long';
+  return `The ${ratio > 1 ? 'GPU' : 'CPU'} was ${factor.toFixed(1)} times as fast`;
+}
+
+export function showVerdict(gpu: Summary, cpu: Summary): void {
+  showStatus('neutral', verdict(gpu, cpu), 'The same problem, solved once on each backend, set-up included.');
+  showWarnings([...new Set([...caveats(gpu), ...gpu.warnings, ...cpu.warnings])]);
+  showFigures([
+    ['GPU', formatSeconds(gpu.seconds.solve)],
+    ['CPU', formatSeconds(cpu.seconds.solve)],
+    ['Adapter', gpu.adapter ?? 'none used'],
+  ]);
+}

@@ -1,0 +1,92 @@
+// The card on top, which says in words where things stand.
+import type { Iteration, Status } from 'longstep';
+import { byId, create, reveal, setText } from '../dom.js';
+import { asSentence, formatError, formatSeconds, formatShare, formatValue } from '../format.js';
+import type { Choice, Description, Summary } from '../session/types.js';
+
+type Tone = 'busy' | 'neutral' | 'good' | 'caution' | 'bad';
+
+export const STATUS_WORDS: Record<Status, [Tone, string]> = {
+  optimal: ['good', 'Optimal'],
+  'near-optimal': ['caution', 'Nearly optimal'],
+  'primal-infeasible': ['neutral', 'Infeasible'],
+  'dual-infeasible': ['neutral', 'Unbounded or infeasible'],
+  stalled: ['caution', 'Stalled'],
+  'iteration-limit': ['caution', 'Out of iterations'],
+  'time-limit': ['caution', 'Out of time'],
+  aborted: ['caution', 'Cancelled'],
+};
+
+const EXAMPLE_NAMES = { 'max-cut': 'Max-cut', correlation: 'Nearest correlation matrix', dense: 'Dense problem' };
+
+/** Goes back to the status card alone. */
+export function clearResults(): void {
+  for (const card of byId('results').children) reveal(card.id, card.id === 'status');
+  reveal('download', false);
+  showFigures([]);
+  showWarnings([]);
+}
+
+export function showStatus(tone: Tone, headline: string, explanation = ''): void {
+  byId('status').dataset.tone = tone;
+  setText('headline', headline);
+  setText('explanation', explanation);
+}
+
+export function showSubject(choice: Choice, description?: Description): void {
+  const name = choice.kind === 'file' ? choice.file.name : EXAMPLE_NAMES[choice.kind];
+  byId('subject').replaceChildren(create('strong', {}, name), description ? `: ${description.shape}` : '');
+  setText('comments', description?.comments ?? '');
+  reveal('comments', Boolean(description?.comments));
+}
+
+export function showWarnings(warnings: readonly string[]): void {
+  byId('warnings').replaceChildren(...warnings.map((warning) => create('li', {}, asSentence(warning))));
+}
+
+export function showFigures(figures: readonly (readonly [string, string])[]): void {
+  byId('figures').replaceChildren(
+    ...figures.map(([name, value]) => create('div', {}, create('dt', {}, name), create('dd', {}, value))),
+  );
+}
+
+export function showRunningFigures({ objective, gap, iteration, seconds }: Iteration): void {
+  showFigures([
+    ['Objective', formatValue(objective)],
+    ['Gap', formatError(gap)],
+    ['Iterations', String(iteration)],
+    ['Time', formatSeconds(seconds)],
+  ]);
+}
+
+function describeBackend({ gpuShare, adapter }: Summary): [string, string] {
+  return gpuShare > 0 && adapter
+    ? [`Ran on the GPU (${formatShare(gpuShare)} of Schur work)`, adapter]
+    : ['Ran on', 'CPU'];
+}
+
+export function showOutcome(summary: Summary): void {
+  const { status, certificateError } = summary;
+  const values: [string, string][] =
+    certificateError === null
+      ? [
+          ['Objective', formatValue(summary.objective)],
+          ['Dual objective', formatValue(summary.dualObjective)],
+        ]
+      : [['Error of the certificate', formatError(certificateError)]];
+  showStatus(...STATUS_WORDS[status], asSentence(summary.message));
+  showWarnings(summary.warnings);
+  showFigures([
+    ...values,
+    ['Iterations', String(summary.iterations)],
+    ['Time', formatSeconds(summary.seconds.solve)],
+    describeBackend(summary),
+  ]);
+  setText('download', certificateError === null ? 'Download solution' : 'Download certificate');
+  reveal('download');
+}
+
+export function showFailure(headline: string, error: unknown): void {
+  showFigures([]);
+  showStatus('bad', headline, asSentence(error instanceof Error ? error.message : String(error)));
+}

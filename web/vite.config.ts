@@ -1,0 +1,11 @@
+import { defineConfig } from 'vite';
+
+export default defineConfig({
+  // Relative addresses, so that the built page can be served from any folder.
+  base: './',
+  build: { assetsInlineLimit: 0 },
+  preview: {
+    // Cross-origin isolation, which threads need.
+    headers: { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' },
+  },
+});
