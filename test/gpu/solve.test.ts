@@ -27,7 +27,10 @@ it('reaches 1e-8 on a device of its own, in about the iterations of the CPU back
 });
 
 it('needs the split rung: f32 alone fails where it succeeds', async () => {
-  const [f32, split] = [await onDevice({ precision: 'f32', tolerance: 1e-10 }), await onDevice({ precision: 'split', tolerance: 1e-10 })];
+  const [f32, split] = [
+    await onDevice({ precision: 'f32', tolerance: 1e-10 }),
+    await onDevice({ precision: 'split', tolerance: 1e-10 }),
+  ];
   expect(f32.status).not.toBe('optimal');
   expectOptimum(split, small);
   for (const result of [f32, split]) expect(result).toMatchObject({ backend: 'webgpu', warnings: [] });
@@ -59,7 +62,11 @@ describe.each(FAULTS)('$name in the middle of a solve', ({ name, start, cause })
     };
     const result = await onDevice({ device, onIteration }).finally(() => stop());
     expectOptimum(result, small);
-    expect(result).toMatchObject({ backend: 'cpu', adapter: expect.any(String), warnings: [expect.stringMatching(cause)] });
+    expect(result).toMatchObject({
+      backend: 'cpu',
+      adapter: expect.any(String),
+      warnings: [expect.stringMatching(cause)],
+    });
     expect(result.gpuShare).toBeGreaterThan(0.1);
     expect(result.gpuShare).toBeLessThan(0.7);
   });

@@ -14,7 +14,8 @@ function largestEigenvalue(n) {
 
 /** Dense constraints that X = I satisfies. C is A[0], so every feasible X has the objective b[0]. */
 function denseProblem(n, m) {
-  const matrix = (k) => Array.from({ length: n * n }, (_, at) => Math.sin(k * (1 + (at % n)) * (1 + Math.floor(at / n))));
+  const matrix = (k) =>
+    Array.from({ length: n * n }, (_, at) => Math.sin(k * (1 + (at % n)) * (1 + Math.floor(at / n))));
   const A = Array.from({ length: m }, (_, k) => [matrix(k + 1)]);
   const b = A.map(([a]) => a.reduce((trace, value, at) => (at % (n + 1) ? trace : trace + value), 0));
   return { blocks: [{ type: 'psd', size: n }], C: A[0], A, b };

@@ -18,7 +18,11 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   return (await callWorker(call, { onIteration: options?.onIteration, signal, device })) as Result;
 }
 
-async function read(source: Source, options: ReadOptions | undefined, callFor: (content: Content) => Call): Promise<unknown> {
+async function read(
+  source: Source,
+  options: ReadOptions | undefined,
+  callFor: (content: Content) => Call,
+): Promise<unknown> {
   if (typeof source === 'string' || source instanceof Blob) return callWorker(callFor(source), {});
   const { chunks } = await openSource(source, options);
   try {

@@ -29,7 +29,13 @@ async function* pullChunks(link: PageLink): AsyncGenerator<Uint8Array> {
 }
 
 /** Solves with this side's stand-ins for the options that cannot cross. Invalid ones stay, to be refused. */
-async function solve(problem: Problem, given: SolveOptions, link: PageLink, signal: AbortSignal, lent?: LentDevice): Promise<Result> {
+async function solve(
+  problem: Problem,
+  given: SolveOptions,
+  link: PageLink,
+  signal: AbortSignal,
+  lent?: LentDevice,
+): Promise<Result> {
   if (!isRecord(given) || isList(given)) return solveProblem(problem, given as SolverOptions);
   const options = { ...(await readStart(problem, given)) };
   if (options.signal === undefined) options.signal = signal;
