@@ -1,5 +1,5 @@
 // Entrywise operations on n×n matrices.
-import { clear, copyScaled, get, put } from './shared/rows';
+import { bandStart, clear, copyScaled, get, put } from './shared/rows';
 
 const BLOCK = 16;
 // The values of `operation`; any other adds the transpose.
@@ -19,11 +19,11 @@ function reflectRun(count: i32, below: usize, above: usize, stride: usize, opera
   }
 }
 
-/** Combines each entry of `share` rows of the lower triangle with its mirror image, the longest rows first. */
-export function reflectRows(task: i32, _thread: i32, share: i32, n: i32, a: usize, operation: i32): void {
+/** Combines each entry in one band of the lower triangle with its mirror image. */
+export function reflectRows(task: i32, _thread: i32, bands: i32, n: i32, a: usize, operation: i32): void {
   const stride: usize = 8 * n;
-  const end = n - task * share;
-  for (let top = max(0, end - share); top < end; top += BLOCK) {
+  const end = bandStart(task + 1, bands, n);
+  for (let top = bandStart(task, bands, n); top < end; top += BLOCK) {
     const bottom = min(end, top + BLOCK);
     for (let j = 0; j < bottom; j += BLOCK) {
       for (let i = max(top, j); i < bottom; i++) {

@@ -1,6 +1,6 @@
 // Matrix products. Strides are in bytes; those of c's columns are 8.
 import { addTile, DEPTH, PASSING_LANES, PASSING_OFFSET, packPanels, SCRATCH_BYTES, TILE_OFFSET } from './shared/panels';
-import { addDots, addRows, addSymmetric, clear, copyScaled, get, put, rescale } from './shared/rows';
+import { addDots, addRows, addSymmetric, bandStart, clear, copyScaled, get, put, rescale } from './shared/rows';
 import { combine } from './vector';
 
 // The bits of `shapes`.
@@ -80,12 +80,35 @@ function addStrip(
   }
 }
 
-/** One block of c = alpha a b + beta c. `height` and `width` are multiples of 4, the second at most 256. */
+/** The multiplications in four rows of c, judged by their middle column. */
+function stripCost(row: i32, cols: i32, inner: i32, shapes: i32): f64 {
+  const first = firstColumn(shapes, 0, row);
+  const end = endColumn(shapes, cols, row);
+  const middle = (first + end) / 2;
+  const steps = endStep(shapes, inner, row + 4, middle + 4) - firstStep(shapes, 0, row, middle);
+  return <f64>max(1, end - first) * <f64>max(1, steps);
+}
+
+/** Where to cut the rows of c into bands of equal cost. */
+function rowCut(band: i32, bands: i32, rows: i32, cols: i32, inner: i32, shapes: i32): i32 {
+  if (band === 0 || band === bands) return band === 0 ? 0 : rows;
+  let total: f64 = 0;
+  for (let row = 0; row < rows; row += 4) total += stripCost(row, cols, inner, shapes);
+  let left = (total * <f64>band) / <f64>bands;
+  for (let row = 0; row < rows; row += 4) {
+    const cost = stripCost(row, cols, inner, shapes);
+    if (left < cost / 2) return row;
+    left -= cost;
+  }
+  return rows;
+}
+
+/** One block of c = alpha a b + beta c: one of `bands` bands of rows, by `width` ≤ 256 columns, a multiple of 4. */
 export function productBlock(
   task: i32,
   thread: i32,
   scratch: usize,
-  height: i32,
+  bands: i32,
   width: i32,
   rows: i32,
   cols: i32,
@@ -102,14 +125,12 @@ export function productBlock(
   beta: f64,
   shapes: i32,
 ): void {
-  const down = (rows + height - 1) / height;
-  const across = (cols + width - 1) / width;
-  // The dearest blocks go first, so that the threads end together.
-  const top = height * (shapes & A_LOWER ? down - 1 - (task % down) : task % down);
-  const left = width * (shapes & B_UPPER ? across - 1 - task / down : task / down);
-  const bottom = min(rows, top + height);
+  const top = rowCut(task % bands, bands, rows, cols, inner, shapes);
+  const bottom = rowCut((task % bands) + 1, bands, rows, cols, inner, shapes);
+  // The dearest columns go first, so that the threads end together.
+  const left = width * (shapes & B_UPPER ? (cols - 1) / width - task / bands : task / bands);
   const right = endColumn(shapes, min(cols, left + width), bottom - 1);
-  if (firstColumn(shapes, left, top) >= right) return;
+  if (top === bottom || firstColumn(shapes, left, top) >= right) return;
   for (let i = top; i < bottom && beta !== 1; i++) {
     const first = firstColumn(shapes, left, i);
     rescale(endColumn(shapes, right, i) - first, c + i * cRow + 8 * first, beta);
@@ -206,11 +227,6 @@ export function productVector(
   rescale(count, y, beta);
   if (aCol === 8) addDots(count, cols, y, alpha, a, aRow, x);
   else addRows(cols, count, y, alpha, a, aCol, x);
-}
-
-/** Where to cut a triangle of order n into bands of equal area. */
-function bandStart(band: i32, bands: i32, n: i32): i32 {
-  return band === bands ? n : <i32>(<f64>n * sqrt<f64>(<f64>band / <f64>bands)) & ~3;
 }
 
 /** Row `task` of `parts` becomes one band's share of a x, for symmetric a given by its lower triangle. */

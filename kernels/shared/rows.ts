@@ -87,6 +87,11 @@ export function addRows(rows: i32, cols: i32, y: usize, alpha: f64, a: usize, st
   for (; i < rows; i++) combine(cols, y, 1, y, alpha * get(x, i), a + i * stride);
 }
 
+/** Where to cut a triangle of order n into bands of equal area. */
+export function bandStart(band: i32, bands: i32, n: i32): i32 {
+  return band === bands ? n : <i32>(<f64>n * sqrt<f64>(<f64>band / <f64>bands)) & ~3;
+}
+
 /** Rows i to i + 3 of a lower triangle, left of column i, as both rows and columns. `i` is even. */
 function addFourSymmetric(i: i32, y: usize, a: usize, stride: usize, x: usize): void {
   const x0 = f64x2.splat(get(x, i));

@@ -52,8 +52,8 @@ export function submatrix(a: Matrix, row: number, col: number, rows: number, col
 
 function reflect(ws: Workspace, a: Float64Array, n: number, operation: number): void {
   const tasks = taskCount(ws, FLOPS_PER_MOVE * n * n);
-  if (tasks === 1) ws.kernels.reflectRows(0, 0, n, n, a.byteOffset, operation);
-  else ws.parallel('reflectRows', tasks, shareOf(n, tasks), n, a.byteOffset, operation);
+  if (tasks === 1) ws.kernels.reflectRows(0, 0, 1, n, a.byteOffset, operation);
+  else ws.parallel('reflectRows', tasks, tasks, n, a.byteOffset, operation);
 }
 
 /** Copies the lower triangle to the upper. */

@@ -1,88 +1,116 @@
 import { platform } from '#platform';
 import type { Thread } from '../platform/platform.js';
 
-// The control block, as indices of 32-bit words. The two contended counters have a cache line each.
-const UNCLAIMED = 0;
-const UNFINISHED = 16;
-const KERNEL = 32;
-const TASKS = 33;
-const ARGUMENT_COUNT = 34;
-const FAILED = 35;
-const STOPPED = 36;
-const ARGUMENTS_OFFSET = 192;
-const MAX_ARGUMENTS = 32;
-export const CONTROL_BYTES: number = ARGUMENTS_OFFSET + 8 * MAX_ARGUMENTS;
+// The control block, as indices of 32-bit words. Each counter has a cache line to itself.
+const LINE = 16;
+const UNFINISHED = 0;
+const FAILED = LINE;
+const STOPPED = LINE + 1;
+/** The job, as f64: the kernel, the number of tasks, the number of arguments, and the arguments. */
+const JOB = 2 * LINE;
+const JOB_LENGTH = 40;
+/** For each thread, how many tasks of its queue are unclaimed. */
+const QUEUES = JOB + 2 * JOB_LENGTH;
+
+export function controlBytes(threads: number): number {
+  return 4 * (QUEUES + LINE * threads);
+}
 
 /** Polls before sleeping: jobs come in bursts, and waking a thread costs more than a short one takes. */
-const SPINS = 20_000;
+const SPINS = 50_000;
 
 // Kept as text so that no bundler rewrites it and no worker file has to be served. A job cannot end while a claimed
 // task is open, so its arguments are read only after the claim.
-const WORKER = `({ module, memory, base, thread, names }) => {
-  const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports;
-  const control = new Int32Array(memory.buffer, base, ${ARGUMENTS_OFFSET / 4});
-  const values = new Float64Array(memory.buffer, base + ${ARGUMENTS_OFFSET}, ${MAX_ARGUMENTS});
-  const list = [];
-  for (let idle = 0; !Atomics.load(control, ${STOPPED}); ) {
-    const left = Atomics.load(control, ${UNCLAIMED});
-    if (left <= 0) {
-      if (++idle > ${SPINS}) { Atomics.wait(control, ${UNCLAIMED}, 0); idle = 0; }
-    } else if (Atomics.compareExchange(control, ${UNCLAIMED}, left, left - 1) === left) {
-      list.length = control[${ARGUMENT_COUNT}];
-      for (let i = 0; i < list.length; i++) list[i] = values[i];
-      try { kernels[names[control[${KERNEL}]]](control[${TASKS}] - left, thread, ...list); }
-      catch { Atomics.store(control, ${FAILED}, 1); }
-      if (Atomics.sub(control, ${UNFINISHED}, 1) === 1) Atomics.notify(control, ${UNFINISHED});
-      idle = 0;
+const WORKER = `({ module, memory, base, thread, size, names }) => {
+  const exports = new WebAssembly.Instance(module, { env: { memory } }).exports;
+  const kernels = names.map((name) => exports[name]);
+  const control = new Int32Array(memory.buffer, base, ${QUEUES} + ${LINE} * size);
+  const job = new Float64Array(memory.buffer, base + ${4 * JOB}, ${JOB_LENGTH});
+  const drain = (queue) => {
+    const counter = ${QUEUES} + ${LINE} * queue;
+    let done = 0;
+    for (let left; (left = Atomics.load(control, counter)) > 0; ) {
+      if (Atomics.compareExchange(control, counter, left, left - 1) !== left) continue;
+      const list = [queue + size * (Math.ceil((job[1] - queue) / size) - left), thread];
+      for (let i = 0; i < job[2]; i++) list.push(job[3 + i]);
+      try { kernels[job[0]](...list); } catch { Atomics.store(control, ${FAILED}, 1); }
+      done++;
     }
+    if (done > 0 && Atomics.sub(control, ${UNFINISHED}, done) === done) Atomics.notify(control, ${UNFINISHED});
+  };
+  const own = ${QUEUES} + ${LINE} * thread;
+  while (!Atomics.load(control, ${STOPPED})) {
+    for (let spins = 0; Atomics.load(control, own) === 0; ) if (++spins > ${SPINS}) Atomics.wait(control, own, 0);
+    for (let i = 0; i < size; i++) drain((thread + i) % size);
   }
 }`;
 
 export type Task = (task: number, thread: number, ...values: number[]) => void;
 
 /**
- * Threads that run Wasm kernels over one shared memory. The calling thread takes tasks too, so a job never waits
- * for a thread that is still starting.
+ * Threads that run Wasm kernels over one shared memory. Task i is queued for thread i mod size, so that jobs which
+ * cut their data alike find it in the same core's cache. A thread that has emptied its queue takes from the others;
+ * the calling thread is one of them, so a job never waits for a thread that is still starting.
  */
 export class Pool {
   private readonly control: Int32Array;
-  private readonly values: Float64Array;
+  private readonly job: Float64Array;
   private readonly names: string[];
   private readonly threads: Thread[] = [];
 
-  constructor(module: WebAssembly.Module, memory: WebAssembly.Memory, base: number, size: number) {
-    this.control = new Int32Array(memory.buffer, base, ARGUMENTS_OFFSET / 4);
-    this.values = new Float64Array(memory.buffer, base + ARGUMENTS_OFFSET, MAX_ARGUMENTS);
+  constructor(
+    module: WebAssembly.Module,
+    memory: WebAssembly.Memory,
+    base: number,
+    private readonly size: number,
+  ) {
+    this.control = new Int32Array(memory.buffer, base, controlBytes(size) / 4);
+    this.job = new Float64Array(memory.buffer, base + 4 * JOB, JOB_LENGTH);
     this.names = WebAssembly.Module.exports(module).map(({ name }) => name);
     for (let thread = 1; thread < size; thread++) {
-      this.threads.push(platform.startThread(WORKER, { module, memory, base, thread, names: this.names }));
+      this.threads.push(platform.startThread(WORKER, { module, memory, base, thread, size, names: this.names }));
     }
   }
 
   run(name: string, kernel: Task, tasks: number, values: number[]): void {
-    const { control } = this;
-    control[KERNEL] = this.names.indexOf(name);
-    control[TASKS] = tasks;
-    control[ARGUMENT_COUNT] = values.length;
-    this.values.set(values);
+    const { control, job, size } = this;
+    job[0] = this.names.indexOf(name);
+    job[1] = tasks;
+    job[2] = values.length;
+    for (let i = 0; i < values.length; i++) job[3 + i] = values[i];
     Atomics.store(control, UNFINISHED, tasks);
-    Atomics.store(control, UNCLAIMED, tasks);
-    Atomics.notify(control, UNCLAIMED);
-    for (let left = tasks; left > 0; left = Atomics.load(control, UNCLAIMED)) {
-      if (Atomics.compareExchange(control, UNCLAIMED, left, left - 1) !== left) continue;
-      kernel(tasks - left, 0, ...values);
-      Atomics.sub(control, UNFINISHED, 1);
-    }
-    for (let spins = 0, open = 1; open > 0; open = Atomics.load(control, UNFINISHED)) {
+    const queues = Math.min(size, tasks);
+    for (let queue = 0; queue < queues; queue++) this.post(queue, Math.ceil((tasks - queue) / size));
+    for (let queue = 0; queue < queues; queue++) this.drain(queue, kernel, tasks, values);
+    for (let spins = 0, open = Atomics.load(control, UNFINISHED); open > 0; open = Atomics.load(control, UNFINISHED)) {
       if (++spins > SPINS) Atomics.wait(control, UNFINISHED, open);
     }
-    if (control[FAILED]) throw new Error(`The kernel ${name} failed on a worker thread`);
+    if (Atomics.exchange(control, FAILED, 0)) throw new Error(`The kernel ${name} failed`);
   }
 
   stop(): void {
     Atomics.store(this.control, STOPPED, 1);
-    Atomics.store(this.control, UNCLAIMED, -1);
-    Atomics.notify(this.control, UNCLAIMED);
+    for (let queue = 1; queue < this.size; queue++) this.post(queue, -1);
     for (const thread of this.threads) thread.stop();
+  }
+
+  private post(queue: number, count: number): void {
+    Atomics.store(this.control, QUEUES + LINE * queue, count);
+    if (queue > 0) Atomics.notify(this.control, QUEUES + LINE * queue);
+  }
+
+  private drain(queue: number, kernel: Task, tasks: number, values: number[]): void {
+    const { control, size } = this;
+    const counter = QUEUES + LINE * queue;
+    for (let left = Atomics.load(control, counter); left > 0; left = Atomics.load(control, counter)) {
+      if (Atomics.compareExchange(control, counter, left, left - 1) !== left) continue;
+      try {
+        kernel(queue + size * (Math.ceil((tasks - queue) / size) - left), 0, ...values);
+      } catch {
+        // The job must still end, or the other threads would go on writing to memory that the caller frees.
+        Atomics.store(control, FAILED, 1);
+      }
+      Atomics.sub(control, UNFINISHED, 1);
+    }
   }
 }

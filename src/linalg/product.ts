@@ -8,6 +8,7 @@ const UNPACKED_SIZE = 10;
 const MAX_WIDTH = 256;
 /** Tall enough to repay the packing of b, and short enough that a new tier of compiled code is soon picked up. */
 const MAX_HEIGHT = 1024;
+const MIN_HEIGHT = 32;
 /** A matrix-vector product waits for memory: each entry takes about as long as this many flops. */
 const FLOPS_PER_ENTRY = 4;
 
@@ -40,20 +41,17 @@ export function multiply(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha =
 
 function multiplyPacked(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha: number, beta: number): void {
   const { rows, cols } = c;
+  if (rows === 0 || cols === 0) return;
   const shapes = shapeBits(a) | (shapeBits(b) << 2) | (shapeBits(c) << 4);
-  const wanted = taskCount(ws, rows * cols * a.cols);
-  let down = Math.ceil(rows / MAX_HEIGHT);
-  let across = Math.ceil(cols / MAX_WIDTH);
-  // Each block packs its own operands, which costs least when blocks are square.
-  while (down * across > 0 && down * across < wanted) {
-    if (rows / down >= cols / across) down *= 2;
-    else across *= 2;
-  }
-  const height = shareOf(rows, Math.max(1, down));
-  const width = shareOf(cols, Math.max(1, across));
+  const threads = taskCount(ws, rows * cols * a.cols);
+  // Bands of rows keep each thread on its own rows from one product to the next, but every band packs all of b.
+  const down = Math.max(1, Math.min(threads, Math.floor(rows / Math.min(cols, MIN_HEIGHT))));
+  const across = Math.ceil(threads / down);
+  const bands = down * Math.ceil(rows / (down * MAX_HEIGHT));
+  const width = shareOf(cols, across * Math.ceil(cols / (across * MAX_WIDTH)));
   // biome-ignore format: one line an operand
   ws.parallel(
-    'productBlock', Math.ceil(rows / height) * Math.ceil(cols / width), ws.scratch, height, width,
+    'productBlock', bands * Math.ceil(cols / width), ws.scratch, bands, width,
     rows, cols, a.cols,
     c.address, 8 * c.rowStride,
     a.address, 8 * a.rowStride, 8 * a.colStride,
@@ -65,7 +63,7 @@ function multiplyPacked(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha: n
 /** y = alpha a x + beta y, where y does not overlap x, and is not read if beta is 0. */
 export function multiplyVector(ws: Workspace, y: Float64Array, a: Matrix, x: Float64Array, alpha = 1, beta = 0): void {
   const { rows, cols } = a;
-  const share = shareOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols, 1));
+  const share = shareOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols));
   // biome-ignore format: one line an operand
   ws.parallel(
     'productVector', Math.ceil(rows / share), share, rows, cols,
@@ -78,7 +76,7 @@ export function multiplyVector(ws: Workspace, y: Float64Array, a: Matrix, x: Flo
 
 /** How many bands to cut a symmetric matrix-vector product of order n into. */
 export function bandCount(ws: Workspace, n: number): number {
-  return taskCount(ws, FLOPS_PER_ENTRY * n * n, 1);
+  return taskCount(ws, FLOPS_PER_ENTRY * n * n);
 }
 
 /** y = a x, for a symmetric a of which the lower triangle is read. */

@@ -2,14 +2,10 @@ import type { Workspace } from './workspace.js';
 
 /** Flops, or work that takes as long, below which a task is not worth handing to another thread. */
 const SMALLEST_TASK = 200_000;
-/** A few tasks each, so that a thread that is held up does not hold up the job. */
-const TASKS_PER_THREAD = 4;
 
-/** How many tasks to cut a job into. */
-export function taskCount(ws: Workspace, flops: number, perThread: number = TASKS_PER_THREAD): number {
-  if (ws.threads === 1 || flops < 2 * SMALLEST_TASK) return 1;
-  const tasks = Math.min(Math.floor(flops / SMALLEST_TASK), perThread * ws.threads);
-  return tasks > ws.threads ? tasks - (tasks % ws.threads) : tasks;
+/** How many threads a job can keep busy. */
+export function taskCount(ws: Workspace, flops: number): number {
+  return Math.max(1, Math.min(ws.threads, Math.floor(flops / SMALLEST_TASK)));
 }
 
 /** The size of each of `parts` shares of `items`: a positive multiple of 4, as the kernels' tiles are. */

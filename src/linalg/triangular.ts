@@ -9,7 +9,7 @@ export const BLOCK_ORDER = 256;
 /** x = l⁻¹ x, or l⁻ᵀ x if `backward`, which is the same solve with lᵀ and x read from their last rows up. */
 function solveBlock(ws: Workspace, l: Matrix, x: Matrix, backward: boolean): void {
   const { rows: n, cols } = x;
-  const share = shareOf(cols, taskCount(ws, n * n * cols, 2));
+  const share = shareOf(cols, taskCount(ws, n * n * cols));
   const last = backward ? n - 1 : 0;
   // biome-ignore format: one line an operand
   ws.parallel(

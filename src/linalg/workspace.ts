@@ -1,6 +1,6 @@
 import { KERNELS_BASE64, type Kernels } from '../generated/kernels.js';
 import { Heap } from './heap.js';
-import { CONTROL_BYTES, Pool, type Task } from './pool.js';
+import { controlBytes, Pool, type Task } from './pool.js';
 
 /** The arguments of a kernel that follow its leading `task` and `thread`. */
 type TaskArguments<K extends keyof Kernels> =
@@ -39,7 +39,7 @@ export class Workspace {
     const heap = new Heap();
     const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
     const workspace = new Workspace(exports as unknown as Kernels, threads, heap);
-    if (threads > 1) workspace.pool = new Pool(module, heap.memory, heap.allocate(CONTROL_BYTES), threads);
+    if (threads > 1) workspace.pool = new Pool(module, heap.memory, heap.allocate(controlBytes(threads)), threads);
     return workspace;
   }
 
@@ -91,7 +91,7 @@ export class Workspace {
     return new Float64Array(this.heap.buffer, pointer, length);
   }
 
-  /** Calls the kernel as `name(task, thread, ...values)` for each task, claimed in order by `thread < threads`. */
+  /** Calls the kernel as `name(task, thread, ...values)` for each task, roughly in order; `thread < threads`. */
   parallel<K extends keyof Kernels>(name: K, tasks: number, ...values: TaskArguments<K>): void {
     const kernel = this.kernels[name] as Task;
     if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[]);

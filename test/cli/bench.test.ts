@@ -1,0 +1,51 @@
+import { spawnSync } from 'node:child_process';
+import { expect, it } from 'vitest';
+import { figure, markdownTable } from '../../src/cli/bench-table.js';
+import { NO_DRIVER } from '../support/gpu.js';
+
+function bench(args: string[], environment = {}) {
+  const options = { encoding: 'utf8', env: { ...process.env, ...environment } } as const;
+  return spawnSync(process.execPath, ['dist/node/longstep.js', 'bench', ...args], options);
+}
+
+it('times both backends, and names the adapter', () => {
+  const { status, stdout } = bench(['--seconds', '0.01']);
+  expect(stdout).toMatch(/^- Adapter: (?!none)/m);
+  expect(stdout).toMatch(/^\| 25 × 125 +\| cpu +\| optimal /m);
+  expect(stdout).toMatch(/^\| 25 × 125 +\| webgpu +\| optimal /m);
+  expect(stdout.includes('say nothing about a hardware GPU')).toBe(stdout.includes('(software)'));
+  expect(status).toBe(0);
+});
+
+it.runIf(process.platform === 'linux')('times the CPU alone when there is no adapter', () => {
+  const { status, stdout } = bench(['--seconds', '0.01'], NO_DRIVER);
+  expect(stdout).toContain('Adapter: none. WebGPU is not available');
+  expect(stdout).toMatch(/\| cpu +\| optimal /);
+  expect(stdout).not.toMatch(/\| webgpu/);
+  expect(status).toBe(0);
+});
+
+it.each([
+  [['--seconds', '0'], '--seconds must be positive'],
+  [['--seconds', 'soon'], '--seconds must be a number'],
+  [['--fast'], 'unknown option --fast'],
+])('refuses %j', (args, cause) => {
+  const { status, stdout, stderr } = bench(args);
+  expect(stderr).toContain(cause);
+  expect([status, stdout]).toEqual([2, '']);
+});
+
+it('lays out a table whose rows have different columns', () => {
+  expect(
+    markdownTable([
+      { name: 'a|b', time: 1.23456 },
+      { name: 'c', time: Number.NaN, error: 2e-9 },
+    ]).split('\n'),
+  ).toEqual([
+    '| name | time |  error |',
+    '| ---- | ---: | -----: |',
+    '| a\\|b | 1.23 |        |',
+    '| c    |      | 2.0e-9 |',
+  ]);
+  expect([0, 12, 0.0123456, 1234.5].map(figure)).toEqual(['0', '12', '0.0123', '1235']);
+});
