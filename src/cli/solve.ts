@@ -1,6 +1,7 @@
 import { solutionChunks } from '../formats/solution.js';
 import { VERSION } from '../generated/version.js';
 import { LongstepError } from '../platform/errors.js';
+import { checkOptions } from '../solver/options.js';
 import { solveProblem } from '../solver/solve.js';
 import type { Result, SolverOptions } from '../solver/types.js';
 import { numberFlag, parseArguments } from './arguments.js';
@@ -54,6 +55,8 @@ function resultJson({ X: _X, y: _y, Z: _Z, ...fields }: Result, readSeconds: num
 async function solveFile(args: string[]): Promise<number> {
   const { files, values } = parseArguments('solve', args, ['FILE'], FLAGS);
   const options = solverOptions(values);
+  // A wrong flag should not cost the reading of a large file.
+  checkOptions(options);
   refuseTwoStandardInputs(files[0], values.start);
   if (values.json && values.solution === '-')
     throw new CommandError('--json and --solution - both need standard output');

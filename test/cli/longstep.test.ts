@@ -23,7 +23,7 @@ test.each([
   ['solve optimal --solution --json', /--solution needs a value/],
   ['solve optimal --tolerance tight', /--tolerance must be a number/],
   ['solve optimal --max-iterations -1', /--max-iterations must be/],
-  ['solve optimal --backend cuda', /--backend must be/],
+  ['solve missing --backend cuda', /--backend must be/],
   ['solve missing', /cannot read missing: no such file/],
   ['solve .', /cannot read \.: it is a directory/],
   ['solve malformed', /malformed, line 4: expected cost 1 of 2/],
@@ -63,7 +63,7 @@ describe('solve', () => {
 
   test('exits 1 when it falls short, and starts again from the file it wrote', () => {
     const { run } = longstep();
-    const short = run(['solve', 'optimal', '--max-iterations', '3', '-o', 'part']);
+    const short = run(['solve', 'optimal', '--max-iterations', '1', '-o', 'part']);
     expect(short).toMatchObject({ code: 1, stdout: expect.stringContaining('iteration-limit') });
     expect(run(['check', 'optimal', 'part'])).toMatchObject({
       code: 1,
