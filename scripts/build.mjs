@@ -1,6 +1,6 @@
 // Builds dist/: the library and the commands for Node, the library for browsers, and the declarations.
 import { execFile } from 'node:child_process';
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -8,19 +8,9 @@ import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file)));
-const LIBRARY = present({ index: 'src/index.ts', model: 'src/model/index.ts' });
-const COMMANDS = present({ longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp-main.ts' });
-const passOverMissing = {
-  name: 'pass-over-missing',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir, importer }) =>
-      importer.includes('node_modules') || existsSync(`${resolveDir}/${path.replace(/js$/, 'ts')}`)
-        ? undefined
-        : { external: true },
-    ),
-};
-const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning', plugins: [passOverMissing] };
+const LIBRARY = { index: 'src/index.ts', model: 'src/model/index.ts' };
+const COMMANDS = { longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp-main.ts' };
+const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
 
 async function buildForNode() {
   await build({

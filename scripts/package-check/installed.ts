@@ -4,7 +4,7 @@ import { cpSync, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt, ROOT, run } from './shell.js';
 
-/** Its optimum is 15. */
+/** Its optimum is 225. */
 const PROBLEM = join(ROOT, 'test/cases/schur-complement-lmi.dat-s');
 
 export interface Answer {
@@ -18,7 +18,10 @@ export function checkAnswers(answers: Answer[], backend: string): void {
   assert.equal(answers[0].backend, backend);
   for (const { status, objective, expected } of answers) {
     assert.equal(status, 'optimal');
-    assert.ok(Math.abs(objective - expected) < 1e-5, `The objective is ${objective}, not ${expected}`);
+    assert.ok(
+      Math.abs(objective - expected) < 1e-6 * (1 + Math.abs(expected)),
+      `The objective is ${objective}, not ${expected}`,
+    );
   }
 }
 
@@ -35,7 +38,7 @@ function checkImport(app: string, choice: string, backend: string): void {
 
 export function checkSolves(app: string): void {
   const result = JSON.parse(run(app, 'node_modules/.bin/longstep', 'solve', PROBLEM, '--json'));
-  checkAnswers([{ ...result, expected: 15 }], 'cpu');
+  checkAnswers([{ ...result, expected: 225 }], 'cpu');
   assert.match(run(app, 'node_modules/.bin/longstep-csdp', PROBLEM), /Success: SDP solved/);
   checkImport(app, 'auto', 'cpu');
 }

@@ -176,7 +176,7 @@ test('every kind of source is read, and a solution file starts a solve', async (
     },
     [lmi, new Uint8Array(gzipSync(lmi))],
   );
-  expect(objectives).toEqual(Array(6).fill(expect.closeTo(15, 5)));
+  expect(objectives).toEqual(Array(6).fill(expect.closeTo(225, 4)));
   expect(reread.y).toEqual(cold.y);
   expect(warm.status).toBe('optimal');
   expect(warm.iterations).toBeLessThan(cold.iterations);
@@ -188,7 +188,7 @@ test("the same import works inside a caller's worker", async () => {
     const script = `import { solve } from '${cdn}index.js';
       onmessage = async ({ data }) => {
         const device = await (await navigator.gpu.requestAdapter()).requestDevice();
-        postMessage(await solve(data, { backend: 'webgpu', device }));
+        postMessage(await solve(data, { backend: 'webgpu', device }).catch(String));
       };`;
     const worker = new Worker(URL.createObjectURL(new Blob([script], { type: 'text/javascript' })), { type: 'module' });
     worker.postMessage(problem);

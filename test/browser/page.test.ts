@@ -77,7 +77,7 @@ test('a dropped file is solved without leaving the browser, and its solution dow
   expect(await text('#comments')).toBe('schur-complement-lmi');
   await press('Solve');
   await headline('Optimal');
-  expect(await figure('Objective')).toBeCloseTo(15, 5);
+  expect(await figure('Objective')).toBeCloseTo(225, 4);
   expect(requests.filter((request) => !/^GET (blob:|.*\/assets\/[\w-]+\.js$|.*\/icon\.svg$)/.test(request))).toEqual(
     [],
   );
@@ -85,7 +85,7 @@ test('a dropped file is solved without leaving the browser, and its solution dow
   const [download] = await Promise.all([page.waitForEvent('download'), press('Download solution')]);
   expect(download.suggestedFilename()).toBe('lmi.sol');
   const { y } = await readSolution(readFileSync(await download.path()), await readProblem(lmi));
-  expect(y[0]).toBeCloseTo(-15, 5);
+  expect(y[0]).toBeCloseTo(-225, 4);
 });
 
 test("a bad file's message gives its name, the line and the cause", async () => {

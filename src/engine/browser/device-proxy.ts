@@ -29,9 +29,13 @@ class Recorder {
 
   /** An object with the given members, on which any other name is a method that is recorded. */
   standIn(handle: number, members: Members = {}): object {
+    const isMethod = (name: string | symbol): name is string => typeof name === 'string' && name !== 'then';
     const method = (name: string | symbol): unknown =>
-      typeof name === 'symbol' || name === 'then' ? undefined : (...args: unknown[]) => this.call(handle, name, args);
-    const proxy = new Proxy(members, { get: (_, name) => (name in members ? members[name] : method(name)) });
+      isMethod(name) ? (...args: unknown[]) => this.call(handle, name, args) : undefined;
+    const proxy = new Proxy(members, {
+      get: (_, name) => (name in members ? members[name] : method(name)),
+      has: (_, name) => isMethod(name),
+    });
     this.handles.set(proxy, handle);
     return proxy;
   }

@@ -21,7 +21,8 @@ export type Token = { weight?: number } & (
   | { kind: 'function' | 'symbol' }
   | { kind: 'repeat'; index: number }
   | { kind: 'object'; keys: string[] }
-  | { kind: 'array' | 'numbers' | 'text' | 'buffer'; length: number }
+  | { kind: 'numbers'; value: unknown[] }
+  | { kind: 'array' | 'text' | 'buffer'; length: number }
   | { kind: 'typed'; type: number; length: number }
 );
 
@@ -44,11 +45,15 @@ function byteSlices(buffer: ArrayBufferLike, offset: number, length: number): To
   return slices(length, 1, (from, to) => new Uint8Array(buffer, offset + from, to - from).slice().buffer);
 }
 
-function* numberSlices(list: readonly unknown[]): Tokens {
-  const isCloneable = (item: unknown): boolean => item === null || !/^(object|function|symbol)$/.test(typeof item);
-  yield* slices(list.length, NUMBER_WEIGHT, (from, to) =>
-    list.slice(from, to).map((item) => (typeof item === 'number' || isCloneable(item) ? item : {})),
-  );
+/** A stretch of a list that holds only numbers crosses as one token, and any other item by item. */
+function* encodeItems(list: readonly unknown[], seen: Map<object, number>): Tokens {
+  const step = SLICE_WEIGHT / NUMBER_WEIGHT;
+  for (let from = 0; from < list.length; from += step) {
+    const items = list.slice(from, from + step);
+    if (items.every((item) => typeof item === 'number')) {
+      yield { kind: 'numbers', value: items, weight: items.length * NUMBER_WEIGHT };
+    } else for (const item of items) yield* encode(item, seen);
+  }
 }
 
 /** An object's own fields, and the getters of its class. Those of built-in classes are enumerable, and left out. */
@@ -69,7 +74,7 @@ function* encodeContainer(value: object, seen: Map<object, number>): Tokens {
   seen.set(value, seen.size);
   if (Array.isArray(value)) {
     yield { kind: 'array', length: value.length };
-    for (const item of value) yield* encode(item, seen);
+    yield* encodeItems(value, seen);
   } else {
     const keys = keysOf(value);
     yield { kind: 'object', keys };
@@ -89,9 +94,6 @@ export function* encode(value: unknown, seen: Map<object, number> = new Map()): 
   } else if (typeof value === 'string') {
     yield { kind: 'text', length: value.length };
     yield* slices(value.length, 2, (from, to) => value.slice(from, to));
-  } else if (Array.isArray(value) && typeof value[0] === 'number') {
-    yield { kind: 'numbers', length: value.length };
-    yield* numberSlices(value);
   } else if (typeof value === 'function' || typeof value === 'symbol') {
     yield { kind: typeof value === 'function' ? 'function' : 'symbol' };
   } else if (typeof value !== 'object' || value === null || value instanceof Blob || ArrayBuffer.isView(value)) {
@@ -120,9 +122,14 @@ function* decodeBytes(length: number): Decoder<ArrayBuffer> {
   return bytes.buffer;
 }
 
-function* decodeNumbers(length: number): Decoder<unknown[]> {
+function* decodeList(length: number, seen: object[]): Decoder<unknown[]> {
   const list: unknown[] = [];
-  while (list.length < length) for (const item of yield* nextSlice<unknown[]>()) list.push(item);
+  seen.push(list);
+  while (list.length < length) {
+    const token = yield;
+    if (token.kind === 'numbers') for (const item of token.value) list.push(item);
+    else list.push(yield* decodeFrom(token, seen));
+  }
   return list;
 }
 
@@ -133,7 +140,11 @@ function* decodeText(length: number): Decoder<string> {
 }
 
 export function* decode(seen: object[] = []): Decoder {
-  const token = yield;
+  return yield* decodeFrom(yield, seen);
+}
+
+/** Decodes the value that opens with `token`. */
+function* decodeFrom(token: Token, seen: object[]): Decoder {
   switch (token.kind) {
     case 'value':
       return token.value;
@@ -145,18 +156,12 @@ export function* decode(seen: object[] = []): Decoder {
       return seen[token.index];
     case 'text':
       return yield* decodeText(token.length);
-    case 'numbers':
-      return yield* decodeNumbers(token.length);
     case 'buffer':
       return yield* decodeBytes(token.length);
     case 'typed':
       return Reflect.construct(TYPED_ARRAYS[token.type], [yield* decodeBytes(token.length)]);
-    case 'array': {
-      const list: unknown[] = [];
-      seen.push(list);
-      while (list.length < token.length) list.push(yield* decode(seen));
-      return list;
-    }
+    case 'array':
+      return yield* decodeList(token.length, seen);
     case 'object': {
       const object: Record<string, unknown> = {};
       seen.push(object);
