@@ -23,8 +23,8 @@ export function commitCopy(folder: string): string {
 }
 
 export function startFresh(clone: string): void {
-  // The example's answer is √5.
-  assert.match(run(clone, 'npm', 'start'), /2\.23606/);
+  // The Lovász number of the Petersen graph is 4.
+  assert.match(run(clone, 'npm', 'start'), /status: optimal.*Lovász number: (4\.00000|3\.99999)/s);
 }
 
 export function pack(clone: string, destination: string): string {

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readProblem, readSolution } from '../../src/index.js';
+import { readProblem, readSolution, writeProblem } from '../../src/index.js';
+import { writeMat } from '../support/mat-writer.js';
 import { ISOLATION } from '../support/serve.js';
 import { useBrowser } from './fixtures.js';
 
@@ -88,6 +89,24 @@ test('a dropped file is solved without leaving the browser, and its solution dow
   expect(y[0]).toBeCloseTo(-225, 4);
 });
 
+test('CBF and SeDuMi files are solved too, and an idle GPU is explained', async () => {
+  const { page, pick, press, headline, figure, text } = await visit();
+  await page.getByLabel('Backend').selectOption('webgpu');
+  const files = [
+    ['lmi.cbf', writeProblem(await readProblem(lmi), 'cbf'), 225],
+    // The least x₁ + 2x₂ with x₁ + x₂ = 3 and x ≥ 0.
+    ['lp.mat', writeMat({ A: [1, 1], b: 3, c: [1, 2], K: { struct: { l: 2 } } }), 3],
+  ];
+  for (const [name, content, optimum] of files) {
+    await pick(name, content);
+    await headline('Ready to solve');
+    await press('Solve');
+    await headline('Optimal');
+    expect(await figure('Objective')).toBeCloseTo(optimum, 4);
+    expect(await text('#warnings')).toContain('The GPU had no work');
+  }
+});
+
 test("a bad file's message gives its name, the line and the cause", async () => {
   const { pick, press, headline, text } = await visit();
   await pick('bad.dat-s', lmi.replace('-12', 'twelve'));
@@ -136,6 +155,7 @@ test('Cancel stops a solve and keeps its best point', async () => {
   await page.getByLabel('Method').selectOption('long-step');
   await press('Solve');
   await headline('Cancelled');
+  expect(await page.locator('#explanation').innerText()).toMatch(/^This is the best point seen/);
   expect(await figure('Iterations')).toBeGreaterThan(0);
   expect(await page.getByRole('button', { name: 'Download solution' }).isVisible()).toBe(true);
   expect(await page.getByRole('button', { name: 'Solve' }).isEnabled()).toBe(true);
@@ -146,8 +166,11 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   await page.getByLabel('Dense problem').check();
   await page.getByLabel('Order n').fill('30');
   await page.getByLabel('Constraints m').fill('120');
+  // A sparse example would leave the GPU idle, so the dense one is taken in its place.
+  await page.getByLabel('Max-cut').check();
   await press('Compare GPU and CPU');
   await headline(/times as fast|about as long/);
+  expect(await text('#subject')).toContain('Dense problem: 120 constraints');
   const row = (name) => page.locator(`#comparison-table th:text-is("${name}") ~ td`).allInnerTexts();
   expect(await row('Status')).toEqual(['Optimal', 'Optimal']);
   const [gpu, cpu] = (await row('Objective')).map((cell) => Number(cell.replace('−', '-')));

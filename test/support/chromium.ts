@@ -1,4 +1,4 @@
-// Finds and starts a real Chromium: the one that CHROME_PATH names, one on PATH, or the one in @sparticuz/chromium.
+// Finds and starts a real Chromium: the one that CHROME_PATH names, the one in @sparticuz/chromium, or the system's.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -36,13 +36,13 @@ function bundled() {
 }
 
 function locate() {
-  const setting = process.env.CHROME_PATH;
-  if (setting) return setting === 'bundled' ? bundled() : { executablePath: setting };
+  if (process.env.CHROME_PATH) return { executablePath: process.env.CHROME_PATH };
+  // Taken before any that is installed, so that the tests do the same on every machine that it is built for.
+  if (process.platform === 'linux' && process.arch === 'x64') return bundled();
   const folders = (process.env.PATH ?? '').split(delimiter);
   const executablePath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (executablePath) return { executablePath };
-  // The bundled one is built for x64 Linux. Elsewhere Playwright knows where Chrome is installed.
-  return process.platform === 'linux' && process.arch === 'x64' ? bundled() : { channel: 'chrome' };
+  // Playwright knows where Chrome is installed on macOS and Windows.
+  return executablePath ? { executablePath } : { channel: 'chrome' };
 }
 
 export function launchChromium({ webgpu = true } = {}): Promise<Browser> {

@@ -93,7 +93,12 @@ export function connectForm(actions: Actions): void {
     event.preventDefault();
     actions.solve();
   });
-  field('compare').addEventListener('click', actions.compare);
+  field('compare').addEventListener('click', () => {
+    // The other examples are sparse, and would give the GPU nothing to do.
+    if (problem.value !== 'file') problem.value = 'dense';
+    updateSliders();
+    actions.compare();
+  });
   field('cancel').addEventListener('click', actions.cancel);
   addEventListener('keydown', ({ key }) => {
     if (key === 'Escape') field('cancel').click();

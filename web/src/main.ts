@@ -3,7 +3,7 @@ import type { Iteration } from 'longstep';
 import { byId } from './dom.js';
 import { connectForm, readChoice, readSettings, setBusy } from './form.js';
 import { Session } from './session/client.js';
-import type { Description, Summary } from './session/types.js';
+import type { Description, Settings, Summary } from './session/types.js';
 import { showAccuracy } from './views/accuracy.js';
 import { showRace, showRuns, showVerdict } from './views/comparison.js';
 import { showCut } from './views/cut.js';
@@ -11,9 +11,18 @@ import { showEnvironment } from './views/environment.js';
 import { showMatrix } from './views/matrix.js';
 import { showPhases } from './views/phases.js';
 import { showIteration } from './views/progress.js';
-import { clearResults, showFailure, showOutcome, showRunningFigures, showStatus, showSubject } from './views/status.js';
+import {
+  clearResults,
+  showFailure,
+  showFigures,
+  showOutcome,
+  showRunningFigures,
+  showStatus,
+  showSubject,
+} from './views/status.js';
 
 type Work = (session: Session, description: Description) => Promise<void>;
+type Chart = (iteration: Iteration) => void;
 
 let current: Session | undefined;
 let cancel = (): void => {};
@@ -42,11 +51,6 @@ async function run(work: Work): Promise<void> {
     showSubject(choice, description);
     solutionName = `${choice.kind === 'file' ? choice.file.name.replace(/\.[^.]*(\.gz)?$/, '') : choice.kind}.sol`;
     failure = 'The solve could not be done';
-    cancel = () => {
-      showStatus('busy', 'Stopping', 'Keeping the best point so far. Cancel again to stop without it.');
-      session.abort();
-      cancel = closeSession;
-    };
     await work(session, description);
   } catch (error) {
     if ((error as Error).name === 'AbortError') showStatus('caution', 'Cancelled', 'Press Solve to start again.');
@@ -60,14 +64,29 @@ async function announce(): Promise<void> {
   showStatus('neutral', 'Ready to solve', 'The file was read. Choose the settings, and press Solve.');
 }
 
+/** One solve, whose figures are shown as they come and which Cancel stops at its best point. */
+async function follow(session: Session, settings: Settings, headline: string, chart: Chart): Promise<Summary> {
+  let stopping = false;
+  cancel = () => {
+    stopping = true;
+    showStatus('busy', 'Stopping', 'Keeping the best point so far. Cancel again to stop without it.');
+    session.abort();
+    cancel = closeSession;
+  };
+  const shaders = settings.backend === 'webgpu' ? ' and compiling the shaders' : '';
+  showFigures([]);
+  showStatus('busy', headline, `Preparing the data${shaders}.`);
+  return session.solve(settings, (iteration) => {
+    if (!stopping && iteration.iteration === 1) showStatus('busy', headline, 'Cancel keeps the best point so far.');
+    showRunningFigures(iteration);
+    chart(iteration);
+  });
+}
+
 async function solve(session: Session, { blockCount }: Description): Promise<void> {
   const settings = readSettings();
-  showStatus('busy', 'Solving');
-  const summary = await session.solve(settings, (iteration) => {
-    showRunningFigures(iteration);
-    showIteration(iteration, settings.theta);
-  });
-  showOutcome(summary);
+  const summary = await follow(session, settings, 'Solving', (iteration) => showIteration(iteration, settings.theta));
+  showOutcome(summary, settings.backend);
   showAccuracy(summary, settings.tolerance);
   showPhases(summary.seconds);
   showMatrix(session, summary, blockCount);
@@ -78,12 +97,12 @@ async function compare(session: Session): Promise<void> {
   const histories: Iteration[][] = [[], []];
   const runs: Summary[] = [];
   showRuns(runs);
+  await session.warmUp();
   // The GPU goes first, so that a browser without one says so at once.
   for (const [k, backend] of (['webgpu', 'cpu'] as const).entries()) {
-    showStatus('busy', `Solving on the ${backend === 'cpu' ? 'CPU' : 'GPU'}`, `Run ${k + 1} of 2.`);
-    const summary = await session.solve({ ...readSettings(), backend }, (iteration) => {
+    const headline = `Run ${k + 1} of 2: solving on the ${backend === 'cpu' ? 'CPU' : 'GPU'}`;
+    const summary = await follow(session, { ...readSettings(), backend }, headline, (iteration) => {
       histories[k].push(iteration);
-      showRunningFigures(iteration);
       showRace(histories);
     });
     runs.push(summary);

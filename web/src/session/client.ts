@@ -31,6 +31,10 @@ export class Session {
     return this.watch(this.workbench.solve(settings, proxy(onIteration)));
   }
 
+  warmUp(): Promise<void> {
+    return this.watch(this.workbench.warmUp());
+  }
+
   /** Ends the solve in progress, which then resolves with its best point. */
   abort(): void {
     void this.workbench.abort();

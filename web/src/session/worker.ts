@@ -42,13 +42,18 @@ export class Workbench {
     };
   }
 
-  async solve(settings: Settings, onIteration: (iteration: Iteration) => void): Promise<Summary> {
+  async solve(settings: Settings, onIteration: (iteration: Iteration) => unknown): Promise<Summary> {
     this.controller = new AbortController();
+    let shown: unknown;
     this.result = await solve(this.problem, {
       ...settings,
       signal: this.controller.signal,
-      onIteration: (iteration) => void onIteration(iteration),
+      onIteration: (iteration) => {
+        shown = onIteration(iteration);
+      },
     });
+    // Iterations travel on a port of their own, so the summary could overtake the last of them.
+    await shown;
     const { X, y: _y, Z: _Z, ...summary } = this.result;
     return {
       ...summary,
@@ -56,6 +61,11 @@ export class Workbench {
       block: mainBlock(this.problem),
       cut: this.graph && (await roundCut(this.graph, X[0])),
     };
+  }
+
+  /** Gets the solver's code compiled, so that the first of two timed solves does not pay for both. */
+  async warmUp(): Promise<void> {
+    await solve(plantedProblem(30, 120, 1).problem, { backend: 'cpu' });
   }
 
   abort(): void {

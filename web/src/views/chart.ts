@@ -38,7 +38,7 @@ function plotOptions({ xLabel, counting, logarithmic, series, overlay }: ChartOp
   const yRange: uPlot.Range.Function = (_, low, high) =>
     logarithmic ? [Math.floor((low ?? -8) - 0.2), Math.ceil((high ?? 0) + 0.2)] : [0, Math.max(1, high) * 1.05];
   return {
-    padding: [8 + (overlay?.height ?? 0), 8, 0, 0],
+    padding: [8 + (overlay?.height ?? 0), 14, 0, 0],
     scales: { x: { time: false, range: xRange }, y: { range: yRange } },
     axes: [
       axis({ label: xLabel, size: 24, labelSize: 18, ...(counting && { incrs: WHOLE_STEPS }) }),

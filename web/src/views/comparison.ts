@@ -5,7 +5,7 @@ import { formatError, formatSeconds, formatShare, formatValue } from '../format.
 import type { Summary } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
 import { bar, PHASES } from './phases.js';
-import { STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
+import { IDLE_GPU, largestError, leftGpuIdle, STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
 
 const NAMES = ['GPU', 'CPU'];
 
@@ -20,7 +20,7 @@ const plotRace = createChart('race-chart', {
 const ROWS: [string, (run: Summary) => string][] = [
   ['Status', ({ status }) => STATUS_WORDS[status][1]],
   ['Objective', ({ objective }) => formatValue(objective)],
-  ['Largest error', (run) => formatError(run.certificateError ?? Math.max(...run.errors.map(Math.abs)))],
+  ['Largest error', (run) => formatError(largestError(run))],
   ['Iterations', ({ iterations }) => String(iterations)],
   ['Schur work on the GPU', ({ gpuShare }) => formatShare(gpuShare)],
   ['Time', ({ seconds }) => formatSeconds(seconds.solve)],
@@ -50,11 +50,11 @@ export function showRuns(runs: readonly Summary[]): void {
   byId('comparison-phases').replaceChildren(...stacks, create('div', { className: 'key' }, ...(runs[0] ? key : [])));
 }
 
-function caveats({ adapter, gpuShare }: Summary): string[] {
+function caveats(gpu: Summary): string[] {
+  if (leftGpuIdle(gpu)) return [IDLE_GPU];
   const software =
     'This is a software adapter: it imitates a GPU on the CPU, so its time says nothing of a graphics card';
-  const idle = 'The GPU had no work here, as it takes only dense constraint matrices. Try the dense problem';
-  return [...(adapter?.endsWith('(software)') ? [software] : []), ...(gpuShare === 0 ? [idle] : [])];
+  return gpu.adapter?.endsWith('(software)') ? [software] : [];
 }
 
 function verdict(gpu: Summary, cpu: Summary): string {

@@ -19,7 +19,7 @@ export function showCut({ graph, sides, size }: Cut, bound: number | undefined):
   const picture = byId('cut-graph');
   picture.setAttribute('viewBox', `0 0 ${graph.width} ${graph.height}`);
   picture.replaceChildren(...edges, ...vertices);
-  const proof = bound === undefined ? '' : ` The relaxation shows that no cut has more than ${bound.toFixed(2)}.`;
+  const proof = bound === undefined ? '' : ` The relaxation shows that no cut takes more than ${Math.floor(bound)}.`;
   const found = `Rounding X by random hyperplanes cuts ${size} of the ${edges.length} edges, drawn solid.`;
   setText('cut-caption', found + proof);
   reveal('cut');

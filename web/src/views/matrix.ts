@@ -72,8 +72,9 @@ async function refresh(): Promise<void> {
   plotSpectrum([Array.from(shown.spectrum, (_, k) => k + 1), Array.from(shown.spectrum, exponentOf)]);
 }
 
-export function showMatrix(session: Session, { side, block }: Summary, blockCount: number): void {
+export function showMatrix(session: Session, { side, block, certificateError }: Summary, blockCount: number): void {
   source = session;
+  setText('matrix-title', `The ${certificateError === null ? 'solution' : 'certificate'} and its eigenvalues`);
   sidePicker.value = side;
   blockPicker.max = String(blockCount);
   blockPicker.value = String(block + 1);

@@ -36,7 +36,8 @@ const plotConvergence = createChart('convergence-chart', {
   xLabel: 'Iteration',
   counting: true,
   logarithmic: true,
-  series: [line('Gap', 'blue'), line('Primal residual', 'orange'), line('Dual residual', 'teal')],
+  // The two residuals often coincide, so one is dashed.
+  series: [line('Gap', 'blue'), line('Primal residual', 'orange'), line('Dual residual', 'teal', { dash: [6, 5] })],
   overlay: { height: BAND_HEIGHT, draw: drawRungs },
 });
 

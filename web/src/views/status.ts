@@ -1,7 +1,7 @@
 // The card on top, which says in words where things stand.
-import type { Iteration, Status } from 'longstep';
+import type { BackendChoice, Iteration, Status } from 'longstep';
 import { byId, create, reveal, setText } from '../dom.js';
-import { asSentence, formatError, formatSeconds, formatShare, formatValue } from '../format.js';
+import { asSentence, count, formatError, formatSeconds, formatShare, formatValue } from '../format.js';
 import type { Choice, Description, Summary } from '../session/types.js';
 
 type Tone = 'busy' | 'neutral' | 'good' | 'caution' | 'bad';
@@ -19,6 +19,14 @@ export const STATUS_WORDS: Record<Status, [Tone, string]> = {
 
 const EXAMPLE_NAMES = { 'max-cut': 'Max-cut', correlation: 'Nearest correlation matrix', dense: 'Dense problem' };
 
+const EXAMPLE_NOTES = {
+  'max-cut': 'The objective is an upper bound on the number of edges that a cut can take.',
+  correlation: 'X is the repaired matrix, and the objective is its distance from the estimate.',
+  dense: 'The data is random, built around a known optimum.',
+};
+
+export const IDLE_GPU = 'The GPU had no work here: it takes only dense constraint matrices, as in the dense example';
+
 /** Goes back to the status card alone. */
 export function clearResults(): void {
   for (const card of byId('results').children) reveal(card.id, card.id === 'status');
@@ -35,7 +43,8 @@ export function showStatus(tone: Tone, headline: string, explanation = ''): void
 
 export function showSubject(choice: Choice, description?: Description): void {
   const name = choice.kind === 'file' ? choice.file.name : EXAMPLE_NAMES[choice.kind];
-  byId('subject').replaceChildren(create('strong', {}, name), description ? `: ${description.shape}` : '');
+  const note = choice.kind === 'file' ? '' : ` ${EXAMPLE_NOTES[choice.kind]}`;
+  byId('subject').replaceChildren(create('strong', {}, name), description ? `: ${description.shape}.${note}` : '');
   setText('comments', description?.comments ?? '');
   reveal('comments', Boolean(description?.comments));
 }
@@ -65,7 +74,25 @@ function describeBackend({ gpuShare, adapter }: Summary): [string, string] {
     : ['Ran on', 'CPU'];
 }
 
-export function showOutcome(summary: Summary): void {
+/** Whether the GPU was there throughout, and was given nothing. */
+export function leftGpuIdle({ backend, gpuShare, iterations }: Summary): boolean {
+  return backend === 'webgpu' && gpuShare === 0 && iterations > 0;
+}
+
+export function largestError({ certificateError, errors }: Summary): number {
+  return certificateError ?? Math.max(...errors.map(Math.abs));
+}
+
+/** The solver's own message, except where that advises an option which the page does not have. */
+function explain(summary: Summary): string {
+  const best = `This is the best point seen, and its largest error is ${formatError(largestError(summary))}.`;
+  if (summary.status === 'aborted') return best;
+  if (summary.status !== 'iteration-limit') return asSentence(summary.message);
+  const advice = 'A looser tolerance or the other method may finish.';
+  return `The tolerance was not met in ${count(summary.iterations, 'iteration')}. ${best} ${advice}`;
+}
+
+export function showOutcome(summary: Summary, asked: BackendChoice): void {
   const { status, certificateError } = summary;
   const values: [string, string][] =
     certificateError === null
@@ -74,8 +101,8 @@ export function showOutcome(summary: Summary): void {
           ['Dual objective', formatValue(summary.dualObjective)],
         ]
       : [['Error of the certificate', formatError(certificateError)]];
-  showStatus(...STATUS_WORDS[status], asSentence(summary.message));
-  showWarnings(summary.warnings);
+  showStatus(...STATUS_WORDS[status], explain(summary));
+  showWarnings([...summary.warnings, ...(asked === 'webgpu' && leftGpuIdle(summary) ? [IDLE_GPU] : [])]);
   showFigures([
     ...values,
     ['Iterations', String(summary.iterations)],
