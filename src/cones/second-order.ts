@@ -69,7 +69,13 @@ export class SecondOrderCone implements Cone {
       nextFrame[i] = (unitX[i] - unitZ[i]) / (2 * gamma);
       nextV[i] = weight * ((gamma + unitZ[0]) * unitX[i] + (gamma + unitX[0]) * unitZ[i]);
     }
-    nextFrame[0] = Math.sqrt(1 + this.tailDot(nextFrame, nextFrame));
+    const stretch = this.tailDot(nextFrame, nextFrame);
+    if (stretch > 1) {
+      // That sum cancels, and the frame magnifies its error along w̄. But w̄•v̄ is known without cancellation.
+      const slip = ((size * (unitX[0] - unitZ[0])) / 2 - this.tailDot(nextFrame, nextV)) / stretch;
+      for (let i = 1; i < this.length; i++) nextV[i] += slip * nextFrame[i];
+    }
+    nextFrame[0] = Math.sqrt(1 + stretch);
     nextFrame[this.length] = frame[this.length] * Math.sqrt(xNorm / zNorm);
     nextV[0] = size * gamma;
     return lowest;

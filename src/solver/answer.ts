@@ -1,10 +1,13 @@
 // Points and rays that have been checked on the caller's own data. A status comes only from one of these.
 import type { Workspace } from '../linalg/workspace.js';
-import { dualInfeasibilityError, primalInfeasibilityError } from '../problem/certificate.js';
+import { certificateTolerance, dualInfeasibilityError, primalInfeasibilityError } from '../problem/certificate.js';
 import { type Measurement, measure, worstError } from '../problem/dimacs.js';
 import { costOf, dotProduct } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
+import { balanceBlocks } from './presolve/balance.js';
+import { embedCones } from './presolve/embed.js';
+import { chain, type Reduction, unchanged } from './presolve/reduction.js';
 
 export interface Optimum extends Measurement {
   readonly kind: 'optimum';
@@ -25,6 +28,34 @@ export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: So
   return { kind: 'optimum', solution, error: worstError(measurement.errors), ...measurement };
 }
 
+const balancedForms = new WeakMap<PackedProblem, Reduction | null>();
+
+/** The same problem in units that do not depend on the caller's, or null if theirs are about those already. */
+function balancedForm(problem: PackedProblem): Reduction | null {
+  if (!balancedForms.has(problem)) {
+    const embedded = chain(unchanged(problem), embedCones(problem));
+    const balanced = balanceBlocks(embedded.problem);
+    balancedForms.set(problem, balanced && chain(embedded, balanced));
+  }
+  return balancedForms.get(problem) ?? null;
+}
+
+/**
+ * Where variables differ in size by many orders, the rounding of an exact certificate is large beside norms that mix
+ * them. So the error is also measured with each variable rescaled by a power of two, which changes no digit.
+ */
+export function certificateError(
+  ws: Workspace,
+  problem: PackedProblem,
+  side: 'primal' | 'dual',
+  ray: Solution,
+): number {
+  const errorOf = side === 'primal' ? primalInfeasibilityError : dualInfeasibilityError;
+  const error = errorOf(ws, problem, ray);
+  const balanced = error > certificateTolerance(0) ? balancedForm(problem) : null;
+  return balanced ? Math.min(error, errorOf(ws, balanced.problem, balanced.reduce(ray))) : error;
+}
+
 /** Normalizes a ray to bᵀy = 1 or C•X = −1, and measures it. */
 export function checkCertificate(
   ws: Workspace,
@@ -38,6 +69,5 @@ export function checkCertificate(
     (values: Float64Array): Float64Array =>
       values.map((value) => (side === wanted && size > 0 ? value / size : 0));
   const solution = { X: X.map(times('dual')), y: times('primal')(y), Z: Z.map(times('primal')) };
-  const error = (side === 'primal' ? primalInfeasibilityError : dualInfeasibilityError)(ws, problem, solution);
-  return { kind: 'certificate', side, solution, error };
+  return { kind: 'certificate', side, solution, error: certificateError(ws, problem, side, solution) };
 }

@@ -1,0 +1,72 @@
+// The errors that statuses rest on.
+import { expect, it } from 'vitest';
+import { Workspace } from '../../src/linalg/workspace.js';
+import { dualInfeasibilityError, primalInfeasibilityError } from '../../src/problem/certificate.js';
+import { measure, worstError } from '../../src/problem/dimacs.js';
+import { packProblem } from '../../src/problem/pack.js';
+import { dimacsErrors } from '../support/answers.js';
+import { maxDifference } from '../support/oracle.js';
+import { block, EVERY_CONE, feasibleProblem, inside, psd, rescaleRows, times } from '../support/problems.js';
+import { seeded } from '../support/random.js';
+
+const ws = await Workspace.create();
+
+it.each([psd(9), ...EVERY_CONE])('measures the six DIMACS errors on a $type block of size $size', (own) => {
+  const random = seeded(1);
+  for (const [margin, density] of [
+    [1, 1],
+    [-0.5, 1],
+    [-2, 0.3],
+  ]) {
+    const { problem } = feasibleProblem([own], 3, 1, density);
+    const [X, Z] = [inside([own], random, 'X', margin), inside([own], random, 'Z', margin)];
+    if (own.type === 'free') Z[0][1] = margin;
+    const point = { X, y: problem.b.map(random.normal), Z };
+    expect(maxDifference(measure(ws, packProblem(problem), point).errors, dimacsErrors(problem, point))).toBeLessThan(
+      1e-12,
+    );
+  }
+});
+
+it('counts NaN as the worst error, and a negative gap by its size', () => {
+  expect(worstError([0, Number.NaN, 1])).toBe(Number.POSITIVE_INFINITY);
+  expect(worstError([1, -3, 2])).toBe(3);
+});
+
+const vector = (...values: number[]) => Float64Array.from(values);
+// x₀ − x₁ = 0 and x₂ = −1, with the cost −x₀: neither side is feasible.
+const NEITHER = {
+  blocks: [block('nonnegative', 3)],
+  C: [vector(-1, 0, 0)],
+  A: [[vector(1, -1, 0)], [vector(0, 0, 1)]],
+  b: vector(0, -1),
+};
+const ray = (x: number[], y: number[], z: number[]) => ({ X: [vector(...x)], y: vector(...y), Z: [vector(...z)] });
+
+it.each([
+  { name: 'an exact certificate', point: ray([1, 1, 0], [0, -1], [0, 0, 1]), least: 0, most: 1e-15 },
+  { name: 'a residual', point: ray([1, 1, 1e-3], [0, -1], [1e-3, 0, 1]), least: 9e-4, most: 2e-3 },
+  { name: 'the wrong sign', point: ray([-1, -1, 0], [0, 1], [0, 0, -1]), least: Number.MAX_VALUE, most: Infinity },
+  { name: 'zero', point: ray([0, 0, 0], [0, 0], [0, 0, 0]), least: Number.MAX_VALUE, most: Infinity },
+  { name: 'NaN', point: ray([1, Number.NaN, 0], [0, -1], [Number.NaN, 0, 1]), least: Number.MAX_VALUE, most: Infinity },
+])('judges $name on both sides, in any units', ({ point, least, most }) => {
+  for (const [ofB, ofC] of [
+    [1, 1],
+    [1e9, 1e-9],
+    [1e-9, 1e9],
+  ]) {
+    const problem = packProblem({ ...NEITHER, b: NEITHER.b.map((v) => ofB * v), C: times(ofC, NEITHER.C) });
+    for (const errorOf of [primalInfeasibilityError, dualInfeasibilityError]) {
+      expect(errorOf(ws, problem, point)).toBeGreaterThanOrEqual(least);
+      expect(errorOf(ws, problem, point)).toBeLessThanOrEqual(most);
+    }
+  }
+  const rescaled = dualInfeasibilityError(ws, packProblem(rescaleRows(NEITHER, seeded(1), 9)), point);
+  expect(rescaled >= least && rescaled <= most).toBe(true);
+});
+
+it('rejects a ray that is outside the cone', () => {
+  expect(primalInfeasibilityError(ws, packProblem(NEITHER), ray([], [1, -1], [-1, 1, 1]))).toBeGreaterThan(0.5);
+  const unconstrained = packProblem({ ...NEITHER, A: [], b: [] });
+  expect(dualInfeasibilityError(ws, unconstrained, ray([1, -1, 0], [], []))).toBeGreaterThan(0.5);
+});
