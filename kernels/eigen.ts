@@ -1,7 +1,7 @@
-// Eigendecompositions of matrices small enough for one call, and the last step of larger ones.
+// Eigendecompositions of matrices small enough for one call.
 import { normalizeLower, reduceUnblocked } from './householder';
 import { setIdentity } from './matrix';
-import { addDots, clear, copyScaled, get, put } from './shared/rows';
+import { addDots, clear, copyScaled, get, put, rankOf } from './shared/rows';
 import { diagonalize, lowestEigenvalue } from './tridiagonal';
 import { combine } from './vector';
 
@@ -17,20 +17,8 @@ function accumulate(n: i32, z: usize, a: usize, w: usize): void {
   }
 }
 
-/** Writes scale × d to `values` in ascending order, and the rows of z to `out` in the same order. */
-export function sortEigenpairs(n: i32, cols: i32, values: usize, out: usize, scale: f64, d: usize, z: usize): void {
-  for (let i = 0; i < n; i++) {
-    const value = get(d, i);
-    let rank = 0;
-    for (let j = 0; j < i; j++) rank += <i32>(get(d, j) <= value);
-    for (let j = i + 1; j < n; j++) rank += <i32>(get(d, j) < value);
-    put(values, rank, scale * value);
-    copyScaled(cols, out + 8 * cols * rank, 1, z + 8 * cols * i);
-  }
-}
-
-/** The whole decomposition of a small matrix; the eigenvectors replace it if `vectors` is set. */
-export function eigenSmall(scratch: usize, n: i32, a: usize, values: usize, vectors: bool): void {
+/** The whole decomposition of a small matrix, which the eigenvectors replace. */
+export function eigenSmall(scratch: usize, n: i32, a: usize, values: usize): void {
   const scale = normalizeLower(n, a);
   if (!(scale > 0)) {
     for (let i = 0; i < n; i++) put(values, i, scale);
@@ -41,11 +29,14 @@ export function eigenSmall(scratch: usize, n: i32, a: usize, values: usize, vect
   const e = d + stride;
   const w = e + stride;
   const z = w + stride;
-  const cols = vectors ? n : 0;
   reduceUnblocked(n, a, stride, d, e, w);
-  if (vectors) accumulate(n, z, a, w);
-  diagonalize(n, d, e, z, cols, stride);
-  sortEigenpairs(n, cols, values, a, scale, d, z);
+  accumulate(n, z, a, w);
+  diagonalize(n, d, e, z, n, stride);
+  for (let i = 0; i < n; i++) {
+    const rank = rankOf(i, n, d);
+    put(values, rank, scale * get(d, i));
+    copyScaled(n, a + rank * stride, 1, z + i * stride);
+  }
 }
 
 /** The smallest eigenvalue of a small matrix, which is preserved. */

@@ -10,6 +10,8 @@ const B_LOWER = 4;
 const B_UPPER = 8;
 const C_LOWER = 16;
 const C_UPPER = 32;
+/** Set by `productBlock`: the first terms of each tile overwrite it. */
+const FRESH = 64;
 
 export function scratchBytes(): i32 {
   return <i32>SCRATCH_BYTES;
@@ -41,14 +43,14 @@ function addPartialTile(
   c: usize,
   stride: usize,
   alpha: f64,
+  fresh: bool,
   rows: i32,
   cols: i32,
   tile: usize,
 ): void {
-  clear(16, tile);
-  addTile(depth, a, b, tile, 32, alpha);
+  addTile(depth, a, b, tile, 32, alpha, true);
   for (let i = 0; i < rows; i++, c += stride, tile += 32) {
-    for (let j = 0; j < cols; j++) put(c, j, get(c, j) + get(tile, j));
+    for (let j = 0; j < cols; j++) put(c, j, fresh ? get(tile, j) : get(c, j) + get(tile, j));
   }
 }
 
@@ -75,8 +77,9 @@ function addStrip(
     const a = panel + 32 * from;
     const b = scratch + 8 * (j - left) * depth + 32 * from;
     const target = c + i * stride + 8 * j;
-    if (rows === 4 && j + 4 <= end) addTile(steps, a, b, target, stride, alpha);
-    else addPartialTile(steps, a, b, target, stride, alpha, rows, min(4, end - j), scratch + TILE_OFFSET);
+    const fresh = (shapes & FRESH) !== 0 && firstStep(shapes, 0, i, j) >= k;
+    if (rows === 4 && j + 4 <= end) addTile(steps, a, b, target, stride, alpha, fresh);
+    else addPartialTile(steps, a, b, target, stride, alpha, fresh, rows, min(4, end - j), scratch + TILE_OFFSET);
   }
 }
 
@@ -131,7 +134,11 @@ export function productBlock(
   const left = width * (shapes & B_UPPER ? (cols - 1) / width - task / bands : task / bands);
   const right = endColumn(shapes, min(cols, left + width), bottom - 1);
   if (top === bottom || firstColumn(shapes, left, top) >= right) return;
-  for (let i = top; i < bottom && beta !== 1; i++) {
+  // If some tile might get no terms at all, c is cleared beforehand.
+  const startsLate = (shapes & (A_UPPER | B_LOWER)) !== 0;
+  const allGetTerms = firstStep(shapes, 0, rows - 1, cols - 1) < inner && !(startsLate && shapes & (A_LOWER | B_UPPER));
+  if (beta === 0 && allGetTerms) shapes |= FRESH;
+  for (let i = top; i < bottom && beta !== 1 && !(shapes & FRESH); i++) {
     const first = firstColumn(shapes, left, i);
     rescale(endColumn(shapes, right, i) - first, c + i * cRow + 8 * first, beta);
   }

@@ -2,14 +2,10 @@
 import { keepLower } from './matrix';
 import { addTile, PASSING_OFFSET, packPanel, SCRATCH_BYTES, unpackPanel } from './shared/panels';
 import { addDots, addRows, clear, get, put, swap } from './shared/rows';
+import { panelOf, solvePanel } from './shared/triangle';
 
 /** Up to this order, packing costs more than it saves. */
 const UNPACKED_ORDER = 12;
-
-/** The panel of a packed triangle that holds rows i to i + 3, as far as column i + 3. */
-function panelOf(triangle: usize, i: i32): usize {
-  return triangle + 4 * i * (i + 4);
-}
 
 /** Packs rows i to i + 3 of a lower triangle of order n, which is continued by the identity. */
 function packRows(triangle: usize, i: i32, n: i32, l: usize, lRow: usize, lCol: usize): usize {
@@ -22,36 +18,8 @@ function packRows(triangle: usize, i: i32, n: i32, l: usize, lRow: usize, lCol: 
   return panel;
 }
 
-/** x = t⁻¹ x for 4×4 tiles, where t is lower triangular, stored by columns, and has its diagonal inverted. */
-function solveTile(t: usize, x: usize): void {
-  for (const end = x + 32; x < end; x += 16) {
-    const x0 = f64x2.mul(v128.load(x), v128.load64_splat(t));
-    let x1 = f64x2.sub(v128.load(x, 32), f64x2.mul(x0, v128.load64_splat(t, 8)));
-    let x2 = f64x2.sub(v128.load(x, 64), f64x2.mul(x0, v128.load64_splat(t, 16)));
-    let x3 = f64x2.sub(v128.load(x, 96), f64x2.mul(x0, v128.load64_splat(t, 24)));
-    x1 = f64x2.mul(x1, v128.load64_splat(t, 40));
-    x2 = f64x2.sub(x2, f64x2.mul(x1, v128.load64_splat(t, 48)));
-    x3 = f64x2.sub(x3, f64x2.mul(x1, v128.load64_splat(t, 56)));
-    x2 = f64x2.mul(x2, v128.load64_splat(t, 80));
-    x3 = f64x2.sub(x3, f64x2.mul(x2, v128.load64_splat(t, 88)));
-    v128.store(x, x0);
-    v128.store(x, x1, 32);
-    v128.store(x, x2, 64);
-    v128.store(x, f64x2.mul(x3, v128.load64_splat(t, 120)), 96);
-  }
-}
-
 function invertDiagonal(tile: usize): void {
   for (let k = 0; k < 16; k += 5) put(tile, k, 1 / get(tile, k));
-}
-
-/** Solves a packed triangle against the four right-hand sides in the panel x. */
-function solvePanel(n: i32, triangle: usize, x: usize): void {
-  for (let i = 0; i < n; i += 4) {
-    const panel = panelOf(triangle, i);
-    addTile(i, panel, x, x + 32 * i, 32, -1);
-    solveTile(panel + 32 * i, x + 32 * i);
-  }
 }
 
 function solveUnpacked(
@@ -137,7 +105,7 @@ export function factorBlock(scratch: usize, n: i32, a: usize, stride: usize, flo
     const panel = packRows(scratch, i, n, a, stride, 8);
     const corner = panel + 32 * i;
     solvePanel(i, scratch, panel);
-    addTile(i, panel, panel, corner, 32, -1);
+    addTile(i, panel, panel, corner, 32, -1, false);
     smallest = min(smallest, factorUnpacked(min(4, n - i), corner, 8, 32, floor));
     if (smallest < 0) break;
     unpackPanel(panel, a + i * stride, n - i, min(n, i + 4), stride, 8);

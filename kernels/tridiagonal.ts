@@ -59,10 +59,6 @@ export function diagonalize(n: i32, d: usize, e: usize, z: usize, cols: i32, str
   }
 }
 
-export function rotateRows(n: i32, x: usize, y: usize, c: f64, s: f64): void {
-  rotate(n, x, y, c, s);
-}
-
 function nextPivots(pivots: v128, shifts: v128, diagonal: v128, square: v128): v128 {
   return f64x2.sub(f64x2.sub(diagonal, shifts), f64x2.div(square, pivots));
 }

@@ -10,8 +10,8 @@ export const PASSING_LANES: i32 = 32;
 export const TILE_OFFSET: usize = PASSING_OFFSET + PASSING_LANES * 8 * DEPTH;
 export const SCRATCH_BYTES: usize = TILE_OFFSET + 128;
 
-/** c += alpha aᵀ b, for panels a and b and a 4×4 block c. */
-export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize, alpha: f64): void {
+/** c += alpha aᵀ b, for panels a and b and a 4×4 block c. If `fresh`, c is taken to be zero. */
+export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize, alpha: f64, fresh: bool): void {
   let c00 = f64x2.splat(0);
   let c01 = c00;
   let c10 = c00;
@@ -83,17 +83,19 @@ export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize,
     c31 = f64x2.add(c31, f64x2.mul(x, b1));
   }
   const factor = f64x2.splat(alpha);
-  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c00)));
-  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c01)), 16);
-  c += stride;
-  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c10)));
-  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c11)), 16);
-  c += stride;
-  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c20)));
-  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c21)), 16);
-  c += stride;
-  v128.store(c, f64x2.add(v128.load(c), f64x2.mul(factor, c30)));
-  v128.store(c, f64x2.add(v128.load(c, 16), f64x2.mul(factor, c31)), 16);
+  inline.always(addPair(c, f64x2.mul(factor, c00), f64x2.mul(factor, c01), fresh));
+  inline.always(addPair(c + stride, f64x2.mul(factor, c10), f64x2.mul(factor, c11), fresh));
+  inline.always(addPair(c + 2 * stride, f64x2.mul(factor, c20), f64x2.mul(factor, c21), fresh));
+  inline.always(addPair(c + 3 * stride, f64x2.mul(factor, c30), f64x2.mul(factor, c31), fresh));
+}
+
+function addPair(c: usize, low: v128, high: v128, fresh: bool): void {
+  if (!fresh) {
+    low = f64x2.add(low, v128.load(c));
+    high = f64x2.add(high, v128.load(c, 16));
+  }
+  v128.store(c, low);
+  v128.store(c, high, 16);
 }
 
 function packAdjacentLanes(panel: usize, source: usize, depth: i32, step: usize): void {

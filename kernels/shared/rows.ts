@@ -176,3 +176,17 @@ export function swap(n: i32, x: usize, xStep: usize, y: usize, yStep: usize): vo
     store<f64>(y, held);
   }
 }
+
+/** The place of x[i] when x is sorted, with ties kept in order. */
+export function rankOf(i: i32, n: i32, x: usize): i32 {
+  const value = get(x, i);
+  let rank = 0;
+  for (let j = 0; j < i; j++) rank += <i32>(get(x, j) <= value);
+  for (let j = i + 1; j < n; j++) rank += <i32>(get(x, j) < value);
+  return rank;
+}
+
+/** n, rounded up to whole panels. */
+export function padded(n: i32): i32 {
+  return (n + 3) & ~3;
+}

@@ -1,6 +1,5 @@
-import { lower, matrix, submatrix, transposed } from './matrix.js';
+import { lower, matrix, transposed } from './matrix.js';
 import { bandCount, multiply } from './product.js';
-import { solveLowerTransposed } from './triangular.js';
 import type { Workspace } from './workspace.js';
 
 /** A symmetric tridiagonal matrix: its diagonal d, and e[i] between i and i + 1. */
@@ -46,37 +45,4 @@ export function tridiagonalize(ws: Workspace, a: Float64Array, n: number, t: Tri
   let order = n;
   for (; order > UNBLOCKED_ORDER; order -= PANEL_WIDTH) ws.scope(() => reducePanel(ws, a, n, order, t));
   ws.kernels.reduceUnblocked(order, a.byteOffset, 8 * n, t.d.byteOffset, t.e.byteOffset, ws.scratch);
-}
-
-/** z = z (I − Vᵀ T V), the product of the reflectors in rows `from` to `to`, where T⁻ᵀ = I + the part of V Vᵀ below the diagonal. */
-function applyBlock(ws: Workspace, z: Float64Array, a: Float64Array, n: number, from: number, to: number): void {
-  const count = to - from;
-  const length = to - 1;
-  const v = submatrix(matrix(a, n), from, 0, count, length);
-  const copy = ws.temp(count * length);
-  const gram = ws.temp(count * count);
-  let active = false;
-  for (let i = from; i < to; i++) {
-    a.fill(0, i * n + i, i * n + length);
-    ws.kernels.copyEntries(length, copy.byteOffset + 8 * (i - from) * length, a.byteOffset + 8 * i * n);
-    active ||= a[i * n + i - 1] !== 0;
-  }
-  if (!active) return;
-  multiply(ws, lower(matrix(gram, count)), v, transposed(v));
-  for (let i = 0; i < count; i++) gram[i * count + i] = 1;
-  const tv = matrix(copy, count, length);
-  solveLowerTransposed(ws, matrix(gram, count), tv);
-  const columns = matrix(z, n, length, n);
-  const projections = matrix(ws.temp(n * count), n, count);
-  multiply(ws, projections, columns, transposed(v));
-  multiply(ws, columns, projections, tv, -1, 1);
-}
-
-/** z = z Q, for the Q that `tridiagonalize` left in a. */
-export function applyReflectors(ws: Workspace, z: Float64Array, a: Float64Array, n: number): void {
-  // Wider blocks make better products, but their own set-up grows as the square of the width.
-  const width = 16 * Math.min(8, Math.ceil(Math.sqrt(n) / 8));
-  for (let from = 1; from < n; from += width) {
-    ws.scope(() => applyBlock(ws, z, a, n, from, Math.min(n, from + width)));
-  }
 }

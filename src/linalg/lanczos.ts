@@ -1,6 +1,6 @@
 import { tridiagonalize } from './householder.js';
 import { multiplySymmetric } from './product.js';
-import { addScaled, dot, norm, scale } from './vector.js';
+import { clear } from './vector.js';
 import type { Workspace } from './workspace.js';
 
 /** Up to this order, reducing the whole matrix costs no more than the iteration. */
@@ -12,44 +12,51 @@ const STEPS_BETWEEN_CHECKS = 4;
 /** Inside a tight cluster the residual is small before the cluster's lowest member is found. */
 const CLUSTER_MARGIN = 0.01;
 
-/** A fixed vector with none of the symmetries that a problem's eigenvectors may have. */
-function fillStart(x: Float64Array): void {
-  for (let i = 0, state = 0x2545f491; i < x.length; i++) {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) | 0;
-    x[i] = state / 2 ** 31 + (state < 0 ? -0.5 : 0.5);
-  }
-}
-
 /**
- * The plain Lanczos recurrence: its loss of orthogonality only repeats eigenvalues that it has found. Gives up, with
- * undefined, when the exact answer would be as cheap or when squares leave the range of f64.
+ * The plain Lanczos recurrence on a, or on a z in z's inner product: its loss of orthogonality only repeats
+ * eigenvalues that it has found. Gives up, with undefined, when the exact answer would be as cheap, when squares leave
+ * the range of f64, or when z turns out not to be positive definite.
  */
-function estimate(ws: Workspace, a: Float64Array, n: number, tolerance: number): number | undefined {
+function estimate(
+  ws: Workspace,
+  a: Float64Array,
+  z: Float64Array | null,
+  n: number,
+  tolerance: number,
+): number | undefined {
+  const { kernels } = ws;
   const limit = Math.min(MAX_STEPS, n);
-  const [d, e] = [ws.temp(limit), ws.temp(limit)];
-  let [previous, current, next] = [ws.temp(n), ws.temp(n), ws.temp(n)];
-  fillStart(current);
-  scale(ws, current, 1 / norm(ws, current), current);
-  let size = 0;
-  for (let i = 0; i < limit; i++) {
-    multiplySymmetric(ws, next, a, n, current);
-    if (i > 0) addScaled(ws, next, -e[i - 1], previous);
-    d[i] = dot(ws, next, current);
-    addScaled(ws, next, -d[i], current);
-    e[i] = norm(ws, next);
-    size = Math.max(size, e[i], Math.abs(d[i]));
+  const d = ws.temp(limit);
+  const e = ws.temp(limit);
+  const vectors = [ws.temp(n), ws.temp(n), clear(ws, ws.temp(n))];
+  const room = ws.temp(n);
+  const normalize = (x: Float64Array): number => {
+    if (z) multiplySymmetric(ws, room, z, n, x);
+    return Math.sqrt(kernels.lanczosNormalize(n, x.byteOffset, (z ? room : x).byteOffset));
+  };
+  kernels.lanczosStart(n, vectors[0].byteOffset);
+  normalize(vectors[0]);
+  for (let steps = 1, size = 0, coupling = 0; steps <= limit; steps++) {
+    const current = vectors[(steps + 2) % 3];
+    const next = vectors[steps % 3];
+    const previous = vectors[(steps + 1) % 3];
+    const image = z ? room : current;
+    multiplySymmetric(ws, next, a, n, image);
+    // biome-ignore format: the vector, then what is taken out of it
+    d[steps - 1] = kernels.lanczosOrthogonalize(
+      n, next.byteOffset,
+      previous.byteOffset, coupling, current.byteOffset, image.byteOffset,
+    );
+    e[steps - 1] = coupling = normalize(next);
+    size = Math.max(size, coupling, Math.abs(d[steps - 1]));
     if (!(size > 1e-100 && size < 1e100)) return undefined;
-    const steps = i + 1;
-    const exhausted = e[i] <= n * Number.EPSILON * size;
-    if (exhausted || (steps >= MIN_STEPS && steps % STEPS_BETWEEN_CHECKS === 0)) {
-      const value = ws.kernels.lowestEigenvalue(steps, d.byteOffset, e.byteOffset);
-      if (exhausted) return value - e[i];
-      const residual = ws.kernels.lanczosResidual(steps, d.byteOffset, e.byteOffset, value);
-      const allowed = tolerance * Math.max(1, Math.abs(value));
-      if (residual <= allowed) return value - Math.max(residual, CLUSTER_MARGIN * allowed);
-    }
-    scale(ws, next, 1 / e[i], next);
-    [previous, current, next] = [current, next, previous];
+    const exhausted = coupling <= n * Number.EPSILON * size;
+    if (!exhausted && (steps < MIN_STEPS || steps % STEPS_BETWEEN_CHECKS !== 0)) continue;
+    const value = kernels.lowestEigenvalue(steps, d.byteOffset, e.byteOffset);
+    if (exhausted) return value - coupling;
+    const residual = kernels.lanczosResidual(steps, d.byteOffset, e.byteOffset, value);
+    const allowed = tolerance * Math.max(1, Math.abs(value));
+    if (residual <= allowed) return value - Math.max(residual, CLUSTER_MARGIN * allowed);
   }
   return undefined;
 }
@@ -71,5 +78,19 @@ function exact(ws: Workspace, a: Float64Array, n: number): number {
  */
 export function smallestEigenvalue(ws: Workspace, a: Float64Array, n: number, tolerance: number): number {
   if (n <= EXACT_ORDER) return ws.kernels.smallestEigenvalueSmall(ws.scratch, n, a.byteOffset);
-  return ws.scope(() => estimate(ws, a, n, tolerance)) ?? ws.scope(() => exact(ws, a, n));
+  return ws.scope(() => estimate(ws, a, null, n, tolerance)) ?? ws.scope(() => exact(ws, a, n));
+}
+
+/**
+ * An estimate, as `smallestEigenvalue` gives, for the product of symmetric x and positive definite z. It takes no
+ * factorization and no product of matrices. Undefined if those would be the better way, or z is found indefinite.
+ */
+export function smallestOfProduct(
+  ws: Workspace,
+  x: Float64Array,
+  z: Float64Array,
+  n: number,
+  tolerance: number,
+): number | undefined {
+  return n <= EXACT_ORDER ? undefined : ws.scope(() => estimate(ws, x, z, n, tolerance));
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { eigen, eigenvalues } from '../../src/linalg/eigen.js';
-import { smallestEigenvalue } from '../../src/linalg/lanczos.js';
+import { smallestEigenvalue, smallestOfProduct } from '../../src/linalg/lanczos.js';
 import {
   gram,
   identity,
@@ -68,7 +68,28 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws, threads }) =
   }
 
   test.each(Object.keys(FAMILIES))('decomposes the family: %s', (name) => {
-    for (const n of threads === 1 ? [1, 2, 3, 4, 5, 11, 32, 48, 49, 65, 101, 211] : [401]) check(FAMILIES[name](n), n);
+    for (const n of threads === 1 ? [1, 2, 3, 4, 5, 11, 32, 33, 41, 64, 65, 101, 211] : [90, 401])
+      check(FAMILIES[name](n), n);
+  });
+
+  /** Matrices that do not commute, whose product has the eigenvalues of `core`: D core D and D⁻², for a diagonal D. */
+  function pairFor(core: Float64Array, n: number) {
+    const d = (i: number) => 0.3 + (i % 7) / 2;
+    const x = tabulate(n, n, (i, j) => d(i) * core[i * n + j] * d(j));
+    const z = tabulate(n, n, (i, j) => (i === j ? d(i) ** -2 : 0));
+    return [copyInto(ws, x), copyInto(ws, z)];
+  }
+
+  test.each([0.9, -0.3])('finds the eigenvalue %f at the bottom of a product, in either order', (lowest) => {
+    const n = threads === 1 ? 90 : 401;
+    const [x, z] = pairFor(spectrum((i) => (i === 0 ? lowest : 2 + (30 * i) / n))(n), n);
+    const estimates = [smallestOfProduct(ws, x, z, n, 1e-3)];
+    if (lowest > 0) estimates.push(smallestOfProduct(ws, z, x, n, 1e-3));
+    else expect(smallestOfProduct(ws, z, x, n, 1e-3)).toBeUndefined();
+    for (const estimate of estimates) {
+      expect(estimate).toBeLessThanOrEqual(lowest);
+      expect(estimate).toBeGreaterThanOrEqual(lowest - 1e-3);
+    }
   });
 
   test.each([1, 6, 70, 230])('gives NaN for a matrix of order %i that is not finite', (n) => {

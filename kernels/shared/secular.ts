@@ -1,7 +1,8 @@
 // The eigenpairs of diag(poles) + z zᵀ, for n strictly ascending poles and nonzero z. Each eigenvalue is held as the
 // nearer pole (its origin) plus an offset, so that its distance from every pole is known to full precision.
-import { copyScaled, get, put, sumLanes } from './shared/rows';
-import { dot } from './vector';
+
+import { dot } from '../vector';
+import { copyScaled, get, put, sumLanes } from './rows';
 
 const MAX_STEPS = 200;
 /** Interpolation has failed if it takes this many steps; from then on every other step bisects. */
@@ -38,7 +39,7 @@ function modelRoot(c: f64, p: f64, left: f64, q: f64, right: f64, outer: bool): 
 }
 
 /** Root i of 1 + Σ zⱼ² / (poleⱼ − λ), by rational interpolation at the two nearest poles, kept inside a bracket. */
-function findRoot(i: i32, n: i32, poles: usize, z: usize, origins: usize, offsets: usize): void {
+export function findRoot(i: i32, n: i32, poles: usize, z: usize, origins: usize, offsets: usize): void {
   const outer = i === n - 1;
   const split = outer ? i : i + 1;
   let origin = get(poles, i);
@@ -75,19 +76,6 @@ function findRoot(i: i32, n: i32, poles: usize, z: usize, origins: usize, offset
   put(offsets, i, offset);
 }
 
-export function secularRoots(
-  task: i32,
-  _thread: i32,
-  share: i32,
-  n: i32,
-  poles: usize,
-  z: usize,
-  origins: usize,
-  offsets: usize,
-): void {
-  for (let i = task * share; i < min(n, (task + 1) * share); i++) findRoot(i, n, poles, z, origins, offsets);
-}
-
 /** Π (λᵢ − pole) / (poleᵢ − pole) over `from` ≤ i < `to`. */
 function productOfRatios(from: i32, to: i32, pole: f64, poles: usize, origins: usize, offsets: usize): f64 {
   const wide = f64x2.splat(pole);
@@ -102,29 +90,19 @@ function productOfRatios(from: i32, to: i32, pole: f64, poles: usize, origins: u
 }
 
 /**
- * Replaces z by the vector for which the computed roots are exact, which makes the eigenvectors orthogonal however
+ * Replaces z[j] by the entry of the vector for which the computed roots are exact, which makes the eigenvectors orthogonal however
  * close the roots are (Gu and Eisenstat's use of Löwner's formula).
  */
-export function secularWeights(
-  task: i32,
-  _thread: i32,
-  share: i32,
-  n: i32,
-  poles: usize,
-  z: usize,
-  origins: usize,
-  offsets: usize,
-): void {
-  for (let j = task * share; j < min(n, (task + 1) * share); j++) {
-    const pole = get(poles, j);
-    const own = get(origins, j) - pole + get(offsets, j);
-    const below = productOfRatios(0, j, pole, poles, origins, offsets);
-    const above = productOfRatios(j + 1, n, pole, poles, origins, offsets);
-    put(z, j, copysign(sqrt(abs(own * below * above)), get(z, j)));
-  }
+export function refitWeight(j: i32, n: i32, poles: usize, z: usize, origins: usize, offsets: usize): void {
+  const pole = get(poles, j);
+  const own = get(origins, j) - pole + get(offsets, j);
+  const below = productOfRatios(0, j, pole, poles, origins, offsets);
+  const above = productOfRatios(j + 1, n, pole, poles, origins, offsets);
+  put(z, j, copysign(sqrt(abs(own * below * above)), get(z, j)));
 }
 
-function writeVector(n: i32, out: usize, poles: usize, z: usize, origin: f64, offset: f64): void {
+/** The unit eigenvector of one root. Here the poles may come in any order. */
+export function writeVector(n: i32, out: usize, poles: usize, z: usize, origin: f64, offset: f64): void {
   const origins = f64x2.splat(origin);
   const offsets = f64x2.splat(offset);
   for (let j = 0; j + 2 <= n; j += 2) {
@@ -133,22 +111,4 @@ function writeVector(n: i32, out: usize, poles: usize, z: usize, origin: f64, of
   }
   if (n & 1) put(out, n - 1, get(z, n - 1) / (get(poles, n - 1) - origin - offset));
   copyScaled(n, out, 1 / sqrt(dot(n, out, out)), out);
-}
-
-/** The unit eigenvectors of `count` roots, as rows. Here the poles may come in any order. */
-export function secularVectors(
-  task: i32,
-  _thread: i32,
-  share: i32,
-  count: i32,
-  n: i32,
-  out: usize,
-  poles: usize,
-  z: usize,
-  origins: usize,
-  offsets: usize,
-): void {
-  for (let i = task * share; i < min(count, (task + 1) * share); i++) {
-    writeVector(n, out + 8 * n * i, poles, z, get(origins, i), get(offsets, i));
-  }
 }
