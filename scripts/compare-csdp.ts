@@ -1,8 +1,9 @@
 // Runs the built longstep-csdp beside an installed csdp, and fails where a caller could tell them apart.
+// Usage: npm run compare-csdp [-- FILE...], to compare on further SDPA files.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CSDP_PROBLEMS } from '../test/support/csdp-problems.js';
 
@@ -62,7 +63,21 @@ function compareProblem(name: string): void {
   compare("we start from csdp's solution", visible(expected), visible(ours(name, 'again.sol', 'theirs.sol')));
 }
 
+/** On a real problem, either solver may be the more accurate, so a partial success counts as one. */
+function compareFile(path: string): void {
+  const name = basename(path);
+  const verdict = ({ code, stderr }: Outcome): string => `${code === 3 ? 0 : code} ${stderr}`;
+  const [expected, found] = [theirs(path, 'theirs.sol'), ours(path, 'ours.sol')];
+  compare(`${name}: exit code`, verdict(expected), verdict(found));
+  if (expected.code !== 0 && expected.code !== 3) return;
+  const [a, b] = [Number(objective(expected)), Number(objective(found))];
+  compare(`${name}: objective`, a, Math.abs(a - b) <= 2e-5 * (1 + Math.abs(a)) ? a : b);
+  compare(`${name}: csdp starts from our solution`, '0 ', verdict(theirs(path, 'again.sol', 'ours.sol')));
+  compare(`${name}: we start from csdp's solution`, '0 ', verdict(ours(path, 'again.sol', 'theirs.sol')));
+}
+
 try {
+  for (const path of process.argv.slice(2)) compareFile(resolve(path));
   for (const [name, text] of Object.entries(CSDP_PROBLEMS)) {
     writeFileSync(join(folder, name), text);
     compareProblem(name);

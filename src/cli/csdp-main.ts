@@ -16,7 +16,7 @@ import { abortOnInterrupt, describeFailure, runCommand } from './process.js';
 const BANNER = `longstep-csdp ${VERSION}, in place of CSDP 6.2.0`;
 const USAGE = `${BANNER}\n \nUsage: \n\nlongstep-csdp <input problem> [<final solution>] [<initial solution>]`;
 
-const EXIT = { singularStart: 8, usage: 200, problem: 201, start: 202, solution: 204, memory: 205, internal: 206 };
+const EXIT = { usage: 200, problem: 201, start: 202, solution: 204, memory: 205, internal: 206 };
 
 /** csdp's primal is (P), stated as the maximum of F0•X = −C•X. */
 const CSDP_CONVENTION: Convention = { form: 'primal', sign: -1, offset: 0 };

@@ -29,26 +29,36 @@ export async function runCommand(command: () => Promise<number>, fail: (error: u
 }
 
 /** npm and npx pass on a Ctrl-C that the terminal has already delivered, so one key press can arrive twice. */
-const ECHO_MILLISECONDS = 250;
+const ECHO_MILLISECONDS = 200;
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 const cleanUps = new Set<() => void>();
 let graceful: AbortController | undefined;
 let abortedAt = Number.NEGATIVE_INFINITY;
+
+/** A listener runs only between computations, whereas the system's own handling ends the process at once. */
+function stopListening(): void {
+  for (const signal of SIGNALS) process.off(signal, onSignal);
+}
+
+function listen(): void {
+  for (const signal of SIGNALS) if (!process.listeners(signal).includes(onSignal)) process.on(signal, onSignal);
+}
 
 function onSignal(signal: NodeJS.Signals): void {
   if (performance.now() - abortedAt < ECHO_MILLISECONDS) return;
   if (graceful && !graceful.signal.aborted) {
     abortedAt = performance.now();
     graceful.abort();
+    if (cleanUps.size > 0) return;
+    // No timer would fire during the check of the best point, so the echo is waited out here.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ECHO_MILLISECONDS);
+    stopListening();
     return;
   }
   for (const cleanUp of cleanUps) cleanUp();
-  process.off(signal, onSignal);
+  stopListening();
   process.kill(process.pid, signal);
-}
-
-function listen(): void {
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.off(signal, onSignal).on(signal, onSignal);
 }
 
 /** From now on the first Ctrl-C or SIGTERM aborts the returned signal, and the second ends the process. */

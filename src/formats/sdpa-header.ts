@@ -36,8 +36,8 @@ function startsAsEntry(numbers: Float64Array, count: number): boolean {
   return count === ENTRY_LENGTH && numbers.subarray(0, 4).every((x, k) => Number.isInteger(x) && x >= Math.min(k, 1));
 }
 
-/** Reads a list that may wrap over lines, and may be followed by a label. */
-export async function readList(scanner: Scanner, length: number, noun: string): Promise<Float64Array> {
+/** Reads a list that may wrap over lines, and may be followed by a label. `hint` ends a refusal of its length. */
+export async function readList(scanner: Scanner, length: number, noun: string, hint = ''): Promise<Float64Array> {
   const list = new Float64Array(length);
   let firstLine = 0;
   let widest = 0;
@@ -51,10 +51,10 @@ export async function readList(scanner: Scanner, length: number, noun: string): 
     // Wrapped lines do not get longer, so what looks like an entry after shorter lines is one.
     if (filled > 0 && (filled + count > length || (widest < count && startsAsEntry(scanner.numbers, count)))) {
       const cause = `expected ${counted(length, noun)}, found ${filled}, and line ${scanner.line} does not hold the rest`;
-      throw fileError({ file: scanner.file, line: firstLine }, cause);
+      throw fileError({ file: scanner.file, line: firstLine }, cause + hint);
     }
     if (count > length) {
-      throw scanner.error(`expected ${counted(length, noun)}, found ${count}${hasComma(scanner) ? COMMA_HINT : ''}`);
+      throw scanner.error(`expected ${counted(length, noun)}, found ${count}${hasComma(scanner) ? COMMA_HINT : hint}`);
     }
     list.set(scanner.numbers.subarray(0, count), filled);
     filled += count;
@@ -75,6 +75,9 @@ export async function readHeader(scanner: Scanner): Promise<Header> {
   if (!/[\d+.-]/.test(scanner.peek())) {
     const found = `expected the number of constraints, found ${quote(scanner.text().trim())}`;
     throw scanner.error(`this is no SDPA, CBF or MAT file: ${found} (an SDPA comment starts with " or *)`);
+  }
+  if (/^\s*-?\d\.\d{15,}e[+-]\d+ /.test(scanner.text()) && !Number.isInteger(Number(scanner.word()))) {
+    throw scanner.error('this looks like a solution file, where a problem is needed');
   }
   scanner.unreadLine();
   const m = await readCount(scanner, 'the number of constraints', 0);

@@ -120,7 +120,8 @@ export async function readSolution(source: Source, problem: Problem, options?: R
   const scanner = new Scanner(await openSource(source, options));
   scanner.setSeparators(SEPARATORS);
   try {
-    const y = (await readList(scanner, problem.b.length, 'value')).map((value) => 0 - value);
+    const hint = '; a solution starts with one for each constraint, so this may belong to another problem';
+    const y = (await readList(scanner, problem.b.length, 'value', hint)).map((value) => 0 - value);
     const unset = (block: Block): Float64Array => new Float64Array(fullLength(block)).fill(Number.NaN);
     const solution = { X: problem.blocks.map(unset), y, Z: problem.blocks.map(unset) };
     while (scanner.nextLine() || (await scanner.refill())) {

@@ -1,4 +1,4 @@
-import { type Problem, type SolveOptions, solve } from '../index.js';
+import type { Problem, SolveOptions } from '../index.js';
 import { type Cone, dimension } from '../problem/conic.js';
 import { checkCones, compile } from '../problem/conic-compile.js';
 import { invalid } from '../problem/fields.js';
@@ -26,6 +26,7 @@ import {
   type Vector,
 } from './expression.js';
 import { programOf, type Statements } from './program.js';
+import { run } from './run.js';
 import { type Constraint, type ModelSolution, type Snapshot, solutionOf } from './solution.js';
 import { monomials } from './terms.js';
 
@@ -99,8 +100,8 @@ export class Model {
   async solve(options?: SolveOptions): Promise<ModelSolution> {
     const snapshot = this.#snapshot();
     const { problem, recover } = compile(programOf(snapshot));
-    const result = await solve(problem, options);
-    return solutionOf(snapshot, result, recover(result));
+    const outcome = await run(problem, options);
+    return solutionOf(snapshot, outcome, recover(outcome.result));
   }
 
   #declare<K extends Kind>(

@@ -6,6 +6,7 @@ import type { Kind, Shape } from './affine.js';
 import type { ConicConstraint } from './constraints.js';
 import { type Expression, ownedAffine } from './expression.js';
 import type { Statements } from './program.js';
+import type { Outcome } from './run.js';
 import { evaluate, ONE } from './terms.js';
 
 export type Value<K extends Kind> = K extends 'scalar' ? number : K extends 'vector' ? number[] : number[][];
@@ -49,7 +50,7 @@ function shaped<K extends Kind>({ kind, rows, cols }: Shape, entry: (i: number, 
 }
 
 function verdictOf(
-  result: Result,
+  { result, doubt }: Outcome,
   sense: Statements['sense'],
 ): Pick<ModelSolution, 'status' | 'message' | 'objective'> {
   const { status, message, objective } = result;
@@ -59,7 +60,9 @@ function verdictOf(
     return { status: 'infeasible', message: proof, objective: worst };
   }
   if (status === 'dual-infeasible') {
-    const proof = 'If any point satisfies the constraints, the objective improves from it without end along a ray.';
+    const proof = doubt
+      ? `The objective improves without end along a ray, if any point satisfies the constraints. The search for one ended as "${doubt}".`
+      : 'The constraints can be met, and the objective improves without end along a ray.';
     return { status: 'unbounded', message: proof, objective: -worst };
   }
   return { status, message, objective };
@@ -97,8 +100,8 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
   };
 }
 
-export function solutionOf(snapshot: Snapshot, result: Result, { x, duals }: ConicPoint): ModelSolution {
-  const verdict = verdictOf(result, snapshot.sense);
+export function solutionOf(snapshot: Snapshot, outcome: Outcome, { x, duals }: ConicPoint): ModelSolution {
+  const verdict = verdictOf(outcome, snapshot.sense);
   const { status } = verdict;
   const unavailable = (operation: string) => (): never => {
     throw invalid(operation, `has nothing to return, as the status is "${status}"`);
@@ -106,7 +109,7 @@ export function solutionOf(snapshot: Snapshot, result: Result, { x, duals }: Con
   const hasPoint = status !== 'infeasible' && status !== 'unbounded';
   return {
     ...verdict,
-    result,
+    result: outcome.result,
     value: hasPoint ? reader(snapshot.owner, x, 1, 'value') : unavailable('value'),
     dual: status === 'unbounded' ? unavailable('dual') : dualReader(snapshot, duals),
     ray: status === 'unbounded' ? reader(snapshot.owner, x, 0, 'ray') : unavailable('ray'),

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { commandIn, slowProblem } from '../support/commands.js';
@@ -83,6 +85,22 @@ describe('solve', () => {
     expect(read('out')).toMatch(/\n2 1 500 500 \S+ \n$/);
   });
 
+  test('takes an echo of Ctrl-C for the same key press, and ends at a later one', async () => {
+    const { start, path } = longstep({ slow: slowProblem() });
+    // Nobody reads the pipe, so the command cannot end by itself.
+    execFileSync('mkfifo', [path('pipe')]);
+    const { child, text, ended } = start(['solve', 'slow', '--method', 'long-step', '-o', 'pipe']);
+    await expect.poll(() => text.stderr, { timeout: 60_000, interval: 5 }).toMatch(/^iter/m);
+    child.kill('SIGINT');
+    await sleep(10);
+    child.kill('SIGINT');
+    await sleep(500);
+    expect(child.signalCode).toBeNull();
+    const pressing = setInterval(() => child.kill('SIGINT'), 300);
+    await ended.finally(() => clearInterval(pressing));
+    expect(child.signalCode).toBe('SIGINT');
+  });
+
   test('is quiet about closed pipes, and still writes its file', async () => {
     const { start, read } = longstep();
     const { child, ended } = start(['solve', 'optimal', '-q', '-o', 'out']);
@@ -112,6 +130,13 @@ describe('check', () => {
     const { objective, errors } = JSON.parse(solved.stdout);
     expect(JSON.parse(solved.stdout).status).toBe(status);
     expect(JSON.parse(checked.stdout)).toMatchObject({ status, objective, errors });
+  });
+
+  test('tells swapped arguments, and the solution of another problem', () => {
+    const { run } = longstep();
+    run(['solve', 'optimal', '-o', 'out']);
+    expect(run(['check', 'out', 'optimal']).stderr).toContain('out, line 1: this looks like a solution file');
+    expect(run(['check', 'dual-infeasible', 'out']).stderr).toContain('may belong to another problem');
   });
 
   test('judges by the tolerance, and sees a matrix outside the cone', () => {

@@ -152,6 +152,57 @@ test('an unbounded model gives a ray', async () => {
   expect(() => dual(tied)).toThrow(/status is "unbounded"/);
 });
 
+describe.each([
+  ['primal', (model) => model.psd(3).trace()],
+  ['dual', (model) => model.scalar()],
+])('a model with an improving ray, in the %s form', (form, makeGain) => {
+  const build = (upper) => {
+    const model = new Model();
+    const t = model.scalar();
+    const bounds = [model.constrain(t, '>=', 1), model.constrain(t, '<=', upper)];
+    if (form === 'dual') model.lmi(identity(3).times(t), '<=', constant(M).times(9));
+    model.maximize(makeGain(model));
+    expect(shapeOf(model)[0]).toBe(form);
+    return { model, bounds };
+  };
+
+  test('is infeasible if its constraints conflict', async () => {
+    const { model, bounds } = build(0.9);
+    const { status, dual } = await model.solve();
+    expect(status).toBe('infeasible');
+    for (const bound of bounds) expect(dual(bound)).toBeGreaterThan(1);
+  });
+
+  test('is unbounded if they do not', async () => {
+    const { status, message } = await build(2).model.solve();
+    expect([status, message]).toEqual(['unbounded', expect.stringContaining('can be met')]);
+  });
+});
+
+test('a ray comes with a doubt if the search for a feasible point is cut short', async () => {
+  const model = new Model();
+  model.lmi(identity(3).times(model.scalar()), '>=', M);
+  model.minimize(model.scalar());
+  const { status, message } = await model.solve({ maxIterations: 0 });
+  expect([status, message]).toEqual(['unbounded', expect.stringContaining('ended as "iteration-limit"')]);
+});
+
+test('an earlier result warm-starts a nearby model', async () => {
+  const build = (diagonal) => {
+    const { normal } = seeded(5);
+    const model = new Model();
+    const X = model.psd(20);
+    model.constrain(X.diagonal(), '==', diagonal);
+    model.maximize(X.dot(Array.from({ length: 20 }, () => Array.from({ length: 20 }, normal))));
+    return model;
+  };
+  const first = await build(1).solve();
+  const [cold, warm] = [await build(1.001).solve(), await build(1.001).solve({ start: first.result })];
+  expect(warm.objective).toBeCloseTo(1.001 * first.objective, 3);
+  expect(warm.result.iterations).toBeLessThan(cold.result.iterations);
+  await expect(build(1).solve({ start: first })).rejects.toThrow(/pass solution\.result/);
+});
+
 test('a model can grow and be solved again, and the earlier solution stays as it was', async () => {
   const model = new Model();
   const x = model.scalar();

@@ -1,0 +1,35 @@
+// Solving a model's problem until its status can be told in the model's words.
+import { type Problem, type Result, type SolveOptions, type Status, solve } from '../index.js';
+import { LongstepError } from '../platform/errors.js';
+
+export interface Outcome {
+  readonly result: Result;
+  /** Set if `result` is an improving ray, and the search for a feasible point ended undecided. */
+  readonly doubt?: Status;
+}
+
+function withoutObjective(problem: Problem): Problem {
+  return problem.convention?.form === 'dual'
+    ? { ...problem, b: new Float64Array(problem.b.length) }
+    : { ...problem, C: problem.blocks.map(() => null) };
+}
+
+function refuseModelSolution(start: unknown): void {
+  if (typeof start !== 'object' || start === null || !('result' in start) || 'X' in start) return;
+  const message = "start must be a solver's result: pass solution.result, not the solution";
+  throw new LongstepError('invalid-option', message, { field: 'start' });
+}
+
+/**
+ * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
+ * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
+ */
+export async function run(problem: Problem, options: SolveOptions = {}): Promise<Outcome> {
+  refuseModelSolution(options?.start);
+  const result = await solve(problem, options);
+  if (result.status !== 'dual-infeasible') return { result };
+  const timeLimit = options.timeLimit && Math.max(0, options.timeLimit - result.seconds.solve);
+  const search = await solve(withoutObjective(problem), { ...options, start: undefined, timeLimit });
+  if (search.status === 'primal-infeasible') return { result: search };
+  return search.status === 'optimal' ? { result } : { result, doubt: search.status };
+}
