@@ -1,0 +1,160 @@
+// Each cone against the identities of its Jordan algebra, which is written out again here in plain loops.
+import { describe, expect, it } from 'vitest';
+import { conesOf } from '../../src/cones/product.js';
+import { Workspace } from '../../src/linalg/workspace.js';
+import { packProblem } from '../../src/problem/pack.js';
+import { maxDifference, product, tabulate } from '../support/oracle.js';
+import { block, inside, psd, randomMatrix, unit } from '../support/problems.js';
+import { seeded } from '../support/random.js';
+import { dot, eigenvaluesOf, lowestEigenvalue, norm, plus } from '../support/spectra.js';
+import { copyInto } from '../support/workspace.js';
+
+const ws = await Workspace.create();
+const coneOf = (own, C = null) =>
+  conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, C !== null)[0];
+
+const ALGEBRAS = {
+  nonnegative: () => ({ times: (x, y) => x.map((value, i) => value * y[i]), spectrum: (x) => x.toSorted() }),
+  psd: (n: number) => ({
+    times: (x, y) => plus(product(x, y, n), 1, product(y, x, n)).map((value) => value / 2),
+    spectrum: (x) => eigenvaluesOf(x, n),
+  }),
+  'second-order': () => ({
+    times: (x, y) => x.map((value, i) => (i === 0 ? dot(x, y) : x[0] * y[i] + y[0] * value) / Math.SQRT2),
+    spectrum: (x) => Float64Array.of(-1, 1).map((sign) => (x[0] + sign * norm(x.subarray(1))) / Math.SQRT2),
+  }),
+};
+
+function expectNear(actual, wanted, tolerance = 1e-11) {
+  expect(maxDifference(actual, wanted)).toBeLessThanOrEqual(tolerance * norm(wanted));
+}
+
+/** The cone's operations as functions from plain arrays to plain arrays. */
+function operationsOf(cone) {
+  const into = (fill) => {
+    const out = ws.f64(cone.length);
+    fill(out);
+    return out;
+  };
+  const identityFrame = ws.f64(cone.frameLength);
+  cone.identityFrame(identityFrame);
+  return {
+    scaleDual: (frame, s) => into((out) => cone.scaleDual(frame, copyInto(ws, s), out)),
+    unscalePrimal: (frame, d, whole = true) => into((out) => cone.unscalePrimal(frame, copyInto(ws, d), out, whole)),
+    rescale(x, z, from = identityFrame) {
+      const [frame, v] = [ws.f64(cone.frameLength), ws.f64(cone.length)];
+      return { frame, v, lowest: cone.rescale(from, copyInto(ws, x), copyInto(ws, z), frame, v) };
+    },
+  };
+}
+
+describe.each([
+  ...[1, 5].map((size) => block('nonnegative', size)),
+  ...[2, 3, 17].map((size) => block('second-order', size)),
+  ...[1, 2, 7, 33].map(psd),
+])('$type of size $size', (own) => {
+  const cone = coneOf(own);
+  const { times, spectrum } = ALGEBRAS[own.type](own.size);
+  const { scaleDual, unscalePrimal, rescale } = operationsOf(cone);
+  const random = seeded(own.size);
+  const any = () => copyInto(ws, randomMatrix([own], random)[0]);
+  const interior = (margin = 1) => inside([own], random, 'X', margin)[0];
+  const [x, z, d, e] = [interior(), interior(), any(), any()];
+  const { frame, v, lowest } = rescale(x, z);
+
+  it('has an identity, and the dot product for its trace', () => {
+    const identity = ws.f64(cone.length);
+    cone.addIdentity(identity, 1);
+    expectNear(times(identity, d), d);
+    expect(dot(identity, identity)).toBeCloseTo(cone.degree, 12);
+    expect(dot(d, d) / dot(spectrum(d), spectrum(d))).toBeCloseTo(1, 12);
+  });
+
+  it('squares, divides by V, and maps eigenvalues', () => {
+    const [square, quotient, cube, magnitude] = [d, d, d, d].map((values) => copyInto(ws, values));
+    cone.square(d, square);
+    expectNear(square, times(d, d));
+    cone.divide(v, quotient);
+    expectNear(times(v, quotient), d);
+    cone.mapEigenvalues(cube, (value) => value ** 3);
+    expectNear(cube, times(d, times(d, d)));
+    cone.mapEigenvalues(magnitude, Math.abs);
+    expectNear(spectrum(magnitude), spectrum(d).map(Math.abs).sort());
+  });
+
+  it('maps the eigenvalues of a multiple of the identity', () => {
+    const multiple = copyInto(ws, unit([own])[0]);
+    cone.mapEigenvalues(multiple, (value) => 3 * value);
+    expectNear(multiple, plus(unit([own])[0], 2, unit([own])[0]));
+  });
+
+  it('scales X and Z to the same V, by maps that are adjoint and keep the cone', () => {
+    expectNear(unscalePrimal(frame, v), x);
+    expectNear(scaleDual(frame, z), v);
+    expectNear([lowest], [spectrum(v)[0]]);
+    expectNear([dot(unscalePrimal(frame, d), e)], [dot(d, scaleDual(frame, e))]);
+    expect(spectrum(scaleDual(frame, interior(0)))[0]).toBeCloseTo(0, 9);
+  });
+
+  it('rescales from a frame as it would from the pair itself', () => {
+    const [nextX, nextZ] = [interior(), interior()];
+    const next = rescale(nextX, scaleDual(frame, nextZ), frame);
+    expectNear(unscalePrimal(next.frame, next.v), unscalePrimal(frame, nextX));
+    expectNear(scaleDual(next.frame, nextZ), next.v);
+  });
+
+  it('keeps X accurate when X and Z are close to the boundary', () => {
+    const mean = spectrum(d).reduce((sum, value) => sum + value) / cone.degree;
+    const [edgeX, edgeZ] = [1, -1].map((sign) => {
+      const edge = copyInto(ws, d);
+      cone.mapEigenvalues(edge, (value) => (sign * (value - mean) > 0 ? 1 : 1e-12));
+      return edge;
+    });
+    const point = rescale(edgeX, edgeZ);
+    const nextX = interior();
+    const next = rescale(nextX, interior(), point.frame);
+    expectNear(unscalePrimal(next.frame, next.v), unscalePrimal(point.frame, nextX), 1e-13);
+  });
+
+  it('gives no scaling to a pair outside the cone', () => {
+    const [outside, negative] = [interior(-0.1), x.map((value) => -value)];
+    expect(rescale(outside, z).lowest).toBeNaN();
+    expect(rescale(x, outside).lowest).toBeNaN();
+    expect(rescale(outside, outside).lowest).toBeNaN();
+    expect(rescale(negative, negative).lowest).toBeNaN();
+  });
+
+  it('finds the step to the boundary', () => {
+    const outward = copyInto(ws, interior(-1));
+    const step = cone.stepToBoundary(v, outward);
+    expect(lowestEigenvalue(own, plus(v, 0.99 * step, outward), 'X')).toBeGreaterThan(0);
+    expect(lowestEigenvalue(own, plus(v, 1.01 * step, outward), 'X')).toBeLessThan(0);
+    expect(cone.stepToBoundary(v, copyInto(ws, x))).toBe(Number.POSITIVE_INFINITY);
+  });
+
+  it('finds λmin(XZ) along a step, and none past the boundary', () => {
+    const [dx, dz] = [interior(-1), interior(-1)].map((values) => copyInto(ws, values));
+    const edge = Math.min(cone.stepToBoundary(v, dx), cone.stepToBoundary(v, dz));
+    for (const alpha of [0, 0.3 * edge, 0.7 * edge]) {
+      const exact = rescale(plus(v, alpha, dx), plus(v, alpha, dz)).lowest ** 2;
+      expectNear([cone.lowestProduct(v, dx, dz, alpha)], [exact], 0.05);
+    }
+    for (const alpha of [1.1 * edge, 100 * edge]) expect(cone.lowestProduct(v, dx, dz, alpha) > 0).toBe(false);
+  });
+});
+
+it('gets the same products from the pattern of a sparse block', () => {
+  const n = 90;
+  const random = seeded(1);
+  const s = tabulate(n, n, (i, j) => (Math.abs(i - j) <= 1 ? Math.sin(1 + i + j) : 0));
+  const [sparse, full] = [coneOf(psd(n), s), coneOf(psd(n))].map(operationsOf);
+  const [[d], [e]] = [0, 1].map(() => randomMatrix([psd(n)], random));
+  const [x, z] = [d, e].map((part) => plus(part, 30, unit([psd(n)])[0]));
+  const { frame, v } = full.rescale(x, z);
+  expectNear(sparse.scaleDual(frame, s), full.scaleDual(frame, s));
+  const seen = (matrix: Float64Array) => matrix.map((value, at) => (s[at] === 0 ? 0 : value));
+  for (const scaled of [d, v]) {
+    expectNear(sparse.unscalePrimal(frame, scaled, false), seen(full.unscalePrimal(frame, scaled)));
+    expectNear(sparse.unscalePrimal(frame, scaled), full.unscalePrimal(frame, scaled));
+  }
+});
