@@ -1,6 +1,6 @@
 // Builds dist/: the library and the commands for Node, the library for browsers, and the declarations.
 import { execFile } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -47,6 +47,9 @@ async function buildForBrowsers() {
 async function buildDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   await promisify(execFile)(process.execPath, [tsc, '--project', 'tsconfig.build.json']);
+  // `#engine` leads to sources, which are not published. Both engines have the same signatures.
+  const index = 'dist/types/index.d.ts';
+  writeFileSync(index, readFileSync(index, 'utf8').replace("'#engine'", "'./engine/local.js'"));
 }
 
 rmSync('dist', { recursive: true, force: true });

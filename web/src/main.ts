@@ -1,4 +1,5 @@
 // What the page does when a file arrives or a button is pressed.
+import './language.js';
 import type { Iteration } from 'longstep';
 import { byId } from './dom.js';
 import { connectForm, readChoice, readSettings, setBusy } from './form.js';
