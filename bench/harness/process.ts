@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
 const POLL_MILLISECONDS = 50;
+/** A run this long is steady enough as it is. */
+export const UNREPEATED_SECONDS = 30;
 /** These would keep OpenBLAS from choosing the processor's own kernels. */
 const BLAS_OVERRIDES = ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE'];
 
@@ -81,9 +83,9 @@ export async function attempt<T>(work: () => Promise<T>): Promise<T | string> {
 
 /** The run with the median time. */
 export async function medianRun<T extends { seconds: number }>(runs: number, run: () => Promise<T>): Promise<T> {
-  const results: T[] = [];
-  while (results.length < runs) results.push(await run());
-  return results.sort((a, b) => a.seconds - b.seconds)[(runs - 1) >> 1];
+  const results = [await run()];
+  while (results.length < runs && results[0].seconds < UNREPEATED_SECONDS) results.push(await run());
+  return results.sort((a, b) => a.seconds - b.seconds)[(results.length - 1) >> 1];
 }
 
 /** The number after the last match of `label` in a program's output, or NaN. */

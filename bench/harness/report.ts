@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeMachine, markdownTable, type Row } from '../../src/cli/bench-table.js';
+import type { Result } from '../../src/solver/types.js';
 import { type Bar, barChart } from './chart.js';
 
 export interface Report {
@@ -15,6 +16,12 @@ export interface Report {
 
 export const mebibytes = (bytes: number | null): number | undefined => (bytes === null ? undefined : bytes / 2 ** 20);
 
+/** A solve's seconds by phase, as columns. Only a GPU is waited for. */
+export function phaseColumns({ gpuWait, ...phases }: Result['seconds']): Row {
+  const all = gpuWait > 0 ? { ...phases, 'GPU wait': gpuWait } : phases;
+  return Object.fromEntries(Object.entries(all).map(([phase, seconds]) => [`${phase} s`, seconds]));
+}
+
 export function progress(line: string): void {
   console.error(line);
 }
@@ -24,7 +31,7 @@ export function publish(name: string, { title, tables, findings, chart, data }: 
   const machine = describeMachine();
   const command = `npm run bench -- ${process.argv.slice(2).join(' ')}`;
   const filled = tables.filter((rows) => rows.length > 0).map(markdownTable);
-  const markdown = [`### ${title}`, `\`${command}\` on ${machine}`, ...filled, ...findings].join('\n\n');
+  const markdown = [`### ${title}`, `\`${command}\` on ${machine}.`, ...filled, ...findings].join('\n\n');
   console.log(markdown);
   mkdirSync(folder, { recursive: true });
   const stem = join(folder, name);

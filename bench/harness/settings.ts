@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Generated } from './instance.js';
-import type { Limits } from './process.js';
+import { type Limits, UNREPEATED_SECONDS } from './process.js';
 
 export const SOLVERS = ['cpu', 'webgpu', 'auto', 'cvxopt', 'sdpa', 'csdp'] as const;
 export type Solver = (typeof SOLVERS)[number];
@@ -24,7 +24,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --solvers A,B,...     of ${SOLVERS.join(', ')}
   --tolerance X         default 1e-8
   --threads N           default one a core
-  --runs N              report the median of N runs (default 1)
+  --runs N              report the median of N runs, unless the first takes ${UNREPEATED_SECONDS} s (default 1)
   --limit SECONDS       give up on a run after this long (default 600)
   --seed N              default 1
   --megabytes N         the size of the file for "reading" (default 100)

@@ -9,7 +9,7 @@ import { type Built, build, flopsOf, type Instance, nameOf } from '../harness/in
 import { runLongstep } from '../harness/longstep.js';
 import { inTemporaryFolder } from '../harness/package.js';
 import { attempt, medianRun, NoResult } from '../harness/process.js';
-import { mebibytes, progress, type Report } from '../harness/report.js';
+import { mebibytes, phaseColumns, progress, type Report } from '../harness/report.js';
 import { generatedOr, type Settings, type Solver } from '../harness/settings.js';
 import { csdp } from '../peers/csdp.js';
 import { cvxopt } from '../peers/cvxopt.js';
@@ -80,7 +80,7 @@ function summaryRow({ instance, solver, answer }: Entry, entries: readonly Entry
     ...names,
     status,
     seconds,
-    'cpu backend ÷ this': typeof cpu === 'object' ? cpu.seconds / seconds : undefined,
+    '÷ longstep cpu': typeof cpu === 'object' ? seconds / cpu.seconds : undefined,
     iterations,
     'GFLOP/s': gigaflops(instance, iterations, seconds),
     'peak MiB': mebibytes(peakBytes),
@@ -93,7 +93,9 @@ function summaryRow({ instance, solver, answer }: Entry, entries: readonly Entry
 function phaseRows({ instance, solver, answer }: Entry): Row[] {
   if (typeof answer === 'string' || !answer.phases) return [];
   const rate = gigaflops(instance, answer.iterations, answer.phases.schur);
-  return [{ problem: nameOf(instance), solver: labelOf(solver), ...answer.phases, 'Schur GFLOP/s': rate }];
+  return [
+    { problem: nameOf(instance), solver: labelOf(solver), ...phaseColumns(answer.phases), 'Schur GFLOP/s': rate },
+  ];
 }
 
 export async function compare(settings: Settings): Promise<Report> {

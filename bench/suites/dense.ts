@@ -7,7 +7,7 @@ import type { Bar } from '../harness/chart.js';
 import type { Outcome } from '../harness/child.js';
 import { flopsOf, type Generated, nameOf } from '../harness/instance.js';
 import { runLongstep } from '../harness/longstep.js';
-import { mebibytes, progress, type Report } from '../harness/report.js';
+import { mebibytes, phaseColumns, progress, type Report } from '../harness/report.js';
 import { generatedOr, type Settings } from '../harness/settings.js';
 
 interface Run extends Outcome {
@@ -22,7 +22,7 @@ async function run(instance: Generated, label: string, options: SolverOptions, s
 }
 
 function rowOf({ instance, label, status, iterations, error, phases }: Run): Row {
-  return { problem: nameOf(instance), run: label, status, iterations, 'worst error': error, ...phases };
+  return { problem: nameOf(instance), run: label, status, iterations, 'worst error': error, ...phaseColumns(phases) };
 }
 
 function barOf({ instance, label, seconds }: Run): Bar {

@@ -6,10 +6,11 @@ import type { Bar } from '../harness/chart.js';
 import { build, nameOf } from '../harness/instance.js';
 import { loadPackage } from '../harness/package.js';
 import type { Report } from '../harness/report.js';
-import { generatedOr, type Settings } from '../harness/settings.js';
+import type { Settings } from '../harness/settings.js';
 
 const CHANGES = [1e-4, 1e-3, 1e-2, 1e-1];
 const TRIALS = 5;
+const SIZE = { n: 40, m: 200 };
 
 /** Multiplies each entry of b and of C's dense blocks by 1 + change × a Gaussian. */
 function perturbed(problem: Problem, change: number, seed: number): Problem {
@@ -26,9 +27,10 @@ const meanIterations = (results: Result[]): number =>
 export async function warmStart(settings: Settings): Promise<Report> {
   const { solve } = await loadPackage();
   const options = { backend: 'cpu', tolerance: settings.tolerance, threads: settings.threads } as const;
+  const defaults = (['planted', 'tomography'] as const).map((family) => ({ family, ...SIZE, seed: settings.seed }));
   const rows: Row[] = [];
   const bars: Bar[] = [];
-  for (const instance of generatedOr(settings, '60x300')) {
+  for (const instance of settings.generated ?? defaults) {
     const { problem } = await build(instance);
     const start = await solve(problem, options);
     for (const change of CHANGES) {
