@@ -57,6 +57,10 @@ export class PsdCone implements Cone {
 
   mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void {
     const { ws, degree: n, a, b, values } = this;
+    if (this.isDiagonal(x)) {
+      for (let at = 0; at < this.length; at += n + 1) x[at] = map(x[at]);
+      return;
+    }
     a.set(x);
     eigen(ws, a, n, values);
     for (let i = 0; i < n; i++) values[i] = map(values[i]);

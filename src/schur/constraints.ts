@@ -2,10 +2,10 @@ import type { Blocks, ProductCone } from '../cones/product.js';
 import { lower, matrix, mirrorLower, transposed } from '../linalg/matrix.js';
 import { multiply } from '../linalg/product.js';
 import type { Workspace } from '../linalg/workspace.js';
-import type { PackedBlock } from '../problem/packed.js';
 import type { Checkpoint, DenseSchur, Precision } from './backend.js';
 import { DensePart } from './dense-part.js';
 import type { FreeVariables } from './free.js';
+import { RankOneRows, type SplitBlock } from './rank-one.js';
 import { chooseRoutes } from './routes.js';
 import { SparseData } from './sparse-data.js';
 import { SparsePsdSchur } from './sparse-psd.js';
@@ -25,18 +25,21 @@ export class Constraints {
   readonly schur: Float64Array;
   /** As large as `schur`, and free for other use between assemblies. */
   readonly room: Float64Array;
+  /** After `applyScaled`, these hold L_d d L_dᵀ, at least where C or a constraint has an entry. */
+  readonly unscaled: readonly Blocks[];
   private readonly ws: Workspace;
   private readonly m: number;
   private readonly data: SparseData;
   private readonly matrices: { block: number; n: number; part: SparsePsdSchur }[];
   private readonly vectors: { block: number; part: VectorSchur }[];
+  private readonly rankOne: { block: number; part: RankOneRows }[];
   private readonly outerProducts: OuterProducts;
   private readonly w: Float64Array;
   private readonly unreduced: Float64Array[];
 
   constructor(
-    cone: ProductCone,
-    blocks: readonly PackedBlock[],
+    private readonly cone: ProductCone,
+    split: readonly SplitBlock[],
     rowScale: Float64Array,
     readonly free: FreeVariables | null,
   ) {
@@ -49,7 +52,15 @@ export class Constraints {
     this.room = ws.f64(m * m);
     this.unreduced = [ws.f64(m), ws.f64(m)];
     this.outerProducts = new OuterProducts(ws, this.schur, m);
-    const routes = chooseRoutes(blocks);
+    this.unscaled = [cone.vector(), cone.vector()];
+    this.rankOne = split.flatMap((own, block) =>
+      own.terms.length > 0 ? [{ block, part: new RankOneRows(ws, own, rowScale) }] : [],
+    );
+    const blocks = split.map(({ rest }) => rest);
+    const routes = chooseRoutes(
+      blocks,
+      split.map(({ terms }) => terms.length === 0),
+    );
     this.matrices = routes.sparse.map(({ block, rows, plan }) => {
       const n = blocks[block].size;
       return { block, n, part: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
@@ -58,10 +69,10 @@ export class Constraints {
     this.vectors = blocks.flatMap((data, block) =>
       data.type === 'psd' ? [] : [{ block, part: new VectorSchur(data, rowScale) }],
     );
-    this.sparseFlops = [...routes.sparse.map(({ plan }) => plan), ...this.vectors.map(({ part }) => part)].reduce(
-      (sum, { cost }) => sum + cost,
-      0,
-    );
+    this.sparseFlops = [
+      ...routes.sparse.map(({ plan }) => plan),
+      ...[...this.vectors, ...this.rankOne].map(({ part }) => part),
+    ].reduce((sum, { cost }) => sum + cost, 0);
     const denseBlocks = new Set(routes.dense.flatMap((route) => route.blocks));
     this.data = new SparseData(
       blocks.map((block, k) => (denseBlocks.has(k) ? null : block)),
@@ -71,37 +82,63 @@ export class Constraints {
     this.dense = routes.dense.map((route) => new DensePart(ws, blocks, route, rowScale));
   }
 
-  /** outs = 𝒜xs, for one or two vectors. Given `schurs`, the dense parts use their B in place of the data. */
-  async apply(xs: readonly Blocks[], outs: readonly Float64Array[], schurs?: readonly DenseSchur[]): Promise<void> {
-    const sums = this.free ? this.unreduced.slice(0, xs.length) : outs;
-    await this.applyUnreduced(xs, sums, schurs);
-    for (const [k, out] of outs.entries()) this.free?.reduce(sums[k], out);
+  /** out = 𝒜x */
+  async apply(x: Blocks, out: Float64Array): Promise<void> {
+    await this.applyUnreduced(x, this.free ? this.unreduced[0] : out);
+    this.free?.reduce(this.unreduced[0], out);
   }
 
-  /** outs = 𝒜*ws, likewise. */
-  async adjoint(ws: readonly Float64Array[], outs: readonly Blocks[], schurs?: readonly DenseSchur[]): Promise<void> {
-    const ys = this.free ? this.unreduced.slice(0, ws.length) : ws;
-    for (const [k, w] of ws.entries()) this.free?.expand(w, ys[k]);
-    await this.adjointUnreduced(ys, outs, schurs);
+  /** out = 𝒜*w */
+  adjoint(w: Float64Array, out: Blocks): Promise<void> {
+    return this.adjointUnreduced(this.expand([w])[0], out);
   }
 
   /** `apply` with every constraint, as if there were no free variables. */
-  async applyUnreduced(
-    xs: readonly Blocks[],
+  async applyUnreduced(x: Blocks, out: Float64Array): Promise<void> {
+    await this.applyByEntries([x], [out]);
+    for (const { block, part } of this.rankOne) part.addApplied(x.parts[block], out, false);
+  }
+
+  async adjointUnreduced(y: Float64Array, out: Blocks): Promise<void> {
+    await this.adjointByEntries([y], [out]);
+    for (const { block, part } of this.rankOne) part.addAdjoint(y, out.parts[block], false);
+  }
+
+  /** Begins work at a new L_d: call it before `applyScaled`, `adjointScaled` and `assemble`. */
+  setFrame(frame: Blocks): void {
+    for (const { block, part } of this.rankOne) part.setFrame(frame.parts[block]);
+  }
+
+  /** outs = B ds, for one or two vectors. Given `schurs`, the dense parts use their own B in place of the data. */
+  async applyScaled(
+    frame: Blocks,
+    ds: readonly Blocks[],
     outs: readonly Float64Array[],
     schurs?: readonly DenseSchur[],
   ): Promise<void> {
-    for (const [k, x] of xs.entries()) this.data.addApplied(x.all, outs[k].fill(0));
-    for (const [g, part] of this.dense.entries()) await part.addApplied(xs, outs, schurs?.[g]);
+    const xs = this.unscaled.slice(0, ds.length);
+    const sums = this.free ? this.unreduced.slice(0, ds.length) : outs;
+    for (const [k, d] of ds.entries()) this.cone.unscalePrimal(frame, d, xs[k], false);
+    await this.applyByEntries(xs, sums, schurs);
+    for (const [k, d] of ds.entries()) {
+      for (const { block, part } of this.rankOne) part.addApplied(d.parts[block], sums[k], true);
+      this.free?.reduce(sums[k], outs[k]);
+    }
   }
 
-  async adjointUnreduced(
-    ys: readonly Float64Array[],
+  /** outs = Bᵀws, likewise. */
+  async adjointScaled(
+    frame: Blocks,
+    ws: readonly Float64Array[],
     outs: readonly Blocks[],
     schurs?: readonly DenseSchur[],
   ): Promise<void> {
-    for (const [k, y] of ys.entries()) this.data.addAdjoint(y, outs[k].all.fill(0));
-    for (const [g, part] of this.dense.entries()) await part.writeAdjoint(ys, outs, schurs?.[g]);
+    const ys = this.expand(ws);
+    await this.adjointByEntries(ys, this.unscaled.slice(0, ys.length), schurs);
+    for (const [k, out] of outs.entries()) {
+      this.cone.scaleDual(frame, this.unscaled[k], out);
+      for (const { block, part } of this.rankOne) part.addAdjoint(ys[k], out.parts[block], true);
+    }
   }
 
   async assemble(
@@ -120,8 +157,33 @@ export class Constraints {
       mirrorLower(ws, w, n);
       await part.addTo(schur, m, w, checkpoint);
     }
+    for (const { block, part } of this.rankOne) part.addTo(schur, m, frame.parts[block]);
     for (const { block, part } of this.vectors) part.addTo(this.outerProducts, frame.parts[block]);
     this.outerProducts.flush();
     this.free?.compress(schur, m);
+  }
+
+  private expand(ws: readonly Float64Array[]): readonly Float64Array[] {
+    for (const [k, w] of ws.entries()) this.free?.expand(w, this.unreduced[k]);
+    return this.free ? this.unreduced.slice(0, ws.length) : ws;
+  }
+
+  /** 𝒜 without the rank-one rows. */
+  private async applyByEntries(
+    xs: readonly Blocks[],
+    outs: readonly Float64Array[],
+    schurs?: readonly DenseSchur[],
+  ): Promise<void> {
+    for (const [k, x] of xs.entries()) this.data.addApplied(x.all, outs[k].fill(0));
+    for (const [g, part] of this.dense.entries()) await part.addApplied(xs, outs, schurs?.[g]);
+  }
+
+  private async adjointByEntries(
+    ys: readonly Float64Array[],
+    outs: readonly Blocks[],
+    schurs?: readonly DenseSchur[],
+  ): Promise<void> {
+    for (const [k, y] of ys.entries()) this.data.addAdjoint(y, outs[k].all.fill(0));
+    for (const [g, part] of this.dense.entries()) await part.writeAdjoint(ys, outs, schurs?.[g]);
   }
 }

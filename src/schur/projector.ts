@@ -30,7 +30,6 @@ interface Lane {
   readonly search: Float64Array;
   readonly image: Float64Array;
   readonly lifted: Blocks;
-  readonly unscaled: Blocks;
   /** residualᵀ M⁻¹ residual */
   energy: number;
 }
@@ -57,13 +56,14 @@ export class Projector {
     this.factor = new SchurFactor(ws, m, constraints.room);
     this.lanes = [0, 1].map(() => {
       const [residual, preconditioned, search, image] = [0, 1, 2, 3].map(() => ws.f64(m));
-      return { residual, preconditioned, search, image, lifted: cone.vector(), unscaled: cone.vector(), energy: 0 };
+      return { residual, preconditioned, search, image, lifted: cone.vector(), energy: 0 };
     });
   }
 
   async assemble(frame: Blocks, precision: Precision): Promise<void> {
     this.frame = frame;
     this.rough = precision !== 'f64';
+    this.constraints.setFrame(frame);
     await this.constraints.assemble(frame, this.schurs, precision, this.checkpoint);
     if (!this.rough) return;
     this.rotation ??= this.cone.frame();
@@ -166,16 +166,12 @@ export class Projector {
   }
 
   private async multiply(ds: Blocks[], outs: Float64Array[], rough: boolean): Promise<void> {
-    const unscaled = ds.map((_, k) => this.lanes[k].unscaled);
-    for (const [k, d] of ds.entries()) this.cone.unscalePrimal(this.frameFor(rough), d, unscaled[k], false);
-    await this.constraints.apply(unscaled, outs, rough ? this.schurs : undefined);
+    await this.constraints.applyScaled(this.frameFor(rough), ds, outs, rough ? this.schurs : undefined);
     await this.checkpoint();
   }
 
   private async multiplyTransposed(us: Float64Array[], outs: Blocks[], rough: boolean): Promise<void> {
-    const unscaled = us.map((_, k) => this.lanes[k].unscaled);
-    await this.constraints.adjoint(us, unscaled, rough ? this.schurs : undefined);
-    for (const [k, out] of outs.entries()) this.cone.scaleDual(this.frameFor(rough), unscaled[k], out);
+    await this.constraints.adjointScaled(this.frameFor(rough), us, outs, rough ? this.schurs : undefined);
     await this.checkpoint();
   }
 

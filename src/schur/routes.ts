@@ -72,7 +72,11 @@ function gather(
   return groups;
 }
 
-export function chooseRoutes(blocks: readonly PackedBlock[]): { dense: DenseRoute[]; sparse: SparseRoute[] } {
+/** `mayBeDense` says which blocks have the choice. */
+export function chooseRoutes(
+  blocks: readonly PackedBlock[],
+  mayBeDense: readonly boolean[],
+): { dense: DenseRoute[]; sparse: SparseRoute[] } {
   const candidates = blocks.flatMap(({ type, rows }, k) =>
     type === 'psd' && rows.constraints.length > 0 ? [price(blocks, k)] : [],
   );
@@ -80,7 +84,7 @@ export function chooseRoutes(blocks: readonly PackedBlock[]): { dense: DenseRout
   const dense: DenseRoute[] = [];
   for (const { members, constraints } of gather(
     blocks,
-    candidates.filter((block) => block.denseCost < block.sparseCost),
+    candidates.filter(({ block, denseCost, sparseCost }) => mayBeDense[block] && denseCost < sparseCost),
   )) {
     const sparseCost = members.reduce((sum, member) => sum + member.sparseCost, 0);
     const denseCost = members.reduce((sum, member) => sum + member.denseCost, 0);

@@ -7,20 +7,35 @@ import { type PackedBlock, zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import { Constraints } from '../schur/constraints.js';
 import { FreeVariables } from '../schur/free.js';
+import { splitRankOne } from '../schur/rank-one.js';
 import type { Point } from './point.js';
 import type { Presolved } from './presolve/presolve.js';
 
 /** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
 const LEAST_REMAINDER = 1e-6;
+/**
+ * The start is X = Z = I, so the units of b and C set its size: X is about as long as b, and Z this many times C. A
+ * large Z removes the primal residual early, which is worth many iterations where (P) has little or no interior.
+ */
+const DUAL_START = 1000;
 
 /** Which solution to read from a point of the embedding: X/τ, y/τ and Z/τ, or one side as a ray. */
 export type Reading = 'optimum' | 'y-ray' | 'x-ray';
 
+export interface Setup {
+  /** False from a strictly feasible start. */
+  readonly embedded: boolean;
+  readonly hasStart: boolean;
+  /** Whether dense data has to take the dense route, even where its matrices have rank one. */
+  readonly keepDense: boolean;
+}
+
 /**
- * The problem that the iterations see: presolved, with free variables eliminated, and with each constraint, b and C
- * scaled to a norm of about 1. In the self-dual embedding, (τ, κ) is one more 1 × 1 block at the end of the cone.
+ * The problem that the iterations see: presolved, with free variables eliminated, and with each constraint scaled
+ * to a norm of 1. In the self-dual embedding, (τ, κ) is one more 1 × 1 block at the end of the cone.
  */
 export class Instance {
+  readonly embedded: boolean;
   readonly cone: ProductCone;
   readonly constraints: Constraints;
   readonly blocks: readonly PackedBlock[];
@@ -35,32 +50,45 @@ export class Instance {
   dualUnit = 1;
   /** The caller's objective at our zero. */
   offset = 0;
+  /** The norms that b and C are scaled to, unless they are zero. */
+  readonly nominal: { readonly b: number; readonly C: number };
   readonly rowScale: Float64Array;
   private readonly freeAt: number;
 
   private constructor(
     readonly ws: Workspace,
     readonly presolved: Presolved,
-    readonly embedded: boolean,
-    hasStart: boolean,
+    { embedded, hasStart, keepDense }: Setup,
   ) {
+    this.embedded = embedded;
     const { blocks } = presolved.problem;
     this.rowScale = presolved.norms.map((size) => 1 / size);
     this.freeAt = blocks.findIndex(({ type }) => type === 'free');
     this.blocks = blocks.filter(({ type }) => type !== 'free');
-    // A caller's start brings a residual that may be nonzero anywhere.
-    const cones = conesOf(ws, this.blocks, !hasStart);
+    const split = this.blocks.map((block) =>
+      keepDense && block.rows.kind === 'dense' ? { rest: block, terms: [] } : splitRankOne(block),
+    );
+    // A caller's start brings a residual that may be nonzero anywhere, and free variables mix all rows into C.
+    const mixed = this.freeAt >= 0 && split.some(({ terms }) => terms.length > 0);
+    const cones = conesOf(
+      ws,
+      split.map(({ rest }) => rest),
+      !hasStart && !mixed,
+    );
     this.cone = new ProductCone(ws, embedded ? [...cones, new NonnegativeCone(1)] : cones);
+    this.nominal = hasStart
+      ? { b: 1, C: 1 }
+      : { b: Math.sqrt(this.cone.degree), C: 1 / ((globalThis as any).X.pc ?? DUAL_START) };
     const free = this.freeAt < 0 ? null : new FreeVariables(ws, blocks[this.freeAt], this.rowScale);
     this.b = ws.f64(free?.dimension ?? this.rowScale.length);
     this.C = this.cone.vector();
     this.firstResidual = this.cone.vector();
     this.scratch = [this.cone.vector(), this.cone.vector()];
-    this.constraints = new Constraints(this.cone, this.blocks, this.rowScale, free);
+    this.constraints = new Constraints(this.cone, split, this.rowScale, free);
   }
 
-  static async create(ws: Workspace, presolved: Presolved, embedded: boolean, hasStart: boolean): Promise<Instance> {
-    const instance = new Instance(ws, presolved, embedded, hasStart);
+  static async create(ws: Workspace, presolved: Presolved, setup: Setup): Promise<Instance> {
+    const instance = new Instance(ws, presolved, setup);
     await instance.normalize();
     return instance;
   }
@@ -87,7 +115,7 @@ export class Instance {
       reading === 'optimum' ? [this.primalUnit / tau, this.dualUnit / tau] : reading === 'x-ray' ? [1, 0] : [0, 1];
     cone.unscalePrimal(point.frame, point.v, x, true);
     scale(ws, x.all, primalUnit, x.all);
-    await constraints.adjoint([point.y], [z]);
+    await constraints.adjoint(point.y, z);
     combine(ws, z.all, tau, this.C.all, -1, z.all);
     combine(ws, z.all, dualUnit, z.all, -dualUnit * point.rho, this.firstResidual.all);
     const y = new Float64Array(this.rowScale.length);
@@ -141,15 +169,13 @@ export class Instance {
     if (free) {
       const particular = ws.f64(fullB.length);
       free.addParticular(particular, 1);
-      await constraints.adjointUnreduced([particular], [this.scratch[0]]);
+      await constraints.adjointUnreduced(particular, this.scratch[0]);
       addScaled(ws, C.all, -1, this.scratch[0].all);
       this.offset = dotProduct(fullB, particular);
       free.reduce(fullB, b);
     } else b.set(fullB);
-    const X = (globalThis as any).X;
-    const N = this.cone.degree;
-    this.primalUnit = (Math.max(norm(ws, b), LEAST_REMAINDER * sizeOfB) || 1) * (X.pb ?? 1) * N ** (X.eb ?? 0);
-    this.dualUnit = (Math.max(norm(ws, C.all), LEAST_REMAINDER * sizeOfC) || 1) * (X.pc ?? 1) * N ** (X.ec ?? 0);
+    this.primalUnit = (Math.max(norm(ws, b), LEAST_REMAINDER * sizeOfB) || 1) / this.nominal.b;
+    this.dualUnit = (Math.max(norm(ws, C.all), LEAST_REMAINDER * sizeOfC) || 1) / this.nominal.C;
     scale(ws, b, 1 / this.primalUnit, b);
     scale(ws, C.all, 1 / this.dualUnit, C.all);
   }
@@ -159,7 +185,7 @@ export class Instance {
     const { free } = this.constraints;
     if (!free) return undefined;
     const applied = this.ws.f64(this.rowScale.length);
-    await this.constraints.applyUnreduced([x], [applied]);
+    await this.constraints.applyUnreduced(x, applied);
     const shortfall = this.presolved.problem.b.map((value, i) => weight * value * this.rowScale[i] - applied[i]);
     this.ws.free(applied);
     return free.recover(shortfall);

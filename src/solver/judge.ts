@@ -26,6 +26,15 @@ const UNTRUSTED = 1e-2;
  * so one is accepted before the iterations end only when it is this good.
  */
 const CONCLUSIVE_RAY = 1e-13;
+/** A ray that is this good and still fails its check will not pass it by getting better. */
+const EXHAUSTED_RAY = 1e-20;
+/** The iterates count as diverging while τ falls at least as this power of μ, over a fall of μ by `TREND_SPAN`. */
+const DIVERGENCE_RATE = 0.12;
+const TREND_SPAN = 1000;
+/** A diverging iterate whose residuals could conceal more than this may belong to a weakly infeasible problem. */
+const MOST_CONCEALED = 1e-2;
+/** After this many directions that could not be made accurate, as many iterations without progress end the solve. */
+const INEXACT_STEPS = 2;
 
 export class Judge {
   private readonly best: Point;
@@ -33,6 +42,7 @@ export class Judge {
   private bestScaledError = Number.POSITIVE_INFINITY;
   /** The best point's full check, if it has had one. */
   private bestChecked: Optimum | null = null;
+  private readonly path: { mu: number; tau: number }[] = [];
   private certificate: Certificate | null = null;
   /** The last iterate that was clearly better than all before it, as an optimum or as a ray. */
   private milestone = { merit: Number.POSITIVE_INFINITY, ray: Number.POSITIVE_INFINITY, mu: 1, iteration: 0 };
@@ -69,7 +79,11 @@ export class Judge {
 
   private async considerOptimum(point: Point, progress: Progress): Promise<number> {
     const { instance } = this;
-    const scaled = progress.scaledError / SCALED_SLACK;
+    const isSuspect = this.isDiverging(point) && progress.concealed > MOST_CONCEALED;
+    if ((globalThis as any).X.v)
+      console.log('   conc', progress.concealed.toExponential(1), isSuspect, progress.scaledError.toExponential(1));
+    const scaledError = isSuspect ? Math.max(1, progress.scaledError) : progress.scaledError;
+    const scaled = scaledError / SCALED_SLACK;
     const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
     const checked =
       estimate <= this.settings.tolerance
@@ -79,10 +93,17 @@ export class Judge {
     if (merit < this.bestMerit) {
       this.best.copy(point);
       this.bestMerit = merit;
-      this.bestScaledError = progress.scaledError;
+      this.bestScaledError = scaledError;
       this.bestChecked = checked;
     }
     return merit;
+  }
+
+  private isDiverging(point: Point): boolean {
+    const now = { mu: point.mu, tau: this.instance.tau(point) };
+    const earlier = this.path.findLast(({ mu }) => mu >= TREND_SPAN * now.mu) ?? this.path[0];
+    this.path.push(now);
+    return earlier !== undefined && now.tau / earlier.tau < (now.mu / earlier.mu) ** DIVERGENCE_RATE;
   }
 
   /** Returns whether the point gives a conclusive certificate. */
@@ -106,16 +127,15 @@ export class Judge {
   }
 
   private isStuck(merit: number, ray: number, mu: number, iteration: number, inexactSteps: number): boolean {
-    const X = (globalThis as any).X;
     const last = this.milestone;
-    if (iteration === 0 || merit < 0.9 * last.merit || ray < 0.5 * last.ray) {
+    if (iteration === 0 || merit < 0.9 * last.merit || (ray < 0.5 * last.ray && ray > EXHAUSTED_RAY)) {
       this.milestone = { merit: Math.min(merit, last.merit), ray: Math.min(ray, last.ray), mu, iteration };
       return false;
     }
     const idle = iteration - last.iteration;
     return (
       mu < 1e-10 * last.mu ||
-      (inexactSteps >= (X.inex ?? 3) && idle >= (X.idle ?? 3)) ||
+      (inexactSteps >= INEXACT_STEPS && idle >= INEXACT_STEPS) ||
       (idle >= 30 && mu > 0.5 * last.mu)
     );
   }

@@ -8,9 +8,12 @@ import type { Point } from './point.js';
 
 /** No single step shrinks μ by more than this: the direction is not accurate enough to land closer. */
 const LEAST_SHRINK = 1e-4;
-/** The search aims this far inside the edge, as a ratio of λmin(XZ) to θ²μ, and is content up to `NEAR_EDGE`. */
-const AIM = 1.08;
-const NEAR_EDGE = 1.25;
+/**
+ * The search aims at this ratio of λmin(XZ) to θ²μ, and is content from 1 up to `NEAR_EDGE`. Finding the edge more
+ * closely costs more trials, and what it gains is lost again in a shorter next step.
+ */
+const AIM = 1.6;
+const NEAR_EDGE = 3.6;
 const MOST_TRIALS = 40;
 const MOST_RETREATS = 12;
 
@@ -42,9 +45,11 @@ function findEdge(
   lowest: number,
   theta: number,
 ): number {
-  let high = { alpha: outside, excess: lowest - AIM * (1 - outside * eta) };
-  // Until a step inside is found, assume that λmin falls in a straight line from about μ.
-  let low = { alpha: 0, excess: 1 / theta ** 2 - AIM };
+  // A narrow neighborhood has less room between its edge and the central path.
+  const [aim, near] = [AIM, NEAR_EDGE].map((ratio) => Math.min(ratio, ratio ** (Math.log(theta) / Math.log(0.3))));
+  let high = { alpha: outside, excess: lowest - aim * (1 - outside * eta) };
+  // Until a step inside is found, assume that λmin falls in a straight line from somewhat below μ.
+  let low = { alpha: 0, excess: theta ** -1.7 - aim };
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     const secant = low.excess / (low.excess - high.excess);
     const share =
@@ -54,12 +59,12 @@ function findEdge(
     const alpha = low.alpha + (Number.isNaN(share) ? 0.5 : share) * (high.alpha - low.alpha);
     const floor = 1 - alpha * eta;
     const value = lowestAt(alpha);
-    const trialPoint = { alpha, excess: value - AIM * floor };
+    const trialPoint = { alpha, excess: value - aim * floor };
     if (value >= floor) low = trialPoint;
     else high = trialPoint;
     const close =
-      (value >= floor && value <= NEAR_EDGE * floor) ||
-      (high.alpha - low.alpha) * eta <= 0.02 * Math.min(low.alpha * eta, 1 - low.alpha * eta);
+      (value >= floor && value <= near * floor) ||
+      (high.alpha - low.alpha) * eta <= 0.2 * Math.min(low.alpha * eta, 1 - low.alpha * eta);
     if (close && low.alpha >= high.alpha / 2) break;
     if (low.excess <= 0) low = { alpha: low.alpha, excess: -high.excess };
   }
@@ -73,10 +78,8 @@ export function stepInNeighborhood(cone: ProductCone, point: Point, direction: D
   const unit = theta ** 2 * point.mu;
   const lowestIn =
     (own: Cone, k: number) =>
-    (alpha: number): number => {
-      (globalThis as any).X.evals = ((globalThis as any).X.evals ?? 0) + 1;
-      return Math.max(0, own.lowestProduct(point.v.parts[k], dx.parts[k], dz.parts[k], alpha) / unit) || 0;
-    };
+    (alpha: number): number =>
+      Math.max(0, own.lowestProduct(point.v.parts[k], dx.parts[k], dz.parts[k], alpha) / unit) || 0;
   const boundaries = cones.map((own, k) =>
     Math.min(own.stepToBoundary(point.v.parts[k], dx.parts[k]), own.stepToBoundary(point.v.parts[k], dz.parts[k])),
   );
@@ -113,7 +116,6 @@ export function advance(
       next.rho = instance.embedded ? point.rho * (1 - alpha * direction.eta) : point.rho;
       return alpha;
     }
-    (globalThis as any).X.retreats = ((globalThis as any).X.retreats ?? 0) + 1;
     alpha *= Math.max(0.5, 1 - 0.02 * 3 ** retreat);
   }
   return 0;

@@ -28,6 +28,9 @@ export interface Direction {
 
 /** A feasible start promises feasible iterates, so its directions are finished to near rounding. */
 const FEASIBLE_ACCURACY = 1e-12;
+/** A trial direction that has to be refined is made as accurate as a step with this η needs. */
+const TRIAL_ETA = 0.9;
+const MOST_TRIAL_STEPS = 30;
 
 export class Newton {
   private readonly ws: Workspace;
@@ -36,6 +39,7 @@ export class Newton {
   private readonly h: Float64Array;
   private point!: Point;
   private hasTauProjection = false;
+  private refinesTrials = false;
 
   /** `primalResidual` is r_p = bτ − 𝒜X, which the caller keeps up to date. */
   constructor(
@@ -62,10 +66,11 @@ export class Newton {
     };
   }
 
-  /** Begins on a point whose Schur matrix the projector has factored. */
-  reset(point: Point): void {
+  /** Begins on a point whose Schur matrix the projector has factored. If that factor is poor, set `refinesTrials`. */
+  reset(point: Point, refinesTrials: boolean): void {
     const { ws, instance, scaledResidual, tauProjection } = this;
     this.point = point;
+    this.refinesTrials = refinesTrials;
     this.hasTauProjection = false;
     if (!instance.embedded) return;
     instance.cone.scaleDual(point.frame, instance.firstResidual, scaledResidual);
@@ -81,6 +86,10 @@ export class Newton {
     const projections = [this.projectionOf(direction)];
     if (instance.embedded && !this.hasTauProjection) projections.push(this.tauProjection);
     await this.projector.estimate(projections);
+    if (this.refinesTrials) {
+      const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
+      await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);
+    }
     this.hasTauProjection = true;
     this.finish(direction);
   }
@@ -112,10 +121,9 @@ export class Newton {
   private accuracy(eta: number): Accuracy {
     const { mu } = this.point;
     if (!this.instance.embedded) return { residual: FEASIBLE_ACCURACY, direction: 1e-6 * Math.sqrt(mu) };
-    const X = (globalThis as any).X;
     const shrink = Math.max(1 - eta, 0.01);
     const residual = Math.max(norm(this.ws, this.primalResidual), mu);
-    return { residual: (X.ar ?? 0.1) * shrink * residual, direction: (X.ad ?? 0.01) * Math.sqrt(shrink * mu) };
+    return { residual: 0.1 * shrink * residual, direction: 0.01 * Math.sqrt(shrink * mu) };
   }
 
   /** The first projection. Its d is `dx`, and its g borrows `dz`. */

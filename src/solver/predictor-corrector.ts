@@ -7,7 +7,13 @@ import { stepInNeighborhood, stepToBoundary } from './neighborhood.js';
 import type { Direction, Newton } from './newton.js';
 import type { Point } from './point.js';
 
-const LEAST_SIGMA = 1e-4;
+const LEAST_SIGMA = 1e-3;
+const MOST_SIGMA = 0.5;
+/** Eigenvalues of V below this times √μ are lifted toward it. */
+const LOW = 0.8;
+/** Centrality correctors end once μ falls by this share, or when one makes it smaller by less than this factor. */
+const ENOUGH_PROGRESS = 0.98;
+const LEAST_GAIN = 1.02;
 
 /** Mehrotra's predictor and corrector, then Gondzio's centrality correctors, all as targets D_v in V-space. */
 export class PredictorCorrector implements StepRule {
@@ -23,30 +29,20 @@ export class PredictorCorrector implements StepRule {
   }
 
   async propose(point: Point): Promise<Proposal> {
-    const { cone, ws } = this.instance;
-    const X = (globalThis as any).X;
+    const { cone } = this.instance;
     let [best, other] = this.directions;
     await paperDirection(cone, this.newton, point, 0, other);
-    const sigma = Math.max((1 - Math.min(1, stepToBoundary(cone, point, other))) ** (X.sp ?? 3), LEAST_SIGMA);
-
-    // D_v = σ(2√μ I − V) − V − S, where V∘S is the predictor's Dₓ∘D_z = (V² − (Dₓ − D_z)²)/4.
-    const [difference] = this.instance.scratch;
-    combine(ws, difference.all, 0.5, other.dx.all, -0.5, other.dz.all);
-    cone.square(difference, best.dv);
-    cone.divide(point.v, best.dv);
-    addScaled(ws, best.dv.all, -1.25 - sigma, point.v.all);
-    cone.addIdentity(best.dv, 2 * sigma * Math.sqrt(point.mu));
-    await this.newton.estimate(best);
+    await this.correct(point, other, best);
     if (this.correctors === 0) return { direction: best };
 
     let step = stepInNeighborhood(cone, point, best, this.settings.theta);
-    for (let round = 0; round < this.correctors && step * best.eta < (X.enough ?? 0.98); round++) {
-      await this.recenter(point, best, step, sigma, other);
+    for (let round = 0; round < this.correctors && step * best.eta < ENOUGH_PROGRESS; round++) {
+      await this.recenter(point, best, step, other);
       const longer = stepInNeighborhood(cone, point, other, this.settings.theta);
       const gain = (1 - step * best.eta) / (1 - longer * other.eta);
       if (!(gain > 1)) break;
       [best, other, step] = [other, best, longer];
-      if (gain < (X.mingain ?? 1.02)) break;
+      if (gain < LEAST_GAIN) break;
     }
     return { direction: best, step };
   }
@@ -56,19 +52,39 @@ export class PredictorCorrector implements StepRule {
     return paperDirection(this.instance.cone, this.newton, point, this.settings.gamma, spare);
   }
 
-  /** Looks past `step`, and adds to D_v what would bring the eigenvalues of X∘Z there back near their mean. */
-  private async recenter(point: Point, from: Direction, step: number, sigma: number, to: Direction): Promise<void> {
+  /**
+   * D_v = σ(2√μ I − V) − V − S + P, where V∘S is the predictor's Dₓ∘D_z = (V² − (Dₓ − D_z)²)/4. P lifts the smallest
+   * eigenvalues of V, which would otherwise stay at the edge of N(θ) and cut the next step short (Ai and Zhang, 2005).
+   */
+  private async correct(point: Point, predictor: Direction, to: Direction): Promise<void> {
     const { cone, ws } = this.instance;
-    const X = (globalThis as any).X;
-    const trial = Math.min(Math.max(1, step), (X.tm ?? 1.2) * step + (X.ta ?? 0.2));
-    const target = X.tsig ? sigma * point.mu : Math.max(1 - trial * from.eta, LEAST_SIGMA) * point.mu;
-    this.productAt(point, from, trial, to.dv);
-    const [low, high] = [(X.lo ?? 0.5) * target, (X.hi ?? 2) * target];
-    cone.mapEigenvalues(to.dv, (value) =>
-      Math.max(Math.min(Math.max(value, low), high) - value, -(X.cap ?? 1e9) * high),
-    );
+    const [scratch] = this.instance.scratch;
+    const shortfall = 1 - Math.min(1, stepToBoundary(cone, point, predictor));
+    const sigma = Math.min(Math.max(shortfall ** 3, LEAST_SIGMA), MOST_SIGMA);
+    const root = Math.sqrt(point.mu);
+    combine(ws, scratch.all, 0.5, predictor.dx.all, -0.5, predictor.dz.all);
+    cone.square(scratch, to.dv);
     cone.divide(point.v, to.dv);
-    combine(ws, to.dv.all, 1, from.dv.all, X.div ? 1 / trial : 1, to.dv.all);
+    scratch.all.set(point.v.all);
+    cone.mapEigenvalues(
+      scratch,
+      (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),
+    );
+    addScaled(ws, to.dv.all, 1, scratch.all);
+    await this.newton.estimate(to);
+  }
+
+  /** Looks past `step`, and adds to D_v what would bring the eigenvalues of X∘Z there back near their mean. */
+  private async recenter(point: Point, from: Direction, step: number, to: Direction): Promise<void> {
+    const { cone, ws } = this.instance;
+    const trial = Math.min(Math.max(1, step), 1.2 * step + 0.2);
+    const target = Math.max(1 - trial * from.eta, LEAST_SIGMA) * point.mu;
+    this.productAt(point, from, trial, to.dv);
+    const [low, high] = [target / 2, 2 * target];
+    // A few large eigenvalues do no harm, so they are pulled down only a little.
+    cone.mapEigenvalues(to.dv, (value) => Math.max(Math.min(Math.max(value, low), high) - value, -high));
+    cone.divide(point.v, to.dv);
+    addScaled(ws, to.dv.all, 1, from.dv.all);
     await this.newton.estimate(to);
   }
 

@@ -15,6 +15,12 @@ export interface Progress {
   readonly gap: number;
   /** The worst of the same errors on the scaled problem, where small data cannot make them small. */
   readonly scaledError: number;
+  /**
+   * How much infeasibility the residuals could hide, on the scaled problem. An error ε on a diagonal lets an entry
+   * beside a diagonal of size s move by √(εs), so this is each side's residual times its size. With a zero objective
+   * it is infinite: nothing but infeasibility makes those iterates diverge.
+   */
+  readonly concealed: number;
   /** The errors of y and of X as certificates, on the scaled problem. */
   readonly yRayError: number;
   readonly xRayError: number;
@@ -46,16 +52,14 @@ export class Gauge {
 
   async measure(point: Point): Promise<Progress> {
     const { instance, primalResidual: residual, sizes } = this;
-    const { ws, cone, b, primalUnit, offset } = instance;
-    const [x] = instance.scratch;
+    const { ws, cone, constraints, b, primalUnit, offset, nominal } = instance;
     const tau = instance.tau(point);
-    x.all.fill(0);
-    cone.unscalePrimal(point.frame, point.v, x, false);
-    await instance.constraints.apply([x], [residual]);
+    constraints.setFrame(point.frame);
+    await constraints.applyScaled(point.frame, [point.v], [residual]);
     const applied = norm(ws, residual);
     combine(ws, residual, tau, b, -1, residual);
 
-    const cost = dot(ws, instance.C.all, x.all);
+    const cost = dot(ws, instance.C.all, constraints.unscaled[0].all);
     const bound = dot(ws, b, point.y);
     const tauKappa = instance.embedded ? point.v.all[point.v.all.length - 1] ** 2 : 0;
     const gap = Math.max(Math.abs(cost - bound) / tau, (cone.degree * point.mu - tauKappa) / tau ** 2);
@@ -63,17 +67,25 @@ export class Gauge {
     const [primalValue, dualValue] = [offset + (unit * cost) / tau, offset + (unit * bound) / tau];
     const callersSquares = residual.reduce((sum, value, i) => sum + (value * this.rowNorms[i]) ** 2, 0);
     const dualSlip = point.rho * sizes.residual;
+    const [sizeOfX, sizeOfY] = [norm(ws, constraints.unscaled[0].all), norm(ws, point.y)];
+    const [primalError, dualError] = [norm(ws, residual) / tau / nominal.b, dualSlip / tau / nominal.C];
+    // Where y grows without bound, forming 𝒜*y leaves more of a residual than the method does.
+    const rounding = (Number.EPSILON / 8) * instance.dualUnit * sizeOfY;
     return {
       primalValue,
       dualValue,
       primalResidual: (primalUnit * Math.sqrt(callersSquares)) / tau / this.scales.primal,
-      dualResidual: (point.rho * sizes.callersResidual) / tau / this.scales.dual,
+      dualResidual: (point.rho * sizes.callersResidual + rounding) / tau / this.scales.dual,
       gap: (unit * gap) / (1 + Math.abs(primalValue) + Math.abs(dualValue)),
       scaledError: Math.max(
-        norm(ws, residual) / tau,
-        dualSlip / tau,
-        gap / (1 + (Math.abs(cost) + Math.abs(bound)) / tau),
+        primalError,
+        dualError,
+        gap / (nominal.b * nominal.C + (Math.abs(cost) + Math.abs(bound)) / tau),
       ),
+      concealed:
+        sizes.b === 0 || sizes.C === 0
+          ? Number.POSITIVE_INFINITY
+          : Math.max((primalError * sizeOfX) / nominal.b, (dualError * sizeOfY) / nominal.C) / tau,
       yRayError: bound > 0 ? (sizes.b * (tau * sizes.C + dualSlip)) / bound : Number.POSITIVE_INFINITY,
       xRayError: cost < 0 ? (sizes.C * applied) / -cost : Number.POSITIVE_INFINITY,
     };

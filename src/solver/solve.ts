@@ -79,7 +79,11 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   checkMemory(reshaped.problem);
   const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));
   try {
-    const instance = await Instance.create(ws, presolve(ws, reshaped), !asPrinted, start !== null);
+    const instance = await Instance.create(ws, presolve(ws, reshaped), {
+      embedded: !asPrinted,
+      hasStart: start !== null,
+      keepDense: settings.backend === 'webgpu' || settings.precision !== 'auto',
+    });
     return await solveInstance({ problem, settings, clock, observer }, instance, start);
   } finally {
     ws.dispose();

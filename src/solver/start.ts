@@ -20,7 +20,7 @@ export function isFeasible(ws: Workspace, problem: PackedProblem, start: Solutio
 /** Sets the instance's first residual to C − 𝒜*y − Z. */
 async function setResidual(instance: Instance, y: Float64Array, z: Blocks): Promise<void> {
   const { ws, firstResidual } = instance;
-  await instance.constraints.adjoint([y], [firstResidual]);
+  await instance.constraints.adjoint(y, firstResidual);
   combine(ws, firstResidual.all, 1, instance.C.all, -1, firstResidual.all);
   addScaled(ws, firstResidual.all, -1, z.all);
   instance.takeTauPart(firstResidual);
@@ -70,7 +70,7 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   instance.load(start, x, point.y, z);
   await setResidual(instance, point.y, z);
   const residual = ws.f64(b.length);
-  await constraints.apply([x], [residual]);
+  await constraints.apply(x, residual);
   addScaled(ws, residual, -1, b);
   const distance = Math.hypot(norm(ws, residual), norm(ws, instance.firstResidual.all));
   const size = Math.max(1, norm(ws, x.all), norm(ws, z.all));
@@ -80,6 +80,8 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
     ((X.wm ?? 1) * distance ** (X.wp ?? 1)) / cone.degree,
     1e-10 * size * size,
   );
+  // A guess that is further from optimal than X = Z = I is no help.
+  if (!(mu < 1)) return coldStart(instance);
   combine(ws, z.all, 1, x.all, -1, z.all);
   // τ = 1 and κ = μ.
   z.all[z.all.length - 1] = 1 - mu;

@@ -16,6 +16,10 @@ import { cubes, SCALING_FLOPS } from './resources.js';
 const POOR_PROGRESS = 0.2;
 /** Below this many flops in a Schur matrix, f32 saves the CPU less than its refinement costs. */
 const WORTH_F32 = 2e6;
+/** Pivots of M with a unit diagonal. Above the first, an f64 solve needs no check; below the second, it is no guide. */
+const SAFE_PIVOT = 1e-3;
+const POOR_PIVOT = 1e-10;
+const MANY_REFINEMENTS = 5;
 
 export interface Step {
   readonly direction: Direction;
@@ -45,6 +49,7 @@ export class Stepper {
   private readonly projector: Projector;
   private readonly newton: Newton;
   private readonly rule: StepRule;
+  private lastRefinements = 0;
 
   constructor(
     private readonly instance: Instance,
@@ -78,6 +83,7 @@ export class Stepper {
       const length = advance(this.instance, point, step.direction, step.length, this.settings.theta, next);
       if (length === 0) continue;
       this.rungs.record(step.refinements);
+      this.lastRefinements = step.refinements;
       return { ...step, length };
     } while (this.rungs.climb());
     return null;
@@ -96,7 +102,7 @@ export class Stepper {
   private async chooseStep(point: Point): Promise<Step> {
     const progress = ({ length, direction }: Step): number => length * direction.eta;
     this.clock.enter('direction');
-    this.newton.reset(point);
+    this.newton.reset(point, this.hasPoorFactor());
     const step = await this.finish(point, await this.rule.propose(point));
     if (progress(step) >= POOR_PROGRESS || !this.rule.fallback || !(step.converged || this.rungs.isLast)) return step;
     this.clock.enter('direction');
@@ -104,25 +110,21 @@ export class Stepper {
     return progress(step) > progress(safer) ? step : safer;
   }
 
+  /** Whether one solve with M would be too far off to choose a direction by. */
+  private hasPoorFactor(): boolean {
+    if (this.rungs.precision === 'f64') return this.projector.factor.smallestPivot < POOR_PIVOT;
+    return this.rungs.precision === 'split' && this.lastRefinements > MANY_REFINEMENTS;
+  }
+
   private async finish(point: Point, { direction, step }: Proposal): Promise<Step> {
     const { precision, mostSteps } = this.rungs;
-    const { steps, converged } = await this.newton.refine(direction, mostSteps);
+    const isExact = precision === 'f64' && this.instance.embedded && this.projector.factor.smallestPivot > SAFE_PIVOT;
+    const { steps, converged } = isExact
+      ? { steps: 0, converged: true }
+      : await this.newton.refine(direction, mostSteps);
     this.clock.enter('step');
     const isUnchanged = step !== undefined && steps === 0 && precision === 'f64';
     const length = isUnchanged ? step : stepInNeighborhood(this.instance.cone, point, direction, this.settings.theta);
-    const X = (globalThis as any).X;
-    if (X.v)
-      console.log(
-        '   shift',
-        this.projector.factor.shift.toExponential(0),
-        'piv',
-        this.projector.factor.smallestPivot.toExponential(1),
-        converged,
-        'eta',
-        direction.eta.toFixed(3),
-        'tau',
-        this.instance.tau(point).toExponential(1),
-      );
     return { direction, length, precision, refinements: steps, converged };
   }
 }

@@ -13,6 +13,8 @@ import {
 import { blockwise, type Reduction } from './reduction.js';
 
 const SWEEPS = 30;
+/** The data is left as it is unless the scales span this many powers of two, and halve the sum of squares. */
+const LEAST_SPREAD = 3;
 /** Long rows are judged by their diagonal, which shows a congruence as well as the whole. */
 const LONG_ROW = 4;
 
@@ -126,9 +128,7 @@ export function balanceBlocks(problem: PackedProblem): Reduction | null {
   const { scales, before, after } = fit(collect(problem, offsets), b.length + 1, total + 1);
   const logs = scales.subarray(0, total);
   const sorted = logs.toSorted();
-  const X = (globalThis as any).X;
-  if (X.v) console.log('balance', sorted[total - 1] - sorted[0], before, after);
-  if (!(sorted[total - 1] - sorted[0] > (X.spread ?? 3) && after < (X.gain ?? 0.5) * before)) return null;
+  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < before / 2)) return null;
   // Powers of two scale without rounding.
   const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
   const d = blocks.map((_, k) => powers.subarray(offsets[k], offsets[k + 1]));
