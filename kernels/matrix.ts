@@ -39,6 +39,11 @@ export function scaleEachRow(task: i32, _thread: i32, share: i32, n: i32, out: u
   }
 }
 
+export function clearLowerRows(task: i32, _thread: i32, bands: i32, n: i32, a: usize): void {
+  for (let i = bandStart(task, bands, n), end = bandStart(task + 1, bands, n); i < end; i++)
+    clear(i + 1, a + 8 * n * i);
+}
+
 /** Zeros the entries right of the diagonal, and all columns from `rank` on. */
 export function keepLower(n: i32, a: usize, rank: i32): void {
   for (let i = 0; i < n; i++, a += 8 * n) {

@@ -35,7 +35,6 @@ function* factorSteps(ws: Workspace, data: Float64Array, n: number, floor: numbe
     }
     from = to;
   }
-  ws.kernels.keepLower(n, data.byteOffset, n);
   return smallest;
 }
 
@@ -48,12 +47,13 @@ export function cholesky(ws: Workspace, a: Float64Array, n: number): boolean {
   const steps = factorSteps(ws, a, n, 0);
   let step = steps.next();
   while (!step.done) step = steps.next();
+  ws.kernels.keepLower(n, a.byteOffset, n);
   return step.value > 0;
 }
 
 /**
- * `cholesky` in pieces, between which it awaits `checkpoint`. Returns the smallest pivot (the square of L's smallest
- * diagonal entry), or −1 as soon as one is not above `floor` ≥ 0.
+ * `cholesky` in pieces, between which it awaits `checkpoint`, but with no zeros written above the diagonal. Returns the
+ * smallest pivot (the square of L's smallest diagonal entry), or −1 as soon as one is not above `floor` ≥ 0.
  */
 export async function choleskyInSteps(
   ws: Workspace,

@@ -1,5 +1,6 @@
 import { lower, matrix, transposed } from './matrix.js';
 import { bandCount, multiply } from './product.js';
+import { clear } from './vector.js';
 import type { Workspace } from './workspace.js';
 
 /** A symmetric tridiagonal matrix: its diagonal d, and e[i] between i and i + 1. */
@@ -31,7 +32,7 @@ function reducePanel(ws: Workspace, a: Float64Array, n: number, order: number, {
   }
   if (count === 0) return;
   for (let group = 0; group < 3; group++)
-    rows.fill(0, (group * PANEL_WIDTH + count) * n, (group + 1) * PANEL_WIDTH * n);
+    clear(ws, rows.subarray((group * PANEL_WIDTH + count) * n, (group + 1) * PANEL_WIDTH * n));
   const left = matrix(rows, 2 * PANEL_WIDTH, rest, n);
   const right = matrix(rows.subarray(PANEL_WIDTH * n), 2 * PANEL_WIDTH, rest, n);
   multiply(ws, lower(matrix(a, rest, rest, n)), transposed(left), right, -1, 1);

@@ -21,7 +21,7 @@ const TRANSPOSE = 1;
 const ADD_TRANSPOSE = 2;
 
 /** Moving an entry through memory takes about as long as this many flops. */
-const FLOPS_PER_MOVE = 8;
+export const FLOPS_PER_MOVE = 8;
 
 function view(address: number, rows: number, cols: number, rowStride: number, colStride: number, shape: Shape): Matrix {
   return { address, rows, cols, rowStride, colStride, shape };
@@ -75,4 +75,10 @@ export function scaleRows(ws: Workspace, out: Float64Array, a: Float64Array, n: 
   const tasks = taskCount(ws, FLOPS_PER_MOVE * n * n);
   if (tasks === 1) ws.kernels.scaleEachRow(0, 0, n, n, out.byteOffset, a.byteOffset, factors.byteOffset);
   else ws.parallel('scaleEachRow', tasks, shareOf(n, tasks), n, out.byteOffset, a.byteOffset, factors.byteOffset);
+}
+
+/** Zeros the lower triangle, with the diagonal. */
+export function clearLower(ws: Workspace, a: Float64Array, n: number): void {
+  const tasks = taskCount(ws, (FLOPS_PER_MOVE * n * n) / 2);
+  ws.parallel('clearLowerRows', tasks, tasks, n, a.byteOffset);
 }

@@ -70,7 +70,7 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
     const a = definite(n);
     const l = copyInto(ws, a);
     const smallest = await choleskyInSteps(ws, l, n, async () => {});
-    expect(maxDifference(gram(l, n), a)).toBeLessThan(1e-13);
+    expect(maxDifference(gram(lowerPart(l, n, 0), n), a)).toBeLessThan(1e-13);
     expect(smallest).toBeCloseTo(Math.min(...tabulate(n, 1, (i) => l[i * n + i] ** 2)), 13);
     expect(await choleskyInSteps(ws, copyInto(ws, a), n, async () => {}, smallest)).toBe(-1);
     const stop = () => Promise.reject(new Error('stop'));

@@ -41,10 +41,6 @@ export class Gram {
     this.scratch = ws.f64((ws.threads * ws.kernels.denseGramBytes()) / 8);
   }
 
-  clear(gram: Float64Array): void {
-    for (let i = 0; i < this.m; i++) gram.fill(0, i * this.m, i * this.m + i + 1);
-  }
-
   /** Adds the whole Gram matrix of f32 panels. */
   async addNarrow(gram: Float64Array, panels: Panels, checkpoint: Checkpoint): Promise<void> {
     const all: Range = { start: 0, end: this.m };

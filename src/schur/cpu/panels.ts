@@ -1,3 +1,4 @@
+import { clear } from '../../linalg/vector.js';
 import type { Workspace } from '../../linalg/workspace.js';
 
 /** The size of the numbers in a panel: f32 or f64. */
@@ -58,7 +59,7 @@ export class Panels {
   }
 
   clear(): void {
-    for (const room of this.rooms) room.fill(0);
+    for (const room of this.rooms) clear(this.ws, room);
   }
 }
 

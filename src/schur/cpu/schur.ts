@@ -1,3 +1,4 @@
+import { clearLower } from '../../linalg/matrix.js';
 import type { Workspace } from '../../linalg/workspace.js';
 import type { BlockFactor, Checkpoint, DenseSchur, Precision } from '../backend.js';
 import { Congruence } from './congruence.js';
@@ -52,7 +53,7 @@ class CpuSchur {
     checkpoint: Checkpoint,
   ): Promise<void> {
     this.congruence.load(factors, precision === 'f64' ? 8 : 4);
-    this.sums.clear(gram);
+    clearLower(this.ws, gram, this.data.rows);
     if (precision === 'f64') return this.assembleWide(gram, checkpoint);
 
     const all: Range = { start: 0, end: this.data.rows };
