@@ -102,14 +102,12 @@ export class GramBuilder {
   }
 
   private async chooseExactSum(): Promise<IntegerSum | HostSum> {
-    const { ws, calibration, settings } = this.context;
+    const { ws, calibration, settings, rate: floatRate } = this.context;
     const { layout } = this.store;
-    if (settings.exactSum !== 'host') {
-      const rate = await calibration.rate('exact');
-      if (settings.exactSum === 'device' || rate > hostRate(ws)) {
-        return new IntegerSum(this.stream, layout, rate);
-      }
-    }
+    const toBeat = settings.exactSum ? { device: 0, host: Infinity }[settings.exactSum] : hostRate(ws);
+    // Integers take four products where f32 takes one, so they are not worth timing on a device that loses in f32.
+    const rate = floatRate > toBeat ? await calibration.rate('exact') : 0;
+    if (rate > toBeat) return new IntegerSum(this.stream, layout, rate);
     return new HostSum(ws, this.stream, layout.rows, this.heavyCount);
   }
 }

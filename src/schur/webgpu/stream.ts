@@ -171,8 +171,8 @@ export class CommandStream {
       encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
       const work = encoder.finish();
       this.blocking(() => device.queue.submit([work]));
+      this.watch.include(staging.mapAsync(MAP_READ));
     });
-    this.watch.include(this.watch.attempt(() => staging.mapAsync(MAP_READ)));
     this.inFlight.push({ serial, staging, reads: this.reads, verdict: this.watch.verdict() });
     this.startBatch();
   }
@@ -194,10 +194,10 @@ export class CommandStream {
       forgetPipelines(this.device);
       throw new GpuFault(cause);
     }
-    const bytes = this.watch.attempt(() => staging.getMappedRange());
+    const bytes = this.watch.unscoped(() => staging.getMappedRange());
     if (new Uint32Array(bytes, 0, 1)[0] !== serial) throw new GpuFault('the device returned stale or wrong numbers');
     for (const { offset, consume } of reads) consume(bytes, offset);
-    this.watch.attempt(() => staging.unmap());
+    this.watch.unscoped(() => staging.unmap());
     this.idleStaging.push(staging);
     await this.checkpoint?.();
   }

@@ -23,7 +23,8 @@ function lossOf(device: GPUDevice): { cause?: string } {
 /** Turns WebGPU's errors, which throw nothing by themselves, into faults. */
 export class ErrorWatch {
   private readonly loss: { cause?: string };
-  private outcomes: Promise<string | undefined>[] = [];
+  private readonly errors: Promise<string | undefined>[] = [];
+  private readonly rejections: Promise<string | undefined>[] = [];
 
   constructor(private readonly device: GPUDevice) {
     this.loss = lossOf(device);
@@ -33,23 +34,31 @@ export class ErrorWatch {
   attempt<T>(calls: () => T): T {
     for (const [filter] of SCOPES) this.device.pushErrorScope(filter);
     try {
+      return this.unscoped(calls);
+    } finally {
+      this.closeScopes();
+    }
+  }
+
+  /** For the few calls that fail only by throwing. Scopes cost the host more than such a call does. */
+  unscoped<T>(calls: () => T): T {
+    try {
       return calls();
     } catch (error) {
       throw new GpuFault(this.loss.cause ?? `a WebGPU call failed (${causeOf(error)})`);
-    } finally {
-      this.closeScopes();
     }
   }
 
   /** Adds a promise whose rejection is a fault. */
   include(promise: Promise<unknown>): void {
     const failure = (error: unknown): string => `a result could not be read (${causeOf(error)})`;
-    this.outcomes.push(promise.then(() => undefined, failure));
+    this.rejections.push(promise.then(() => undefined, failure));
   }
 
   /** Resolves, when all that was watched since the last call is done, to the first thing that went wrong in it. */
   async verdict(): Promise<string | undefined> {
-    const causes = await Promise.all(this.outcomes.splice(0));
+    // An error is also the reason for any rejection, so it goes first.
+    const causes = await Promise.all([...this.errors.splice(0), ...this.rejections.splice(0)]);
     return this.loss.cause ?? causes.find((cause) => cause !== undefined);
   }
 
@@ -58,6 +67,6 @@ export class ErrorWatch {
       this.device.popErrorScope().then((error) => (error ? `${what} (${causeOf(error)})` : undefined), causeOf),
     );
     // Running out of memory is followed by validation errors, and is the better explanation.
-    this.outcomes.push(...popped.reverse());
+    this.errors.push(...popped.reverse());
   }
 }
