@@ -1,11 +1,12 @@
 import { exponential } from '../formats/solution.js';
 import { Workspace } from '../linalg/workspace.js';
-import { certificateTolerance, dualInfeasibilityError, primalInfeasibilityError } from '../problem/certificate.js';
+import { certificateTolerance } from '../problem/certificate.js';
 import { reportInfeasible, reportValues } from '../problem/convention.js';
 import { measure, worstError } from '../problem/dimacs.js';
 import { packProblem } from '../problem/pack.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { DimacsErrors, Solution } from '../problem/types.js';
+import { certificateError } from '../solver/answer.js';
 import { numberFlag, parseArguments } from './arguments.js';
 import { loadProblem, loadSolution, refuseTwoStandardInputs } from './input.js';
 import { CommandError } from './process.js';
@@ -20,18 +21,18 @@ function asCertificate(
   solution: Solution,
   tolerance: number,
 ): Figures | undefined {
-  const primal = primalInfeasibilityError(ws, problem, solution);
-  const dual = dualInfeasibilityError(ws, problem, solution);
-  const certificateError = Math.min(primal, dual);
+  const primal = certificateError(ws, problem, 'primal', solution);
+  const dual = certificateError(ws, problem, 'dual', solution);
+  const error = Math.min(primal, dual);
   const bound = certificateTolerance(tolerance);
-  if (!(certificateError <= bound)) return undefined;
+  if (!(error <= bound)) return undefined;
   return {
     status: reportInfeasible(problem.convention, primal <= dual ? 'primal' : 'dual'),
     message: `The file is a certificate of infeasibility, with a relative error within ${bound}.`,
     objective: Number.NaN,
     dualObjective: Number.NaN,
     errors: new Array(6).fill(Number.NaN) as DimacsErrors,
-    certificateError,
+    certificateError: error,
   };
 }
 

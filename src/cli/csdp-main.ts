@@ -4,11 +4,13 @@ import { solutionChunks } from '../formats/solution.js';
 import { VERSION } from '../generated/version.js';
 import { LongstepError } from '../platform/errors.js';
 import { packProblem } from '../problem/pack.js';
+import type { PackedProblem } from '../problem/packed.js';
 import type { Convention } from '../problem/types.js';
 import { solveProblem } from '../solver/solve.js';
-import type { SolverOptions } from '../solver/types.js';
+import type { Result, SolverOptions } from '../solver/types.js';
+import { movedInside } from './csdp-interior.js';
 import { type Parameters, readParameters } from './csdp-params.js';
-import { csdpVerdict, iterationLine } from './csdp-report.js';
+import { csdpVerdict, iterationLine, type Verdict } from './csdp-report.js';
 import { loadProblem, loadSolution } from './input.js';
 import { prepareOutput } from './output.js';
 import { abortOnInterrupt, describeFailure, runCommand } from './process.js';
@@ -50,6 +52,18 @@ function solverOptions({ axtol, atytol, objtol, pinftol, dinftol, maxiter }: Par
   return { tolerance, maxIterations: Math.floor(maxiter), backend };
 }
 
+/** Prefers a point from which csdp could start, unless the move costs the exit code. */
+async function conclude(
+  problem: PackedProblem,
+  solved: Result,
+  parameters: Parameters,
+): Promise<Verdict & { result: Result }> {
+  const judged = (result: Result) => ({ result, ...csdpVerdict(problem, result, parameters) });
+  const asSolved = judged(solved);
+  const inside = judged(await movedInside(problem, solved));
+  return inside.code === asSolved.code ? inside : asSolved;
+}
+
 async function main(args: string[]): Promise<number> {
   if (args.length < 1 || args.length > 3 || args[0] === '--help') {
     console.log(USAGE);
@@ -68,8 +82,8 @@ async function main(args: string[]): Promise<number> {
   options.signal = abortOnInterrupt();
   options.onIteration = (iteration) => print(iterationLine(iteration));
   print(BANNER);
-  const result = await stage(EXIT.internal, () => solveProblem(problem, options));
-  const { code, lines } = csdpVerdict(packProblem(problem), result, parameters);
+  const solved = await stage(EXIT.internal, () => solveProblem(problem, options));
+  const { result, code, lines } = await conclude(packProblem(problem), solved, parameters);
   await stage(EXIT.solution, () => output?.(solutionChunks(result, problem)));
   print(lines.join('\n'));
   return code;

@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import { movedInside } from '../../src/cli/csdp-interior.js';
+import { readProblem, solve } from '../../src/index.js';
+import { packProblem } from '../../src/problem/pack.js';
 import { commandIn, slowProblem } from '../support/commands.js';
 
 const csdp = (files = {}) => commandIn('longstep-csdp', files);
@@ -101,4 +104,16 @@ test('exits 10 on a signal, with a solution file', async () => {
   child.kill('SIGTERM');
   expect(await ended).toMatchObject({ code: 10, stderr: '' });
   expect(read('out')).toContain('\n2 1 500 500 ');
+});
+
+test('a point that is singular to rounding is moved inside the cones, and one that is not is left', async () => {
+  const problem = await readProblem('1\n2\n2 -2\n1\n1 1 1 1 1\n1 2 1 1 1\n');
+  const solved = await solve(problem);
+  const X = [Float64Array.of(1, -2, -2, 4), Float64Array.of(0, 3)];
+  const Z = [Float64Array.of(1, 2, 2, 1), Float64Array.of(1, 1)];
+  const moved = await movedInside(packProblem(problem), { ...solved, X, Z });
+  const [a, b, , d] = moved.X[0];
+  expect([a * d > b * b, moved.X[1][0] > 0]).toEqual([true, true]);
+  expect(a + d + moved.X[1][0] + moved.X[1][1]).toBeCloseTo(8, 13);
+  expect([moved.Z, moved.errors[3]]).toEqual([Z, expect.closeTo(1, 12)]);
 });
