@@ -8,6 +8,8 @@ export const MAX_DATA_BYTES: number = 8 * 2 ** 30;
 
 /** A solve holds at least this many matrices the size of X, however much presolve removes. */
 const COPIES_OF_X = 4;
+/** And this many more of its diagonal, which presolve cannot shrink. */
+const COPIES_OF_DIAGONAL = 24;
 
 /**
  * Refuses a shape that cannot fit whatever its entries are, before anything is allocated for it.
@@ -15,10 +17,12 @@ const COPIES_OF_X = 4;
  */
 export function checkSize(blocks: readonly Block[], m: number, place?: ErrorPlace): void {
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
-  const need = 8 * (COPIES_OF_X * entries + m * m);
+  const diagonal = blocks.reduce((sum, { type, size }) => sum + (type === 'free' ? 0 : size), 0);
+  const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + m * m);
   if (need <= HEAP_LIMIT) return;
   const largest = blocks.reduce((most, { size }) => Math.max(most, size), 0);
-  const shape = `a problem with ${m} constraints and a largest block of size ${largest}`;
+  const facts = [m > 1 && `${m} constraints`, largest > 0 && `a largest block of size ${largest}`];
+  const shape = `a problem with ${facts.filter(Boolean).join(' and ')}`;
   const where = place?.file === undefined ? '' : `${place.file}${place.line === undefined ? '' : `:${place.line}`}: `;
   throw memoryLimitError(where + shape, need, HEAP_LIMIT, place);
 }

@@ -113,6 +113,17 @@ it.each([
   expect(error.message.startsWith(`${field} `)).toBe(true);
 });
 
+it.each([
+  ['A[0]', inA(0, [1e-200, 0, 1e-200])],
+  ['A[0]', inA(0, [1e200, 0, 1])],
+  ['b', { b: [Number.MAX_VALUE] }],
+  ['b', { b: [1e-200] }],
+  ['C', { C: [[1e-200, 0, 0], null, null] }],
+  ['C', { C: [null, [1, 1e300], null] }],
+])('refuses %s when its squares would overflow or vanish (%#)', async (field, change) => {
+  expect(await refusal({ ...GOOD, ...change })).toMatchObject({ code: 'limit', field });
+});
+
 it.each([null, '2\n1\n2\n', [], Promise.resolve(GOOD)])('refuses what is no problem at all (%#)', async (problem) => {
   expect(await refusal(problem)).toMatchObject({ code: 'invalid-problem', field: 'problem' });
 });
@@ -163,6 +174,7 @@ describe('memory', () => {
       name: 'a block that fits only until it is solved',
       problem: { blocks: [psd(7000)], C: chain(7000), A: [], b: [] },
     },
+    { name: 'a vector of 10⁸ entries', problem: { blocks: [block('nonnegative', 1e8)], C: none, A: [], b: [] } },
     { name: '100,000 constraints', problem: many(100_000) },
   ])('refuses $name, with the need and the limit', async ({ problem }) => {
     const message = expect.stringMatching(/needs about [\d.]+ \w+ of memory, and the limit is 4 GiB/);

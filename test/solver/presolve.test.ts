@@ -21,6 +21,7 @@ import {
   randomMatrix,
   rescaleVariables,
   times,
+  unit,
   withConstraint,
   withDependentRow,
   zeros,
@@ -166,6 +167,7 @@ it('moves the multiplier of a dropped constraint onto the others', () => {
 });
 
 it('keeps a constraint that is only nearly dependent, and a pair whose costs do not cancel', () => {
+  // The small entries are where the first constraint has none, so they are no rounding errors.
   const near = add(sparse.A[0], 1e-9, randomMatrix(sparse.blocks, seeded(5)));
   expect(presolved(withConstraint(sparse, near, sparse.b[0])).problem.b.length).toBe(5);
   const taxed = split(1);
@@ -207,6 +209,63 @@ describe.each(METHODS)('%s', (method) => {
     await solveChecked(own, { method });
     own.C[0][5] += 1;
     await solveChecked(own, { method }, 'dual-infeasible');
+  });
+});
+
+describe.each([
+  { name: 'sparse', base: sparse },
+  { name: 'dense', base: dense },
+  { name: 'long dense', base: random([psd(30)], 10) },
+])('a dependent constraint in $name data', ({ base }) => {
+  const printed = (problem: FullProblem, digits: number) => {
+    const round = (part: Float64Array) => part.map((value) => Number(value.toPrecision(digits)));
+    return { ...mapData(problem, round), b: round(problem.b) };
+  };
+
+  it.each([9, 12])('does not move the optimum when printed to %d digits', async (digits) => {
+    const problem = printed(withDependentRow(base, fullRow(base)), digits);
+    expect(presolved(problem).warnings).toEqual([expect.stringMatching(/follow exactly: A\[\d+\]/)]);
+    expectValue((await solveChecked(problem)).objective, (await solveChecked(base)).objective);
+  });
+
+  it('is dropped without a warning when exact, and kept when rounded if b disagrees', () => {
+    const exact = presolved(withDependentRow(base, fullRow(base)));
+    expect([exact.problem.b.length, exact.warnings]).toEqual([base.b.length, []]);
+    expect(presolved(printed(withDependentRow(base, fullRow(base), 1), 9)).problem.b.length).toBe(base.b.length + 1);
+  });
+});
+
+describe.each(METHODS)('large bounds under %s', (method) => {
+  const base = random([psd(5), block('second-order', 3)], 8);
+  const withSlack = (cost: number, first: number) => ({
+    blocks: [...base.blocks, block('nonnegative', 1)],
+    C: [...base.C, Float64Array.of(cost)],
+    A: base.A.map((a, i) => [...a, Float64Array.of(i === 0 ? first : 0)]),
+    b: base.b,
+  });
+
+  it.each([1e8, 1e12, 1e20, 1e30])('do not move the optimum, at %d on the trace of X or on y', async (bound) => {
+    const { objective } = await solveChecked(base);
+    const onTrace = withConstraint(withSlack(0, 0), unit(withSlack(0, 0).blocks), bound);
+    for (const problem of [onTrace, withSlack(bound, 1)]) {
+      expectValue((await solveChecked(problem, { method })).objective, objective, 1e-5);
+    }
+  });
+
+  it.each([1e8, 1e12, 1e15])('are still reached, at %d, when they bind', async (bound) => {
+    // The largest x with 1 ≤ x ≤ bound, as (P) and as (D).
+    const primal = {
+      blocks: [block('nonnegative', 3)],
+      C: [[-1, 0, 0]],
+      A: [[[1, -1, 0]], [[1, 0, 1]]],
+      b: [1, bound],
+    };
+    const dual = { blocks: [block('nonnegative', 2)], C: [[-1, bound]], A: [[[-1, 1]]], b: [1] };
+    for (const problem of [primal, dual]) {
+      const { status, objective } = await solveOnCpu(problem, { method });
+      expect(status).toBe('optimal');
+      expectValue(Math.abs(objective), bound);
+    }
   });
 });
 

@@ -49,7 +49,10 @@ function addRotated(out: Float64Array, values: Float64Array, first: number, shif
   for (let p = split; p < count; p++) out[p - split] += weight * values[first + p];
 }
 
-/** Folds each row onto a short one by the same linear map, which keeps every dependence and rarely makes a new one. */
+/**
+ * Folds each row onto a short one by the same linear map, which keeps every dependence and rarely makes a new one.
+ * Returns false if the rows have more than `mostPieces` pieces of that length, so that some were skipped.
+ */
 function addFolded(
   ws: Workspace,
   gram: Float64Array,
@@ -57,16 +60,18 @@ function addFolded(
   rows: DenseRows,
   place: Int32Array,
   norms: Float64Array,
-): void {
+  mostPieces: number,
+): boolean {
   const chosen = Array.from(rows.constraints.keys()).filter((r) => place[rows.constraints[r]] >= 0);
-  if (chosen.length === 0) return;
+  if (chosen.length === 0) return true;
   const length = rows.values[0].length;
   const width = Math.min(length, chosen.length + SPARE_COLUMNS);
   const count = chosen.length;
+  const stride = Math.max(width, Math.ceil(length / mostPieces));
   const [folded, part] = [ws.temp(count * width).fill(0), ws.temp(count * count)];
   chosen.forEach((r, at) => {
     const out = folded.subarray(at * width, at * width + width);
-    for (let first = 0, piece = 1; first < length; first += width, piece++) {
+    for (let first = 0, piece = 1; first < length; first += stride, piece++) {
       const scatter = Math.abs(Math.sin(piece) * 1e4) % 1;
       addRotated(out, rows.values[r], first, Math.floor(scatter * width), (0.5 + scatter) / norms[rows.constraints[r]]);
     }
@@ -75,24 +80,30 @@ function addFolded(
   const places = chosen.map((r) => place[rows.constraints[r]]);
   for (let p = 0; p < count; p++)
     for (let q = 0; q <= p; q++) gram[places[p] * size + places[q]] += part[p * count + q];
+  return stride === width;
 }
 
-/** Writes the lower triangle of a Gram matrix that is singular wherever the `chosen` constraints, normalized, are dependent. */
+/**
+ * Writes the lower triangle of a Gram matrix that is singular wherever the `chosen` constraints, normalized, are
+ * dependent. Returns whether all their entries went into it.
+ */
 export function gramOf(
   ws: Workspace,
   { blocks }: PackedProblem,
   norms: Float64Array,
   chosen: number[],
   gram: Float64Array,
-): void {
+  mostPieces: number,
+): boolean {
   const place = new Int32Array(norms.length).fill(-1);
   for (const [at, i] of chosen.entries()) place[i] = at;
   const rowScale = norms.map((norm) => 1 / norm);
   const sum = new OuterProducts(ws, gram.fill(0), chosen.length);
+  let isWhole = true;
   for (const block of blocks) {
     const { rows } = block;
     if (rows.kind === 'dense') {
-      ws.scope(() => addFolded(ws, gram, chosen.length, rows, place, norms));
+      if (!ws.scope(() => addFolded(ws, gram, chosen.length, rows, place, norms, mostPieces))) isWhole = false;
       continue;
     }
     const { start, constraint, value } = columnsOf(block, rowScale);
@@ -107,4 +118,5 @@ export function gramOf(
     }
   }
   sum.flush();
+  return isWhole;
 }

@@ -2,10 +2,11 @@ import type { Workspace } from '../../linalg/workspace.js';
 import { constraintNorms } from '../../problem/operators.js';
 import { type PackedProblem, zeroSolution } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
-import { balanceBlocks } from './balance.js';
 import { dropDependent } from './dependent.js';
 import { embedCones } from './embed.js';
+import { balanceAroundBounds } from './loose.js';
 import { joinSplitVariables } from './pairs.js';
+import { checkRange } from './range.js';
 import { chain, type Reduction, unchanged } from './reduction.js';
 import { regroupBlocks } from './regroup.js';
 
@@ -14,6 +15,7 @@ export interface Presolved extends Reduction {
   readonly norms: Float64Array;
   /** A candidate certificate that the caller's (P) is infeasible, from constraints that contradict each other. */
   readonly contradiction: Solution | null;
+  readonly warnings: readonly string[];
 }
 
 /**
@@ -29,8 +31,12 @@ export function reshape(problem: PackedProblem, keepPath: boolean): Reduction {
 
 /** The reductions that look at the numbers. */
 export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
-  const balanced = chain(reshaped, balanceBlocks(reshaped.problem));
-  const { reduction, norms, ray } = dropDependent(ws, balanced.problem, constraintNorms(balanced.problem));
+  const given = constraintNorms(reshaped.problem);
+  checkRange(reshaped.problem, given);
+  const scaling = balanceAroundBounds(reshaped.problem, given);
+  const balanced = chain(reshaped, scaling);
+  const scaled = scaling ? constraintNorms(scaling.problem) : given;
+  const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, scaled);
   const contradiction = ray && balanced.restore({ ...zeroSolution(balanced.problem), y: ray });
-  return { ...chain(balanced, reduction), norms, contradiction };
+  return { ...chain(balanced, reduction), norms, contradiction, warnings };
 }
