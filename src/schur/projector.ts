@@ -32,6 +32,15 @@ interface Lane {
   readonly lifted: Blocks;
   /** residualᵀ M⁻¹ residual */
   energy: number;
+  /** The best that has been reached. */
+  kept?: Iterate;
+}
+
+type Iterate = Pick<Projection, 'd' | 'u'>;
+
+function copy(from: Iterate, to: Iterate): void {
+  to.d.all.set(from.d.all);
+  to.u.set(from.u);
 }
 
 export class Projector {
@@ -112,17 +121,36 @@ export class Projector {
       combine(ws, lane.residual, 1, projections[k].h, -1, lane.residual);
       this.nextSearch(lane, true);
     });
-    const isOpen = (k: number): boolean =>
-      !(norm(ws, lanes[k].residual) <= wanted[k].residual && lanes[k].energy <= wanted[k].direction ** 2);
+    const errors = lanes.map(() => ({ now: 0, least: Number.POSITIVE_INFINITY }));
     for (let steps = 0; ; steps++) {
-      const open = [...lanes.keys()].filter(isOpen);
-      const healthy = open.every((k) => lanes[k].energy > 0 && Number.isFinite(lanes[k].energy));
-      if (open.length === 0 || steps === mostSteps || !healthy) return { steps, converged: open.length === 0 };
+      lanes.forEach((lane, k) => {
+        const error = errors[k];
+        error.now = Math.max(
+          norm(ws, lane.residual) / wanted[k].residual,
+          Math.sqrt(lane.energy) / wanted[k].direction,
+        );
+        if (!(error.now < error.least)) return;
+        error.least = error.now;
+        if (error.now > 1) copy(projections[k], this.keptFor(lane));
+      });
+      const open = [...lanes.keys()].filter((k) => !(errors[k].now <= 1));
+      if (open.length === 0) return { steps, converged: true };
+      const isHealthy = (k: number): boolean => lanes[k].energy > 0 && Number.isFinite(errors[k].now);
+      if (steps === mostSteps || !open.every(isHealthy)) {
+        // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
+        for (const k of open) if (Number.isFinite(errors[k].least)) copy(this.keptFor(lanes[k]), projections[k]);
+        return { steps, converged: false };
+      }
       await this.step(
         open.map((k) => lanes[k]),
         open.map((k) => projections[k]),
       );
     }
+  }
+
+  private keptFor(lane: Lane): Iterate {
+    lane.kept ??= { d: this.cone.vector(), u: this.ws.f64(this.constraints.count) };
+    return lane.kept;
   }
 
   private async step(lanes: Lane[], projections: Projection[]): Promise<void> {

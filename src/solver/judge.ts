@@ -31,8 +31,8 @@ const EXHAUSTED_RAY = 1e-20;
 /** The iterates count as diverging while τ falls at least as this power of μ, over a fall of μ by `TREND_SPAN`. */
 const DIVERGENCE_RATE = 0.12;
 const TREND_SPAN = 1000;
-/** A diverging iterate whose residuals could conceal more than this may belong to a weakly infeasible problem. */
-const MOST_CONCEALED = 1e-2;
+/** On a weakly infeasible problem the iterates diverge, and what their residuals conceal stays put, above this. */
+const MOST_CONCEALED = 1e-4;
 /** After this many directions that could not be made accurate, as many iterations without progress end the solve. */
 const INEXACT_STEPS = 2;
 
@@ -42,7 +42,9 @@ export class Judge {
   private bestScaledError = Number.POSITIVE_INFINITY;
   /** The best point's full check, if it has had one. */
   private bestChecked: Optimum | null = null;
-  private readonly path: { mu: number; tau: number }[] = [];
+  private readonly path: { mu: number; tau: number; concealed: number }[] = [];
+  /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
+  private isSuspect = false;
   private certificate: Certificate | null = null;
   /** The last iterate that was clearly better than all before it, as an optimum or as a ray. */
   private milestone = { merit: Number.POSITIVE_INFINITY, ray: Number.POSITIVE_INFINITY, mu: 1, iteration: 0 };
@@ -60,7 +62,7 @@ export class Judge {
   /** Returns the reason to stop at this iterate, if there is one. */
   async judge(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
     const merit = await this.considerOptimum(point, progress);
-    if (merit <= this.settings.tolerance) return 'converged';
+    if (merit <= this.settings.tolerance && !this.isSuspect) return 'converged';
     const ray = Math.min(progress.yRayError, progress.xRayError);
     if (await this.considerRay(point, progress, ray)) return 'converged';
     if (this.isStuck(merit, ray, point.mu, iteration, inexactSteps)) return 'no-progress';
@@ -69,7 +71,7 @@ export class Judge {
 
   async verdict(ending: Ending): Promise<Verdict> {
     const { instance, certificate, settings } = this;
-    const isTrusted = this.bestScaledError <= Math.max(UNTRUSTED, SCALED_SLACK * settings.tolerance);
+    const isTrusted = !this.isSuspect && this.bestScaledError <= Math.max(UNTRUSTED, SCALED_SLACK * settings.tolerance);
     if (certificate && !(isTrusted && this.bestMerit <= settings.tolerance))
       return { ending, answer: certificate, isTrusted: true };
     const answer =
@@ -79,11 +81,7 @@ export class Judge {
 
   private async considerOptimum(point: Point, progress: Progress): Promise<number> {
     const { instance } = this;
-    const isSuspect = this.isDiverging(point) && progress.concealed > MOST_CONCEALED;
-    if ((globalThis as any).X.v)
-      console.log('   conc', progress.concealed.toExponential(1), isSuspect, progress.scaledError.toExponential(1));
-    const scaledError = isSuspect ? Math.max(1, progress.scaledError) : progress.scaledError;
-    const scaled = scaledError / SCALED_SLACK;
+    const scaled = progress.scaledError / SCALED_SLACK;
     const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
     const checked =
       estimate <= this.settings.tolerance
@@ -93,17 +91,20 @@ export class Judge {
     if (merit < this.bestMerit) {
       this.best.copy(point);
       this.bestMerit = merit;
-      this.bestScaledError = scaledError;
+      this.bestScaledError = progress.scaledError;
       this.bestChecked = checked;
     }
+    const isSuspect = this.looksWeaklyInfeasible(point, progress);
+    if (merit <= 2 * this.bestMerit) this.isSuspect = isSuspect;
     return merit;
   }
 
-  private isDiverging(point: Point): boolean {
-    const now = { mu: point.mu, tau: this.instance.tau(point) };
+  private looksWeaklyInfeasible(point: Point, { concealed }: Progress): boolean {
+    const now = { mu: point.mu, tau: this.instance.tau(point), concealed };
     const earlier = this.path.findLast(({ mu }) => mu >= TREND_SPAN * now.mu) ?? this.path[0];
     this.path.push(now);
-    return earlier !== undefined && now.tau / earlier.tau < (now.mu / earlier.mu) ** DIVERGENCE_RATE;
+    if (!earlier || concealed <= MOST_CONCEALED || concealed < earlier.concealed / 2) return false;
+    return now.tau / earlier.tau < (now.mu / earlier.mu) ** DIVERGENCE_RATE;
   }
 
   /** Returns whether the point gives a conclusive certificate. */
