@@ -67,7 +67,11 @@ function verdict(gpu: Summary, cpu: Summary): string {
 }
 
 export function showVerdict(gpu: Summary, cpu: Summary): void {
-  showStatus('neutral', verdict(gpu, cpu), 'The same problem, solved once on each backend, set-up included.');
+  showStatus(
+    'neutral',
+    verdict(gpu, cpu),
+    "The same problem, solved once on each backend. The GPU's time includes compiling its shaders.",
+  );
   showWarnings([...new Set([...caveats(gpu), ...gpu.warnings, ...cpu.warnings])]);
   showFigures([
     ['GPU', formatSeconds(gpu.seconds.solve)],
