@@ -8,8 +8,7 @@ const isInstalled = (name) => existsSync(new URL(`node_modules/${name}/package.j
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   // No dependency needs its install script, and ours would only run the build that comes next.
-  execSync('npm ci --include=dev --include=optional --ignore-scripts --no-audit --no-fund', {
-    cwd: root,
-    stdio: 'inherit',
-  });
+  const flags = '--include=dev --include=optional --ignore-scripts --no-audit --no-fund';
+  // An outer `npm install --global` or `npm pack --dry-run` hands its settings down.
+  execSync(`npm ci ${flags} --no-global --no-dry-run`, { cwd: root, stdio: 'inherit' });
 }
