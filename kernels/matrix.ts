@@ -1,36 +1,32 @@
 // Entrywise operations on n×n matrices.
 import { bandStart, clear, copyScaled, get, put } from './shared/rows';
 
+/** Rows that are mirrored together, so that each write fills whole cache lines. */
 const BLOCK = 16;
-// The values of `operation`; any other adds the transpose.
-const MIRROR = 0;
-const TRANSPOSE = 1;
 
-function reflectRun(count: i32, below: usize, above: usize, stride: usize, operation: i32): void {
-  for (const end = below + 8 * count; below < end; below += 8, above += stride) {
-    const x = load<f64>(below);
-    if (operation === MIRROR) {
-      store<f64>(above, x);
-    } else {
-      const y = load<f64>(above);
-      store<f64>(above, operation === TRANSPOSE ? x : x + y);
-      store<f64>(below, operation === TRANSPOSE ? y : x + y);
-    }
+/** Mirrors columns j and j + 1 of an even number of rows. */
+function mirrorPairs(rows: i32, below: usize, above: usize, stride: usize): void {
+  for (const end = above + 8 * rows; above < end; above += 16, below += 2 * stride) {
+    const x = v128.load(below);
+    const y = v128.load(below + stride);
+    v128.store(above, v128.shuffle<f64>(x, y, 0, 2));
+    v128.store(above + stride, v128.shuffle<f64>(x, y, 1, 3));
   }
 }
 
-/** Combines each entry in one band of the lower triangle with its mirror image. */
-export function reflectRows(task: i32, _thread: i32, bands: i32, n: i32, a: usize, operation: i32): void {
+/** Copies one band of the lower triangle to the upper. */
+export function mirrorRows(task: i32, _thread: i32, bands: i32, n: i32, a: usize): void {
   const stride: usize = 8 * n;
   const end = bandStart(task + 1, bands, n);
   for (let top = bandStart(task, bands, n); top < end; top += BLOCK) {
-    const bottom = min(end, top + BLOCK);
-    for (let j = 0; j < bottom; j += BLOCK) {
-      for (let i = max(top, j); i < bottom; i++) {
-        reflectRun(min(BLOCK, i + 1 - j), a + i * stride + 8 * j, a + j * stride + 8 * i, stride, operation);
-      }
+    const bottom = min(end & ~1, top + BLOCK);
+    for (let j = 0; j < bottom; j += 2) {
+      const i = max(top, j + 2);
+      mirrorPairs(bottom - i, a + i * stride + 8 * j, a + j * stride + 8 * i, stride);
+      if (j >= top) put(a + j * stride, j + 1, get(a + (j + 1) * stride, j));
     }
   }
+  if (end & 1) for (let j = 0; j < end - 1; j++) put(a + j * stride, end - 1, get(a + (end - 1) * stride, j));
 }
 
 export function scaleEachRow(task: i32, _thread: i32, share: i32, n: i32, out: usize, a: usize, factors: usize): void {

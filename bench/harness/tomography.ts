@@ -3,19 +3,23 @@ import { gaussianSource } from '../../src/problem/planted.js';
 import type { BlockMatrix, Problem } from '../../src/problem/types.js';
 
 const STATE_RANK = 2;
+/** Constraints of rank one would take a shortcut that forms no dense Schur matrix. */
+const MEASUREMENT_RANK = 4;
 const NOISE = 0.02;
 
-function outerProduct(v: Float64Array): Float64Array {
-  const packed = new Float64Array(triangle(v.length));
-  for (let i = 0, at = 0; i < v.length; i++) for (let j = 0; j <= i; j++) packed[at++] = v[i] * v[j];
+function sumOfOuterProducts(vectors: Float64Array[]): Float64Array {
+  const packed = new Float64Array(triangle(vectors[0].length));
+  for (const v of vectors) {
+    for (let i = 0, at = 0; i < v.length; i++) for (let j = 0; j <= i; j++) packed[at++] += v[i] * v[j];
+  }
   return packed;
 }
 
 const dot = (x: Float64Array, y: Float64Array): number => x.reduce((sum, value, k) => sum + value * y[k], 0);
 
 /**
- * State tomography with m − 1 noisy measurements along random directions v: the real density matrix ρ of order n, with
- * trace 1, that minimizes Σ |vᵀρv − outcome|. The second block holds the misfits' positive and negative parts.
+ * State tomography with m − 1 noisy measurements E = Σ v vᵀ, each over a few random directions: the real density matrix
+ * ρ of order n, with trace 1, that minimizes Σ |E•ρ − outcome|. The second block holds the misfits' two signs.
  */
 export function tomographyProblem(n: number, m: number, seed: number): Problem {
   const gaussian = gaussianSource(seed);
@@ -24,9 +28,10 @@ export function tomographyProblem(n: number, m: number, seed: number): Problem {
   const A: BlockMatrix[] = [];
   const b: number[] = [];
   gaussian(m - 1).forEach((noise, i) => {
-    const v = gaussian(n);
-    A.push([outerProduct(v), { row: [2 * i, 2 * i + 1], value: [1, -1] }]);
-    b.push(components.reduce((sum, component) => sum + dot(v, component) ** 2, 0) / trace + NOISE * noise);
+    const directions = Array.from({ length: MEASUREMENT_RANK }, () => gaussian(n));
+    const overlaps = directions.flatMap((v) => components.map((component) => dot(v, component)));
+    A.push([sumOfOuterProducts(directions), { row: [2 * i, 2 * i + 1], value: [1, -1] }]);
+    b.push(overlaps.reduce((sum, overlap) => sum + overlap ** 2, 0) / trace + NOISE * noise);
   });
   const identity = new Float64Array(triangle(n));
   for (let i = 0; i < n; i++) identity[positionOf(i, i)] = 1;

@@ -15,11 +15,6 @@ export interface Matrix {
 
 const TRANSPOSED_SHAPE: Record<Shape, Shape> = { full: 'full', lower: 'upper', upper: 'lower' };
 
-// The operations of the kernel `reflectRows`.
-const MIRROR = 0;
-const TRANSPOSE = 1;
-const ADD_TRANSPOSE = 2;
-
 /** Moving an entry through memory takes about as long as this many flops. */
 export const FLOPS_PER_MOVE = 8;
 
@@ -40,34 +35,17 @@ export function lower(a: Matrix): Matrix {
   return view(a.address, a.rows, a.cols, a.rowStride, a.colStride, 'lower');
 }
 
-export function upper(a: Matrix): Matrix {
-  return view(a.address, a.rows, a.cols, a.rowStride, a.colStride, 'upper');
-}
-
 /** Keeps a triangular shape only if it starts on the diagonal. */
 export function submatrix(a: Matrix, row: number, col: number, rows: number, cols: number): Matrix {
   const address = a.address + 8 * (row * a.rowStride + col * a.colStride);
   return view(address, rows, cols, a.rowStride, a.colStride, row === col ? a.shape : 'full');
 }
 
-function reflect(ws: Workspace, a: Float64Array, n: number, operation: number): void {
-  const tasks = taskCount(ws, FLOPS_PER_MOVE * n * n);
-  if (tasks === 1) ws.kernels.reflectRows(0, 0, 1, n, a.byteOffset, operation);
-  else ws.parallel('reflectRows', tasks, tasks, n, a.byteOffset, operation);
-}
-
 /** Copies the lower triangle to the upper. */
 export function mirrorLower(ws: Workspace, a: Float64Array, n: number): void {
-  reflect(ws, a, n, MIRROR);
-}
-
-export function transposeInPlace(ws: Workspace, a: Float64Array, n: number): void {
-  reflect(ws, a, n, TRANSPOSE);
-}
-
-/** a += aᵀ */
-export function addTranspose(ws: Workspace, a: Float64Array, n: number): void {
-  reflect(ws, a, n, ADD_TRANSPOSE);
+  const tasks = taskCount(ws, FLOPS_PER_MOVE * n * n);
+  if (tasks === 1) ws.kernels.mirrorRows(0, 0, 1, n, a.byteOffset);
+  else ws.parallel('mirrorRows', tasks, tasks, n, a.byteOffset);
 }
 
 /** out = diag(factors) a. `out` may be a. */

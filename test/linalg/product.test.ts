@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
-  addTranspose,
+  clearLower,
   lower,
   matrix,
   mirrorLower,
@@ -9,19 +9,9 @@ import {
   scaleRows,
   submatrix,
   transposed,
-  transposeInPlace,
-  upper,
 } from '../../src/linalg/matrix.js';
 import { multiply, multiplySymmetric, multiplyVector } from '../../src/linalg/product.js';
-import {
-  gaussian,
-  lowerPart,
-  maxDifference,
-  product,
-  randomSymmetric,
-  tabulate,
-  transpose,
-} from '../support/oracle.js';
+import { gaussian, lowerPart, maxDifference, product, randomSymmetric, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
 const SHAPES: Shape[] = ['full', 'lower', 'upper'];
@@ -38,7 +28,12 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
     const at = (i: number, j: number) => (i + 1) * whole.rowStride + (j + 1) * whole.colStride;
     for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) data[at(i, j)] = values[i * cols + j];
     const view = submatrix(whole, 1, 1, rows, cols);
-    return { values, data, at, view: { full: view, lower: lower(view), upper: upper(view) }[shape] };
+    return {
+      values,
+      data,
+      at,
+      view: { full: view, lower: lower(view), upper: transposed(lower(transposed(view))) }[shape],
+    };
   }
 
   function checkProduct([rows, inner, cols]: number[], shapes: Shape[], flips: boolean[], beta: number) {
@@ -110,13 +105,11 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
   });
 
   test.each(ORDERS)('entrywise operations of order %i', (n) => {
-    const values = gaussian(n, n, 7);
-    const a = copyInto(ws, values);
-    transposeInPlace(ws, a, n);
-    expect(maxDifference(a, transpose(values, n))).toBe(0);
-    addTranspose(ws, a, n);
     const symmetric = randomSymmetric(n, 7);
-    expect(maxDifference(a, symmetric)).toBe(0);
+    const a = copyInto(ws, symmetric);
+    clearLower(ws, a, n);
+    const above = tabulate(n, n, (i, j) => (j > i ? symmetric[i * n + j] : 0));
+    expect(maxDifference(a, above)).toBe(0);
     a.set(lowerPart(symmetric, n, Number.NaN));
     mirrorLower(ws, a, n);
     expect(maxDifference(a, symmetric)).toBe(0);
