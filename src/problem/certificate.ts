@@ -13,30 +13,37 @@ export function certificateTolerance(tolerance: number): number {
   return Math.max(1e-12, Math.min(tolerance, CERTIFICATE_TOLERANCE));
 }
 
-function relativeTo(error: number, improvement: number): number {
-  return improvement > 0 && Number.isFinite(improvement) && error >= 0 ? error / improvement : Number.POSITIVE_INFINITY;
+export interface RayErrors {
+  readonly error: number;
+  /** The same defect, relative to the size of the ray's terms and not to what it proves. */
+  readonly backward: number;
+}
+
+function relativeTo(error: number, size: number): number {
+  return size > 0 && Number.isFinite(size) && error >= 0 ? error / size : Number.POSITIVE_INFINITY;
 }
 
 /** How far y and Z are from bᵀy > 0, 𝒜*y + Z = 0 and Z ⪰ 0, which leave (P) no feasible point. */
-export function primalInfeasibilityError(ws: Workspace, problem: PackedProblem, { y, Z }: Solution): number {
+export function primalRayErrors(ws: Workspace, problem: PackedProblem, { y, Z }: Solution): RayErrors {
   const norms = constraintNorms(problem);
   let smallestX = 0;
-  let rounding = 0;
+  let size = 0;
   norms.forEach((norm, i) => {
     if (norm > 0) smallestX = Math.max(smallestX, Math.abs(problem.b[i]) / norm);
-    rounding += Number.EPSILON * Math.abs(y[i]) * norm;
+    size += Math.abs(y[i]) * norm;
   });
-  const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + rounding;
+  const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + Number.EPSILON * size;
   // With b zero on every constraint that is not empty, X = 0 sets no scale.
-  return relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y));
+  return { error: relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y)), backward: relativeTo(defect, size) };
 }
 
 /** How far X is from C•X < 0, 𝒜X = 0 and X ⪰ 0, which leave (D) no feasible point. */
-export function dualInfeasibilityError(ws: Workspace, problem: PackedProblem, { X }: Solution): number {
+export function dualRayErrors(ws: Workspace, problem: PackedProblem, { X }: Solution): RayErrors {
   const norms = constraintNorms(problem);
   const residual = applyConstraints(problem, X).map((value, i) => (norms[i] > 0 ? value / norms[i] : 0));
-  const rounding = Number.EPSILON * Math.sqrt(X.reduce((sum, x) => sum + dotProduct(x, x), 0));
-  const defect = Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + rounding;
+  const size = Math.sqrt(X.reduce((sum, x) => sum + dotProduct(x, x), 0));
+  const defect =
+    Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + Number.EPSILON * size;
   const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
-  return relativeTo(defect * costNorm, -costOf(problem, X));
+  return { error: relativeTo(defect * costNorm, -costOf(problem, X)), backward: relativeTo(defect, size) };
 }

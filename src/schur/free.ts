@@ -5,10 +5,15 @@ import { lower, matrix, transposed } from '../linalg/matrix.js';
 import { multiply, multiplyVector } from '../linalg/product.js';
 import { addScaled, scale } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
+import { largestMagnitude } from '../problem/operators.js';
 import { forEachEntry, type PackedBlock } from '../problem/packed.js';
 
 /** A column that elimination shrinks by this much depends on the others. */
 const DEPENDENT = 1e-11;
+/** So does one that it shrinks by this much, as in data printed to eight digits, where the data has no such small entry. */
+const ROUNDED = 1e-7;
+/** A column with no pivot this large waits for the others, so that it does not magnify their rounding. */
+const STABLE = 1e-2;
 
 export class FreeVariables {
   /** The length of w. */
@@ -129,15 +134,21 @@ export class FreeVariables {
   /** Exchange steps on z = Fᵀy. Afterwards an independent line gives one y[i] from z and the other y. */
   private eliminate(lines: Float64Array[], m: number): Uint8Array {
     const isBasic = new Uint8Array(m);
-    const sizes = lines.map((line) => line.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+    const sizes = lines.map(largestMagnitude);
+    const floors = new Float64Array(m).fill(ROUNDED);
     lines.forEach((line, j) => {
+      for (let i = 0; i < m; i++)
+        if (line[i] !== 0 && Math.abs(line[i]) < 10 * ROUNDED * sizes[j]) floors[i] = DEPENDENT;
+    });
+    const exchange = (j: number, least: number): boolean => {
+      const line = lines[j];
       let at = -1;
-      for (let i = 0, largest = DEPENDENT * sizes[j]; i < m; i++) {
-        if (isBasic[i] || Math.abs(line[i]) <= largest) continue;
+      for (let i = 0, largest = least * sizes[j]; i < m; i++) {
+        if (isBasic[i] || Math.abs(line[i]) <= Math.max(largest, floors[i] * sizes[j])) continue;
         largest = Math.abs(line[i]);
         at = i;
       }
-      if (at < 0) return;
+      if (at < 0) return false;
       const pivot = line[at];
       line[at] = -1;
       scale(this.ws, line, -1 / pivot, line);
@@ -150,22 +161,31 @@ export class FreeVariables {
       isBasic[at] = 1;
       this.variables.push(j);
       this.basic.push(at);
-    });
+      return true;
+    };
+    const waiting = Array.from(lines.keys()).filter((j) => !exchange(j, STABLE));
+    for (const j of waiting) exchange(j, 0);
     return isBasic;
   }
 
   private findRay(lines: Float64Array[]): Float64Array | null {
     const { cost } = this.block;
     const independent = new Set(this.variables);
+    let best: { j: number; slope: number } | null = null;
+    let clearest = 1e3 * DEPENDENT;
     for (const [j, line] of lines.entries()) {
       if (independent.has(j)) continue;
-      const ray = new Float64Array(cost.length);
-      ray[j] = 1;
-      for (const [k, variable] of this.variables.entries()) ray[variable] = -line[this.basic[k]];
-      const slope = ray.reduce((sum, value, k) => sum + value * cost[k], 0);
-      const size = ray.reduce((sum, value, k) => sum + Math.abs(value * cost[k]), 0);
-      if (Math.abs(slope) > 1e3 * DEPENDENT * size) return ray.map((value) => -value / slope);
+      const terms = this.variables.map((variable, k) => line[this.basic[k]] * cost[variable]);
+      const slope = terms.reduce((sum, term) => sum - term, cost[j]);
+      const size = terms.reduce((sum, term) => sum + Math.abs(term), Math.abs(cost[j]));
+      if (Math.abs(slope) <= clearest * size) continue;
+      clearest = Math.abs(slope) / size;
+      best = { j, slope };
     }
-    return null;
+    if (!best) return null;
+    const ray = new Float64Array(cost.length);
+    ray[best.j] = -1 / best.slope;
+    for (const [k, variable] of this.variables.entries()) ray[variable] = lines[best.j][this.basic[k]] / best.slope;
+    return ray;
   }
 }

@@ -1,6 +1,6 @@
 // Points and rays that have been checked on the caller's own data. A status comes only from one of these.
 import type { Workspace } from '../linalg/workspace.js';
-import { certificateTolerance, dualInfeasibilityError, primalInfeasibilityError } from '../problem/certificate.js';
+import { certificateTolerance, dualRayErrors, primalRayErrors } from '../problem/certificate.js';
 import { type Measurement, measure, worstError } from '../problem/dimacs.js';
 import { costOf, dotProduct } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
@@ -43,6 +43,7 @@ function balancedForm(problem: PackedProblem): Reduction | null {
 /**
  * Where variables differ in size by many orders, the rounding of an exact certificate is large beside norms that mix
  * them. So the error is also measured with each variable rescaled by a power of two, which changes no digit.
+ * That counts only for a ray that is also nearly exact in the caller's units, so badly chosen scales prove nothing.
  */
 export function certificateError(
   ws: Workspace,
@@ -50,10 +51,11 @@ export function certificateError(
   side: 'primal' | 'dual',
   ray: Solution,
 ): number {
-  const errorOf = side === 'primal' ? primalInfeasibilityError : dualInfeasibilityError;
-  const error = errorOf(ws, problem, ray);
-  const balanced = error > certificateTolerance(0) ? balancedForm(problem) : null;
-  return balanced ? Math.min(error, errorOf(ws, balanced.problem, balanced.reduce(ray))) : error;
+  const errorsOf = side === 'primal' ? primalRayErrors : dualRayErrors;
+  const { error, backward } = errorsOf(ws, problem, ray);
+  const balanced = error > Math.max(backward, certificateTolerance(0)) ? balancedForm(problem) : null;
+  if (!balanced) return error;
+  return Math.min(error, Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error));
 }
 
 /** Normalizes a ray to bᵀy = 1 or C•X = −1, and measures it. */

@@ -1,7 +1,7 @@
 // The errors that statuses rest on.
 import { expect, it } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace.js';
-import { dualInfeasibilityError, primalInfeasibilityError } from '../../src/problem/certificate.js';
+import { dualRayErrors, primalRayErrors } from '../../src/problem/certificate.js';
 import { measure, worstError } from '../../src/problem/dimacs.js';
 import { packProblem } from '../../src/problem/pack.js';
 import { dimacsErrors } from '../support/answers.js';
@@ -10,6 +10,8 @@ import { block, EVERY_CONE, feasibleProblem, inside, psd, rescaleRows, times } f
 import { seeded } from '../support/random.js';
 
 const ws = await Workspace.create();
+const primalError = (problem, point) => primalRayErrors(ws, problem, point).error;
+const dualError = (problem, point) => dualRayErrors(ws, problem, point).error;
 
 it.each([psd(9), ...EVERY_CONE])('measures the six DIMACS errors on a $type block of size $size', (own) => {
   const random = seeded(1);
@@ -56,17 +58,17 @@ it.each([
     [1e-9, 1e9],
   ]) {
     const problem = packProblem({ ...NEITHER, b: NEITHER.b.map((v) => ofB * v), C: times(ofC, NEITHER.C) });
-    for (const errorOf of [primalInfeasibilityError, dualInfeasibilityError]) {
-      expect(errorOf(ws, problem, point)).toBeGreaterThanOrEqual(least);
-      expect(errorOf(ws, problem, point)).toBeLessThanOrEqual(most);
+    for (const errorOf of [primalError, dualError]) {
+      expect(errorOf(problem, point)).toBeGreaterThanOrEqual(least);
+      expect(errorOf(problem, point)).toBeLessThanOrEqual(most);
     }
   }
-  const rescaled = dualInfeasibilityError(ws, packProblem(rescaleRows(NEITHER, seeded(1), 9)), point);
+  const rescaled = dualError(packProblem(rescaleRows(NEITHER, seeded(1), 9)), point);
   expect(rescaled >= least && rescaled <= most).toBe(true);
 });
 
 it('rejects a ray that is outside the cone', () => {
-  expect(primalInfeasibilityError(ws, packProblem(NEITHER), ray([], [1, -1], [-1, 1, 1]))).toBeGreaterThan(0.5);
+  expect(primalError(packProblem(NEITHER), ray([], [1, -1], [-1, 1, 1]))).toBeGreaterThan(0.5);
   const unconstrained = packProblem({ ...NEITHER, A: [], b: [] });
-  expect(dualInfeasibilityError(ws, unconstrained, ray([1, -1, 0], [], []))).toBeGreaterThan(0.5);
+  expect(dualError(unconstrained, ray([1, -1, 0], [], []))).toBeGreaterThan(0.5);
 });

@@ -177,6 +177,10 @@ it('keeps a constraint that is only nearly dependent, and a pair whose costs do 
 
 it.each([
   { name: 'an empty', problem: withDependentRow(sparse, [0, 0, 0, 0], 2) },
+  {
+    name: 'an empty, beside a huge b,',
+    problem: withDependentRow({ ...sparse, b: sparse.b.map((v) => 1e20 * v) }, [0, 0, 0, 0], 2),
+  },
   { name: 'a repeated', problem: withDependentRow(sparse, [0, 1, 0, 0], 1e-4) },
   { name: 'a dependent', problem: withDependentRow(sparse, [2, 0, -0.1, 7], -1) },
   { name: 'a dependent dense', problem: withDependentRow(dense, fullRow(dense), 1) },
@@ -267,6 +271,36 @@ describe.each(METHODS)('large bounds under %s', (method) => {
       expectValue(Math.abs(objective), bound);
     }
   });
+});
+
+it.each([17, 12, 9])('solves free variables that follow from others to %d digits', async (digits) => {
+  const base = random([block('free', 3), psd(5)], 9);
+  const widen = (part: Float64Array, k: number) =>
+    k > 0
+      ? part
+      : Float64Array.of(dot(part, [0.3, 1e-3, 0]), ...part, dot(part, [1, Math.PI, -2])).map((v) =>
+          Number(v.toPrecision(digits)),
+        );
+  const problem = { ...mapData(base, widen), blocks: base.blocks.with(0, block('free', 5)) };
+  expectValue((await solveChecked(problem)).objective, (await solveChecked(base)).objective);
+});
+
+it.each([1e-15, 1e-17, 1e-60, 1e-290])('is not misled by noise of %d in place of zeros', async (size) => {
+  for (const density of [0.02, 0.3, 1]) {
+    const base = random([psd(8), block('nonnegative', 5)], 15, 0.2);
+    const source = seeded(2);
+    const noisy = (matrix) => add(matrix, size, randomMatrix(base.blocks, source, density));
+    const problem = { ...base, C: noisy(base.C), A: base.A.map(noisy) };
+    const [result, clean] = [await solveChecked(problem), await solveChecked(base)];
+    expectValue(result.objective, clean.objective);
+    expect(result.iterations).toBeLessThanOrEqual(clean.iterations + 1);
+  }
+});
+
+it('leaves the units alone when better ones would be out of range', async () => {
+  const { C, A, b } = random([psd(2)], 1);
+  const blocks = [block('nonnegative', 3), psd(2)];
+  await solveChecked({ blocks, C: [new Float64Array(3).fill(1e-290), ...C], A: [[new Float64Array(3), ...A[0]]], b });
 });
 
 it('solves thousands of tiny blocks', async () => {

@@ -49,7 +49,7 @@ describe.each(METHODS)('%s', (method) => {
     }
   });
 
-  it.each([0, 1e-200, 1e-9, 1, 1e4])('recovers from a meaningless start of size %d', async (size) => {
+  it.each([0, 1e-200, 1e-9, 1, 1e4, 1e9, 1e200])('recovers from a meaningless start of size %d', async (size) => {
     const random = seeded(3);
     const [X, Z] = [0, 1].map(() => times(size, randomMatrix(blocks, random)));
     await solveChecked(problem, { method, start: { X, y: problem.b.map(() => size * random.normal()), Z } });

@@ -68,7 +68,7 @@ function misfit(b: Float64Array, norms: Float64Array, { constraints, weights }: 
   const sizeOfX = b.reduce((most, value, i) => (norms[i] > 0 ? Math.max(most, Math.abs(value) / norms[i]) : most), 0);
   const excess = constraints.reduce((sum, i, k) => sum + weights[k] * b[i], 0);
   const size = constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * norms[i] * sizeOfX, 0);
-  return [excess, Math.abs(excess) / (size || largestMagnitude(b) || 1)];
+  return [excess, Math.abs(excess) / (size || Math.min(1, largestMagnitude(b)) || 1)];
 }
 
 function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {

@@ -6,7 +6,7 @@ import { dropDependent } from './dependent.js';
 import { embedCones } from './embed.js';
 import { balanceAroundBounds } from './loose.js';
 import { joinSplitVariables } from './pairs.js';
-import { checkRange } from './range.js';
+import { rangeError } from './range.js';
 import { chain, type Reduction, unchanged } from './reduction.js';
 import { regroupBlocks } from './regroup.js';
 
@@ -29,14 +29,21 @@ export function reshape(problem: PackedProblem, keepPath: boolean): Reduction {
   return joined ? chain(chain(regrouped, joined), regroupBlocks(joined.problem, false)) : regrouped;
 }
 
+/** The problem in better units where there are any, and the norms of its constraints. */
+function balance(reshaped: Reduction): [Reduction, Float64Array] {
+  const norms = constraintNorms(reshaped.problem);
+  const error = rangeError(reshaped.problem, norms);
+  if (error) throw error;
+  const scaling = balanceAroundBounds(reshaped.problem, norms);
+  if (!scaling) return [reshaped, norms];
+  const scaled = constraintNorms(scaling.problem);
+  return rangeError(scaling.problem, scaled) ? [reshaped, norms] : [chain(reshaped, scaling), scaled];
+}
+
 /** The reductions that look at the numbers. */
 export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
-  const given = constraintNorms(reshaped.problem);
-  checkRange(reshaped.problem, given);
-  const scaling = balanceAroundBounds(reshaped.problem, given);
-  const balanced = chain(reshaped, scaling);
-  const scaled = scaling ? constraintNorms(scaling.problem) : given;
-  const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, scaled);
+  const [balanced, balancedNorms] = balance(reshaped);
+  const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, balancedNorms);
   const contradiction = ray && balanced.restore({ ...zeroSolution(balanced.problem), y: ray });
   return { ...chain(balanced, reduction), norms, contradiction, warnings };
 }
