@@ -1,8 +1,9 @@
 // Embeds the Wasm kernels and the WGSL shaders in TypeScript modules, so that users have no assets to serve.
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import asc from 'assemblyscript/asc';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -12,10 +13,12 @@ const filesIn = (folder, suffix) =>
     .sort()
     .map((name) => `${folder}/${name}`);
 
+const COMPILER = createRequire(import.meta.url).resolve('assemblyscript/package.json');
 const FLAGS = `--outFile kernels.wasm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
   --importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536`.split(/\s+/);
 
 async function compile(entries) {
+  const { default: asc } = await import('assemblyscript/asc');
   let binary;
   const writeFile = (_name, contents) => {
     binary = contents;
@@ -34,13 +37,26 @@ function signatures(file) {
   });
 }
 
-const entries = filesIn('kernels', '.ts');
-const binary = Buffer.from(await compile(entries)).toString('base64');
+/** A comment that changes with anything that the compiled kernels depend on. */
+function fingerprint() {
+  const sources = readdirSync('kernels', { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const files = [...sources.sort().map((name) => `kernels/${name}`), 'scripts/generate.mjs', COMPILER];
+  const inputs = JSON.stringify(files.map((file) => [file, readFileSync(file, 'utf8')]));
+  return `// From sources with the SHA-256 ${createHash('sha256').update(inputs).digest('hex')}\n`;
+}
+
+/** Compiling is the slowest part of a build, and npm builds twice when it installs from git. */
+async function generateKernels(target) {
+  const stamp = fingerprint();
+  if (existsSync(target) && readFileSync(target, 'utf8').endsWith(stamp)) return;
+  const entries = filesIn('kernels', '.ts');
+  const binary = Buffer.from(await compile(entries)).toString('base64');
+  const types = `export interface Kernels {\n${entries.flatMap(signatures).join('\n')}\n}\n`;
+  writeFileSync(target, `${types}export const KERNELS_BASE64: string = '${binary}';\n${stamp}`);
+}
+
 mkdirSync('src/generated', { recursive: true });
-writeFileSync(
-  'src/generated/kernels.ts',
-  `export interface Kernels {\n${entries.flatMap(signatures).join('\n')}\n}\nexport const KERNELS_BASE64: string = '${binary}';\n`,
-);
+await generateKernels('src/generated/kernels.ts');
 
 const camelCase = (name) => name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
 const shaders = filesIn('shaders', '.wgsl').map(

@@ -28,7 +28,7 @@ export function checkAnswers(answers: Answer[], backend: string): void {
 export function install(app: string, source: string, ...flags: string[]): string {
   cpSync(join(ROOT, 'test/package'), app, { recursive: true });
   writeFileSync(join(app, 'package.json'), JSON.stringify({ name: 'app', private: true, type: 'module' }));
-  run(app, 'npm', 'install', '--no-audit', '--no-fund', ...flags, source);
+  run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...flags, source);
   return app;
 }
 

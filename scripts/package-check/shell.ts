@@ -13,7 +13,7 @@ function userEnvironment(): NodeJS.ProcessEnv {
 }
 
 export function attempt(cwd: string, command: string, ...args: string[]): SpawnSyncReturns<string> {
-  return spawnSync(command, args, { cwd, env: userEnvironment(), encoding: 'utf8', timeout: 300_000 });
+  return spawnSync(command, args, { cwd, env: userEnvironment(), encoding: 'utf8', timeout: 600_000 });
 }
 
 /** Returns the standard output of a command that has to succeed. */
