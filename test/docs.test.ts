@@ -1,7 +1,7 @@
 // Runs each ```js sample of the README and docs/ as a program of its own, against the built package. A comment after
 // `console.log(…);` is what it must print. Samples that only run in a page are fenced ```html or ```js browser.
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { ROOT, runNode } from './support/node.js';
 
@@ -51,4 +51,23 @@ test.each(pages.flatMap(samplesOf))('$page, line $line', async ({ code }) => {
 test('a sample whose comment is wrong, or that throws, is caught', async () => {
   expect(await run('console.log(1 + 1, [3]); // 3')).toEqual({ printed: ['2 [ 3 ]'], expected: ['3'] });
   await expect(run("import { nothing } from 'longstep';")).rejects.toThrow(/nothing/);
+});
+
+/** The anchors that GitHub gives to a page's headings. */
+function anchorsOf(file) {
+  return [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+test.each(pages)('the links of %s lead somewhere', (page) => {
+  const prose = readFileSync(join(ROOT, page), 'utf8').replace(/^ *```[\s\S]*?^ *```|`[^`\n]*`|^ {4}.*/gm, '');
+  const broken = [...prose.matchAll(/\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)/g)].filter(([, path, anchor]) => {
+    const file = join(ROOT, path ? join(dirname(page), path) : page);
+    return !existsSync(file) || (anchor !== '' && !anchorsOf(file).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
