@@ -4,7 +4,7 @@ status, 2 for bad usage, bad input or a refusal.`;
 const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --method M           predictor-corrector (default) or long-step
   --tolerance X        bound on all six DIMACS errors (default 1e-7)
-  --max-iterations N   default 100, or 500 for long-step
+  --max-iterations N   default 200, or 500 for long-step
   --time-limit S       stop after S seconds, with the best point so far
   --theta X            width of the neighborhood, between 0 and 1 (default 0.3)
   --gamma X            long-step target, below 1 and at most 2 theta (default 0.5)

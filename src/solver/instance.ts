@@ -76,9 +76,7 @@ export class Instance {
       !hasStart && !mixed,
     );
     this.cone = new ProductCone(ws, embedded ? [...cones, new NonnegativeCone(1)] : cones);
-    this.nominal = hasStart
-      ? { b: 1, C: 1 }
-      : { b: Math.sqrt(this.cone.degree), C: 1 / ((globalThis as any).X.pc ?? DUAL_START) };
+    this.nominal = hasStart ? { b: 1, C: 1 } : { b: Math.sqrt(this.cone.degree), C: 1 / DUAL_START };
     const free = this.freeAt < 0 ? null : new FreeVariables(ws, blocks[this.freeAt], this.rowScale);
     this.b = ws.f64(free?.dimension ?? this.rowScale.length);
     this.C = this.cone.vector();

@@ -61,7 +61,7 @@ export function checkOptions(options: SolverOptions): Settings {
   const { theta = 0.3, gamma = Math.min(0.5, 2 * theta), method = 'predictor-corrector' } = chosen;
   if (gamma > 2 * theta)
     throw refuse('gamma', `gamma must be at most twice theta, which is ${2 * theta}, not ${gamma}`);
-  const maxIterations = method === 'long-step' ? 500 : 100;
+  const maxIterations = method === 'long-step' ? 500 : 200;
   return {
     backend: 'auto',
     precision: 'auto',

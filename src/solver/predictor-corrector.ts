@@ -11,9 +11,9 @@ const LEAST_SIGMA = 1e-3;
 const MOST_SIGMA = 0.5;
 /** Eigenvalues of V below this times √μ are lifted toward it. */
 const LOW = 0.8;
-/** Centrality correctors end once μ falls by this share, or when one makes it smaller by less than this factor. */
+const MOST_CORRECTORS = 3;
+/** No centrality corrector is tried once μ falls by this share. */
 const ENOUGH_PROGRESS = 0.98;
-const LEAST_GAIN = 1.02;
 
 /** Mehrotra's predictor and corrector, then Gondzio's centrality correctors, all as targets D_v in V-space. */
 export class PredictorCorrector implements StepRule {
@@ -23,7 +23,8 @@ export class PredictorCorrector implements StepRule {
     private readonly instance: Instance,
     private readonly newton: Newton,
     private readonly settings: { theta: number; gamma: number },
-    private readonly correctors: number,
+    /** What a centrality corrector costs, as a share of an iteration without one. */
+    private readonly price: number,
   ) {
     this.directions = [newton.direction(), newton.direction()];
   }
@@ -33,16 +34,16 @@ export class PredictorCorrector implements StepRule {
     let [best, other] = this.directions;
     await paperDirection(cone, this.newton, point, 0, other);
     await this.correct(point, other, best);
-    if (this.correctors === 0) return { direction: best };
 
     let step = stepInNeighborhood(cone, point, best, this.settings.theta);
-    for (let round = 0; round < this.correctors && step * best.eta < ENOUGH_PROGRESS; round++) {
+    for (let round = 0; round < MOST_CORRECTORS && this.isWorthCorrecting(best, step); round++) {
       await this.recenter(point, best, step, other);
       const longer = stepInNeighborhood(cone, point, other, this.settings.theta);
-      const gain = (1 - step * best.eta) / (1 - longer * other.eta);
-      if (!(gain > 1)) break;
+      // Progress is counted in digits of μ.
+      const gain = Math.log1p(-longer * other.eta) / Math.log1p(-step * best.eta) - 1;
+      if (!(longer * other.eta > step * best.eta)) break;
       [best, other, step] = [other, best, longer];
-      if (gain < LEAST_GAIN) break;
+      if (gain < 0.01 + this.price / 2) break;
     }
     return { direction: best, step };
   }
@@ -50,6 +51,11 @@ export class PredictorCorrector implements StepRule {
   fallback(point: Point, used: Direction): Promise<Proposal> {
     const spare = this.directions[used === this.directions[0] ? 1 : 0];
     return paperDirection(this.instance.cone, this.newton, point, this.settings.gamma, spare);
+  }
+
+  /** A corrector gains most where the step is short, so the dearer it is, the shorter the step has to be. */
+  private isWorthCorrecting({ eta }: Direction, step: number): boolean {
+    return step * eta < ENOUGH_PROGRESS - this.price;
   }
 
   /**

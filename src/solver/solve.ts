@@ -16,8 +16,6 @@ import { outcomeOf } from './result.js';
 import { coldStart, feasibleStart, isFeasible, warmStart } from './start.js';
 import type { Result, SolverOptions } from './types.js';
 
-(globalThis as any).X ??= {};
-
 /** A certificate that presolve found, if it holds on the caller's data. */
 function earlyCertificate({ problem, settings }: Run, instance: Instance): Certificate | undefined {
   const rays = [

@@ -73,13 +73,8 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   await constraints.apply(x, residual);
   addScaled(ws, residual, -1, b);
   const distance = Math.hypot(norm(ws, residual), norm(ws, instance.firstResidual.all));
-  const size = Math.max(1, norm(ws, x.all), norm(ws, z.all));
-  const X = (globalThis as any).X;
-  const mu = Math.max(
-    Math.abs(dot(ws, x.all, z.all)) / cone.degree,
-    ((X.wm ?? 1) * distance ** (X.wp ?? 1)) / cone.degree,
-    1e-10 * size * size,
-  );
+  const size = Math.max(1, norm(ws, x.all)) * Math.max(1, norm(ws, z.all));
+  const mu = Math.max(Math.abs(dot(ws, x.all, z.all)) / cone.degree, (0.1 * distance) / cone.degree, 1e-12 * size);
   // A guess that is further from optimal than X = Z = I is no help.
   if (!(mu < 1)) return coldStart(instance);
   combine(ws, z.all, 1, x.all, -1, z.all);

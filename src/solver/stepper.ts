@@ -20,6 +20,9 @@ const WORTH_F32 = 2e6;
 const SAFE_PIVOT = 1e-3;
 const POOR_PIVOT = 1e-10;
 const MANY_REFINEMENTS = 5;
+/** A centrality corrector takes this times n³ on a block of order n; any iteration, as long as this many flops. */
+const CORRECTOR_FLOPS = 15;
+const OVERHEAD_FLOPS = 3e7;
 
 export interface Step {
   readonly direction: Direction;
@@ -31,13 +34,11 @@ export interface Step {
   readonly converged: boolean;
 }
 
-/** A centrality corrector saves about a tenth of the iterations, so its cost is weighed against an iteration's. */
-function affordableCorrectors({ blocks, constraints }: Instance, denseFlops: number): number {
-  const X = (globalThis as any).X;
+function correctorPrice({ blocks, constraints }: Instance, denseFlops: number): number {
   const scaling = cubes(blocks);
-  const iteration =
-    SCALING_FLOPS * scaling + constraints.sparseFlops + denseFlops / 2 + constraints.count ** 3 / 3 + (X.free ?? 1e8);
-  return X.corr ?? Math.min(3, Math.floor(iteration / (2 * SCALING_FLOPS * scaling)));
+  const m = constraints.count;
+  const iteration = SCALING_FLOPS * scaling + constraints.sparseFlops + denseFlops / 2 + m ** 3 / 3 + OVERHEAD_FLOPS;
+  return (CORRECTOR_FLOPS * scaling) / iteration;
 }
 
 /** Takes one iterate to the next. */
@@ -71,7 +72,7 @@ export class Stepper {
     this.rule =
       settings.method === 'long-step'
         ? longStep(cone, this.newton, settings.gamma)
-        : new PredictorCorrector(instance, this.newton, settings, affordableCorrectors(instance, this.denseFlops));
+        : new PredictorCorrector(instance, this.newton, settings, correctorPrice(instance, this.denseFlops));
   }
 
   /** Writes the next iterate into `next`. Returns null if there is none. */

@@ -27,7 +27,7 @@ export interface SolverOptions {
   method?: Method;
   /** The bound on all six DIMACS errors. Default 1e-7. */
   tolerance?: number;
-  /** Default 100, or 500 for `long-step`. */
+  /** Default 200, or 500 for `long-step`. */
   maxIterations?: number;
   /** In seconds. No limit by default. */
   timeLimit?: number;
