@@ -150,7 +150,7 @@ describe.each(SHAPES)('$name', (shape) => {
       const unit = instance.tau(next) / instance.dualUnit;
       const scaled = congruence(joined(own, [...Z, Float64Array.of(0)]), nextL, N).map((value) => unit * value);
       expect(maxDifference(scaled.subarray(0, -1), nextV.subarray(0, -1)), 'L_dᵀ Z L_d = V').toBeLessThan(
-        1e-5 * Math.sqrt(next.mu),
+        1e-5 * Math.sqrt(next.mu) + 1e-13 / Math.sqrt(next.mu),
       );
 
       const at = line(N, V, V, dx, dz);

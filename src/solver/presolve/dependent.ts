@@ -117,9 +117,11 @@ function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
   const builder = new RowsBuilder(packedLength(block), isMatrix(block));
   rows.constraints.forEach((i, r) => {
     if (place[i] < 0) return;
-    if (rows.kind === 'dense') return builder.addWhole(place[i], rows.values[r]);
-    forEachEntry(rows, r, (position, value) => builder.add(position, value));
-    builder.endRow(place[i]);
+    if (rows.kind === 'dense') builder.addWhole(place[i], rows.values[r]);
+    else {
+      forEachEntry(rows, r, (position, value) => builder.add(position, value));
+      builder.endRow(place[i]);
+    }
   });
   return { ...block, rows: builder.finish() };
 }
