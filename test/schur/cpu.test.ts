@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace.js';
 import { triangle } from '../../src/problem/packed.js';
+import { groupWidth } from '../../src/schur/backend.js';
 import { DenseData } from '../../src/schur/cpu/data.js';
 import { createCpuSchur } from '../../src/schur/cpu/schur.js';
 import { heavyColumns } from '../../src/schur/heavy.js';
@@ -40,6 +41,7 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
 
   describe.each([
     { mode: 'resident, on one thread', budget: undefined, ws: single },
+    { mode: 'half resident, on one thread', budget: 4 * m * groupWidth(group.orders), ws: single },
     { mode: 'streamed and in bands, on three threads', budget: 0, ws: threaded },
   ])('$mode', ({ budget, ws }) => {
     it('applies the data and its adjoint exactly', async () => {

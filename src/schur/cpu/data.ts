@@ -27,24 +27,30 @@ export function columnSpan(width: number, threads: number): number {
   return Math.max(MIN_SPAN, 8 * Math.ceil(width / (8 * tasks)));
 }
 
+/** A copy is only a convenience, so it leaves room for the f32 B and for all that is allocated later. */
+function affordableBytes(ws: Workspace, { orders, scales }: DenseGroup): number {
+  return Math.min(RESIDENT_BYTES, Math.max(0, ws.available - 4 * scales.length * groupWidth(orders)) / 3);
+}
+
 /**
  * A group's data, where the kernels can reach it. If it takes at most `residentBytes` it is copied into the workspace
- * once. Otherwise each pass streams it through a staging area, and it costs no memory.
+ * once. Otherwise at most half of it is, and each pass streams the rest through a staging area.
  */
 export class DenseData {
   readonly rows: number;
   readonly width: number;
   private readonly scales: Float64Array;
   private readonly store: Float64Array;
-  /** The rows that `store` holds. */
-  private readonly capacity: number;
+  /** `store` holds this many rows for good, and after them a staging area of `staged` rows. */
+  private readonly held: number;
+  private readonly staged: number;
   /** Takes the second result of a pass that has only one vector. */
   private readonly discard: Float64Array;
 
   constructor(
     private readonly ws: Workspace,
     readonly group: DenseGroup,
-    residentBytes: number = Math.min(RESIDENT_BYTES, ws.available / 3),
+    residentBytes: number = affordableBytes(ws, group),
   ) {
     this.rows = group.scales.length;
     this.width = groupWidth(group.orders);
@@ -53,13 +59,15 @@ export class DenseData {
     this.discard = ws.f64(Math.max(this.rows, this.width));
     const rowBytes = 8 * this.width;
     const round = PANEL_ROWS * ws.threads;
-    const staged = round * Math.max(1, Math.floor(Math.min(STAGING_BYTES, residentBytes) / (round * rowBytes)));
-    this.capacity = this.rows * rowBytes <= residentBytes ? this.rows : Math.min(this.rows, staged);
-    this.store = ws.f64(this.capacity * this.width);
+    const rowsIn = (bytes: number): number => round * Math.floor(bytes / (round * rowBytes));
+    const bytes = this.rows * rowBytes;
+    this.held = bytes <= residentBytes ? this.rows : rowsIn(Math.min(residentBytes, bytes / 2));
+    this.staged = Math.min(this.rows - this.held, Math.max(round, rowsIn(Math.min(STAGING_BYTES, residentBytes))));
+    this.store = ws.f64((this.held + this.staged) * this.width);
     // Mapping fresh pages costs far more than copying to them, and unlike the copy it can be shared among threads.
     const { byteOffset, byteLength } = this.store;
     ws.parallel('denseTouch', Math.ceil(byteLength / TOUCH_BYTES), byteOffset, byteLength, TOUCH_BYTES);
-    if (this.resident) this.copyRows(0, this.rows);
+    this.copyRows(0, this.held, 0);
   }
 
   /** `results[k][i]` = scaled row i · `vectors[k]`, entry by entry, for one or two vectors in the workspace. */
@@ -126,22 +134,18 @@ export class DenseData {
 
   /** The rows from `start` to `end`, at most `limit` at a time. */
   *batches(start: number, end: number, limit: number = this.rows): Generator<Batch> {
-    const step = Math.min(limit, this.capacity);
-    for (let first = start; first < end; first += step) {
-      const count = Math.min(step, end - first);
-      if (!this.resident) this.copyRows(first, count);
-      const address = this.store.byteOffset + (this.resident ? 8 * first * this.width : 0);
+    const { held } = this;
+    for (let first = start, count = 0; first < end; first += count) {
+      count = Math.min(limit, end - first, first < held ? held - first : this.staged);
+      if (first >= held) this.copyRows(first, count, held);
+      const address = this.store.byteOffset + 8 * Math.min(first, held) * this.width;
       yield { first, count, address, scales: this.scales.byteOffset + 8 * first };
     }
   }
 
-  private get resident(): boolean {
-    return this.capacity === this.rows;
-  }
-
-  private copyRows(first: number, count: number): void {
+  private copyRows(first: number, count: number, place: number): void {
     const { orders, matrices } = this.group;
-    let at = 0;
+    let at = place * this.width;
     for (let row = first; row < first + count; row++) {
       for (let block = 0; block < orders.length; block++) {
         const matrix = matrices[block][row];
