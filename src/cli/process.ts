@@ -5,7 +5,9 @@ import { LongstepError } from '../platform/errors.js';
 export class CommandError extends Error {}
 
 export function describeFailure(error: unknown): string {
-  if (error instanceof CommandError || error instanceof LongstepError) return error.message;
+  if (error instanceof CommandError) return error.message;
+  // The library names data as code does, and a file counts from 1.
+  if (error instanceof LongstepError) return error.message.replace(/^A\[(\d+)\] /, (_, i) => `constraint ${+i + 1} `);
   const message = error instanceof Error ? error.message : String(error);
   if (/allocation failed|out of memory|could not allocate/i.test(message)) return `out of memory (${message})`;
   // A stack is of use in a report of the fault, and to nobody else.

@@ -101,6 +101,14 @@ describe('solve', () => {
     expect(child.signalCode).toBe('SIGINT');
   });
 
+  test('counts constraints from 1 in a refusal of their numbers', () => {
+    const { run } = longstep({ huge: CSDP_PROBLEMS.optimal.replace('2 1 2 2 1', '2 1 2 2 1e200') });
+    expect(run(['solve', 'huge', '-q'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('constraint 2 has'),
+    });
+  });
+
   test('is quiet about closed pipes, and still writes its file', async () => {
     const { start, read } = longstep();
     const { child, ended } = start(['solve', 'optimal', '-q', '-o', 'out']);
