@@ -7,9 +7,9 @@ import { balanceBlocks } from './balance.js';
 import { blockwise, chain, type Reduction, unchanged } from './reduction.js';
 
 /** A bound is loose if it is this many times larger than 1, and than every number below it. */
-const GAP = 1e7;
+const GAP = 1e5;
 /** It is brought down to this many times those: small enough to do no harm, and still in reach should it bind. */
-const LEFT = 1e5;
+const LEFT = 1e2;
 
 /** An entry of b or of C. If it is a bound, `slack` is the index of its variable in the nonnegative block. */
 interface Entry {
