@@ -1,9 +1,5 @@
-// Entrywise work on n × n matrices with a diagonal one, whose diagonal is given as a vector.
-
-/** out[i, j] = a[i, j] × rows[i] × columns[j] */
-export function scaleBothSides(n: i32, out: usize, a: usize, rows: usize, columns: usize): void {
-  for (let i = 0; i < n; i++, out += 8 * n, a += 8 * n) scaleRow(n, out, a, load<f64>(rows + 8 * i), columns);
-}
+// Entrywise work on n × n matrices with a diagonal one, whose diagonal is given as a vector. A task has `share` rows.
+import { bandStart, clear, copyScaled, get, put } from './shared/rows';
 
 function scaleRow(n: i32, out: usize, a: usize, factor: f64, columns: usize): void {
   const end = <usize>n * 8;
@@ -15,26 +11,45 @@ function scaleRow(n: i32, out: usize, a: usize, factor: f64, columns: usize): vo
   if (at < end) store<f64>(out + at, load<f64>(a + at) * load<f64>(columns + at) * factor);
 }
 
-/** a[i, j] /= (v[i] + v[j])/2 */
-export function divideByMeans(n: i32, a: usize, v: usize): void {
-  for (let i = 0; i < n; i++, a += 8 * n) divideRow(n, a, load<f64>(v + 8 * i), v);
-}
-
-function divideRow(n: i32, a: usize, own: f64, v: usize): void {
-  for (let at: usize = 0; at < <usize>n * 8; at += 8)
-    store<f64>(a + at, (2 * load<f64>(a + at)) / (own + load<f64>(v + at)));
-}
-
-/** The H with zeros above the diagonal for which H + Hᵀ = a. */
-export function lowerHalf(n: i32, out: usize, a: usize): void {
-  for (let i = 0; i < n; i++, out += 8 * n, a += 8 * n) {
-    memory.copy(out, a, 8 * i);
-    store<f64>(out + 8 * i, load<f64>(a + 8 * i) / 2);
-    memory.fill(out + 8 * i + 8, 0, 8 * (n - i - 1));
+export function scaleBothSides(
+  task: i32,
+  _thread: i32,
+  share: i32,
+  n: i32,
+  out: usize,
+  a: usize,
+  rows: usize,
+  columns: usize,
+): void {
+  for (let i = task * share; i < min(n, (task + 1) * share); i++) {
+    scaleRow(n, out + 8 * n * i, a + 8 * n * i, get(rows, i), columns);
   }
 }
 
-/** The lower triangle of out[i, j] = a[i, j] × scales[i] × scales[j]. */
-export function scaleLowerBothSides(n: i32, out: usize, a: usize, scales: usize): void {
-  for (let i = 0; i < n; i++, out += 8 * n, a += 8 * n) scaleRow(i + 1, out, a, load<f64>(scales + 8 * i), scales);
+/** A task has one of `bands` bands of equal area. */
+export function scaleLower(task: i32, _thread: i32, bands: i32, n: i32, out: usize, a: usize, scales: usize): void {
+  for (let i = bandStart(task, bands, n), end = bandStart(task + 1, bands, n); i < end; i++) {
+    scaleRow(i + 1, out + 8 * n * i, a + 8 * n * i, get(scales, i), scales);
+  }
+}
+
+function divideRow(n: i32, a: usize, own: f64, v: usize): void {
+  const splat = f64x2.splat(own);
+  for (; n >= 2; n -= 2, a += 16, v += 16) {
+    v128.store(a, f64x2.div(f64x2.add(v128.load(a), v128.load(a)), f64x2.add(splat, v128.load(v))));
+  }
+  if (n > 0) store<f64>(a, (2 * load<f64>(a)) / (own + load<f64>(v)));
+}
+
+export function divideByMeans(task: i32, _thread: i32, share: i32, n: i32, a: usize, v: usize): void {
+  for (let i = task * share; i < min(n, (task + 1) * share); i++) divideRow(n, a + 8 * n * i, get(v, i), v);
+}
+
+export function lowerHalf(task: i32, _thread: i32, share: i32, n: i32, out: usize, a: usize): void {
+  for (let i = task * share; i < min(n, (task + 1) * share); i++) {
+    const row = out + 8 * n * i;
+    copyScaled(i, row, 1, a + 8 * n * i);
+    put(row, i, get(a + 8 * n * i, i) / 2);
+    clear(n - i - 1, row + 8 * i + 8);
+  }
 }

@@ -1,10 +1,11 @@
 // Symmetric matrices, stored whole. The frame is L_d, and V is diagonal.
 import { cholesky } from '../linalg/cholesky.js';
+import { divideByMeans, lowerHalf, scaleBothSides, scaleLower } from '../linalg/diagonal.js';
 import { eigen } from '../linalg/eigen.js';
-import { smallestEigenvalue } from '../linalg/lanczos.js';
+import { smallestEigenvalue, smallestOfProduct } from '../linalg/lanczos.js';
 import { lower, type Matrix, matrix, mirrorLower, scaleRows, transposed } from '../linalg/matrix.js';
 import { multiply } from '../linalg/product.js';
-import { scale } from '../linalg/vector.js';
+import { clear, scale } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Cone } from './cone.js';
 import type { Pattern } from './pattern.js';
@@ -52,7 +53,7 @@ export class PsdCone implements Cone {
   }
 
   divide(v: Float64Array, x: Float64Array): void {
-    this.ws.kernels.divideByMeans(this.degree, x.byteOffset, this.diagonalOf(v).byteOffset);
+    divideByMeans(this.ws, x, this.degree, this.diagonalOf(v));
   }
 
   mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void {
@@ -61,7 +62,7 @@ export class PsdCone implements Cone {
       for (let at = 0; at < this.length; at += n + 1) x[at] = map(x[at]);
       return;
     }
-    a.set(x);
+    scale(ws, a, 1, x);
     eigen(ws, a, n, values);
     for (let i = 0; i < n; i++) values[i] = map(values[i]);
     scaleRows(ws, b, a, n, values);
@@ -69,7 +70,7 @@ export class PsdCone implements Cone {
   }
 
   identityFrame(frame: Float64Array): void {
-    this.addIdentity(frame.fill(0), 1);
+    this.addIdentity(clear(this.ws, frame), 1);
   }
 
   scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
@@ -84,9 +85,9 @@ export class PsdCone implements Cone {
     // a = L_d d, or on a pattern L_d H with H + Hᵀ = d, which takes half the flops.
     if (this.isDiagonal(d)) {
       scale(ws, values, pattern ? 0.5 : 1, this.diagonalOf(d));
-      ws.kernels.scaleBothSides(n, a.byteOffset, frame.byteOffset, this.ones.byteOffset, values.byteOffset);
+      scaleBothSides(ws, a, frame, n, this.ones, values);
     } else if (pattern) {
-      ws.kernels.lowerHalf(n, b.byteOffset, d.byteOffset);
+      lowerHalf(ws, b, d, n);
       multiply(ws, this.view(a), this.view(frame), lower(this.view(b)));
     } else multiply(ws, this.view(a), this.view(frame), this.view(d));
     if (pattern) pattern.symmetricProduct(a, frame, out);
@@ -100,7 +101,7 @@ export class PsdCone implements Cone {
     if (!this.congruence(x, z)) return Number.NaN;
     eigen(ws, z, n, values);
     if (!(values[0] > 0)) return Number.NaN;
-    nextV.fill(0);
+    clear(ws, nextV);
     for (let i = 0; i < n; i++) {
       nextV[i * n + i] = Math.sqrt(values[i]);
       values[i] = 1 / Math.sqrt(nextV[i * n + i]);
@@ -114,7 +115,7 @@ export class PsdCone implements Cone {
   stepToBoundary(v: Float64Array, d: Float64Array): number {
     const { ws, degree: n, a, values } = this;
     for (let i = 0; i < n; i++) values[i] = 1 / Math.sqrt(v[i * n + i]);
-    ws.kernels.scaleBothSides(n, a.byteOffset, d.byteOffset, values.byteOffset, values.byteOffset);
+    scaleLower(ws, a, d, n, values);
     return 1 / Math.max(0, -smallestEigenvalue(ws, a, n, STEP_ACCURACY));
   }
 
@@ -133,8 +134,9 @@ export class PsdCone implements Cone {
       x[at] += v[at];
       z[at] += v[at] / unit;
     }
+    const estimate = smallestOfProduct(ws, z, x, n, 5 * STEP_ACCURACY);
+    if (estimate !== undefined) return unit * estimate;
     if (!this.congruence(x, z)) return 0;
-    mirrorLower(ws, z, n);
     return unit * smallestEigenvalue(ws, z, n, 5 * STEP_ACCURACY);
   }
 
@@ -145,7 +147,7 @@ export class PsdCone implements Cone {
     const factor = lower(this.view(x));
     // Only the lower triangle of z Lₓ reaches the lower triangle of the result.
     multiply(ws, lower(this.view(a)), this.view(z), factor);
-    for (let i = 0; i < n; i++) a.fill(0, i * n + i + 1, i * n + n);
+    ws.kernels.keepLower(n, a.byteOffset, n);
     multiply(ws, lower(this.view(z)), transposed(factor), lower(this.view(a)));
     return true;
   }

@@ -72,7 +72,7 @@ function exact(ws: Workspace, a: Float64Array, n: number): number {
 }
 
 /**
- * The smallest eigenvalue of the symmetric a, which is preserved; NaN if a is not finite. For large n it is an
+ * The smallest eigenvalue of a, of which the lower triangle is read; NaN if a is not finite. For large n it is an
  * estimate, lowered by its error bound of at most `tolerance` × max(1, |λ|). That bounds the distance to some
  * eigenvalue, almost always the smallest: confirm by a factorization where it matters.
  */

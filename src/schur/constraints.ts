@@ -1,6 +1,7 @@
 import type { Blocks, ProductCone } from '../cones/product.js';
-import { lower, matrix, mirrorLower, transposed } from '../linalg/matrix.js';
+import { clearLower, lower, matrix, mirrorLower, transposed } from '../linalg/matrix.js';
 import { multiply } from '../linalg/product.js';
+import { clear } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Checkpoint, DenseSchur, Precision } from './backend.js';
 import { DensePart } from './dense-part.js';
@@ -148,7 +149,7 @@ export class Constraints {
     checkpoint: Checkpoint,
   ): Promise<void> {
     const { ws, schur, m, w } = this;
-    for (let i = 0; i < m; i++) schur.fill(0, i * m, i * m + i + 1);
+    clearLower(ws, schur, m);
     for (const [g, part] of this.dense.entries())
       await part.addTo(schur, m, this.room, frame, schurs[g], precision, checkpoint);
     for (const { block, n, part } of this.matrices) {
@@ -183,7 +184,7 @@ export class Constraints {
     outs: readonly Blocks[],
     schurs?: readonly DenseSchur[],
   ): Promise<void> {
-    for (const [k, y] of ys.entries()) this.data.addAdjoint(y, outs[k].all.fill(0));
+    for (const [k, y] of ys.entries()) this.data.addAdjoint(y, clear(this.ws, outs[k].all));
     for (const [g, part] of this.dense.entries()) await part.writeAdjoint(ys, outs, schurs?.[g]);
   }
 }

@@ -1,4 +1,5 @@
 import { choleskyInSteps } from '../linalg/cholesky.js';
+import { scaleLower } from '../linalg/diagonal.js';
 import { solveCholesky } from '../linalg/triangular.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Checkpoint } from './backend.js';
@@ -28,7 +29,7 @@ export class SchurFactor {
     // M gets worse from one iteration to the next, so the search starts just below the last shift.
     let shift = this.shift > FIRST_SHIFT ? this.shift / SHIFT_GROWTH : 0;
     for (; shift <= largestShift; shift = Math.max(FIRST_SHIFT, shift * SHIFT_GROWTH)) {
-      ws.kernels.scaleLowerBothSides(m, factor.byteOffset, schur.byteOffset, scales.byteOffset);
+      scaleLower(ws, factor, schur, m, scales);
       for (let i = 0; i < m; i++) factor[i * m + i] = 1 + shift;
       this.smallestPivot = m === 0 ? 1 : await choleskyInSteps(ws, factor, m, checkpoint, Number.EPSILON);
       this.shift = shift;

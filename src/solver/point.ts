@@ -1,5 +1,5 @@
 import type { Blocks, ProductCone } from '../cones/product.js';
-import { dot } from '../linalg/vector.js';
+import { dot, scale } from '../linalg/vector.js';
 
 /**
  * An iterate, kept in V-space: X = L_d V L_dᵀ, and Z = L_d⁻ᵀ V L_d⁻¹. In that form X is positive definite by
@@ -38,8 +38,8 @@ export class Point {
   }
 
   copy(other: Point): void {
-    this.frame.all.set(other.frame.all);
-    this.v.all.set(other.v.all);
+    scale(this.cone.ws, this.frame.all, 1, other.frame.all);
+    scale(this.cone.ws, this.v.all, 1, other.v.all);
     this.y.set(other.y);
     this.rho = other.rho;
     this.lowest = other.lowest;

@@ -47,7 +47,7 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
       ? { verdict: { ending: 'converged', answer, isTrusted: true }, history: [], schurFlops: 0 }
       : await iterate(run, instance, backend, point);
     const { report } = backend;
-    const warnings = [...report.warnings];
+    const warnings = [...instance.presolved.warnings, ...report.warnings];
     if (start && instance.embedded && settings.method === 'long-step') {
       warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
     }
