@@ -116,7 +116,7 @@ export async function compare(settings: Settings): Promise<Report> {
     own: !isPeer(solver),
   }));
   return {
-    title: `Seconds to solve, at tolerance ${settings.tolerance}`,
+    title: `Seconds to solve ${files.length > 0 ? 'problem files' : generated.map(nameOf).join(' and ')}, at tolerance ${settings.tolerance}`,
     tables: [entries.map((entry) => summaryRow(entry, entries)), entries.flatMap(phaseRows)],
     findings: [...adapters].map((adapter) => `WebGPU adapter: ${adapter}.`),
     chart: { unit: 's', bars },

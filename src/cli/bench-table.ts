@@ -15,9 +15,9 @@ function cell(value: Row[string]): string {
   return value === undefined || !Number.isFinite(value) ? '' : figure(value);
 }
 
-/** A Markdown table that also reads well as plain text. Columns of numbers are aligned right. */
+/** A Markdown table that also reads well as plain text. Columns of numbers are aligned right, and empty ones left out. */
 export function markdownTable(rows: readonly Row[]): string {
-  const headings = [...new Set(rows.flatMap(Object.keys))];
+  const headings = [...new Set(rows.flatMap(Object.keys))].filter((heading) => rows.some((row) => cell(row[heading])));
   const columns = headings.map((heading) => {
     const cells = rows.map((row) => cell(row[heading]));
     const width = Math.max(3, heading.length, ...cells.map(({ length }) => length));

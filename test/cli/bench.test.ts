@@ -39,7 +39,7 @@ it('lays out a table whose rows have different columns', () => {
   expect(
     markdownTable([
       { name: 'a|b', time: 1.23456 },
-      { name: 'c', time: Number.NaN, error: 2e-9 },
+      { name: 'c', time: Number.NaN, error: 2e-9, empty: undefined },
     ]).split('\n'),
   ).toEqual([
     '| name | time |  error |',
