@@ -18,6 +18,8 @@ const LEAST_REMAINDER = 1e-6;
  * large Z removes the primal residual early, which is worth many iterations where (P) has little or no interior.
  */
 const DUAL_START = 1000;
+/** But the rounding of the first steps stays in Z, at about this share of the start. A tight tolerance starts lower. */
+const START_ROUNDING = 1e-13;
 
 /** Which solution to read from a point of the embedding: X/τ, y/τ and Z/τ, or one side as a ray. */
 export type Reading = 'optimum' | 'y-ray' | 'x-ray';
@@ -28,6 +30,7 @@ export interface Setup {
   readonly hasStart: boolean;
   /** Whether dense data has to take the dense route, even where its matrices have rank one. */
   readonly keepDense: boolean;
+  readonly tolerance: number;
 }
 
 /**
@@ -58,7 +61,7 @@ export class Instance {
   private constructor(
     readonly ws: Workspace,
     readonly presolved: Presolved,
-    { embedded, hasStart, keepDense }: Setup,
+    { embedded, hasStart, keepDense, tolerance }: Setup,
   ) {
     this.embedded = embedded;
     const { blocks } = presolved.problem;
@@ -76,7 +79,8 @@ export class Instance {
       !hasStart && !mixed,
     );
     this.cone = new ProductCone(ws, embedded ? [...cones, new NonnegativeCone(1)] : cones);
-    this.nominal = hasStart ? { b: 1, C: 1 } : { b: Math.sqrt(this.cone.degree), C: 1 / DUAL_START };
+    const dualStart = Math.max(1, Math.min(DUAL_START, tolerance / START_ROUNDING));
+    this.nominal = hasStart ? { b: 1, C: 1 } : { b: Math.sqrt(this.cone.degree), C: 1 / dualStart };
     const free = this.freeAt < 0 ? null : new FreeVariables(ws, blocks[this.freeAt], this.rowScale);
     this.b = ws.f64(free?.dimension ?? this.rowScale.length);
     this.C = this.cone.vector();

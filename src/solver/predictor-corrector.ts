@@ -60,7 +60,7 @@ export class PredictorCorrector implements StepRule {
 
   /**
    * D_v = σ(2√μ I − V) − V − S + P, where V∘S is the predictor's Dₓ∘D_z = (V² − (Dₓ − D_z)²)/4. P lifts the smallest
-   * eigenvalues of V, which would otherwise stay at the edge of N(θ) and cut the next step short (Ai and Zhang, 2005).
+   * eigenvalues of V, which would otherwise stay at the edge of N(θ) and cut the next step short.
    */
   private async correct(point: Point, predictor: Direction, to: Direction): Promise<void> {
     const { cone, ws } = this.instance;

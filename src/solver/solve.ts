@@ -79,6 +79,7 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   try {
     const instance = await Instance.create(ws, presolve(ws, reshaped), {
       embedded: !asPrinted,
+      tolerance: settings.tolerance,
       hasStart: start !== null,
       keepDense: settings.backend === 'webgpu' || settings.precision !== 'auto',
     });

@@ -1,0 +1,113 @@
+// Solves the SDPA files of a folder with default options. If the folder has a reference.tsv, each answer is held
+// against it, and the summary stands beside CSDP's and SDPA's. The exit code is 1 if any status is false.
+// Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN]
+import { createReadStream, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { describeMachine, markdownTable, type Row } from '../src/cli/bench-table.js';
+import { LongstepError, type Result, readProblem, solve } from '../src/index.js';
+import { worstError } from '../src/problem/dimacs.js';
+
+const SUFFIX = /\.dat-s(\.gz)?$/;
+const THRESHOLDS = [1e-7, 1e-6, 1e-5, 1e-4];
+/** `--quick` takes the problems that CSDP solves in this time, and fails unless we do as well on them as it does. */
+const QUICK_SECONDS = 0.4;
+
+/** A line of reference.tsv, by column heading. */
+type Reference = Record<string, string>;
+
+interface Score {
+  readonly error: number;
+  readonly iterations: number;
+}
+
+function readReferences(folder: string): Map<string, Reference> {
+  const file = join(folder, 'reference.tsv');
+  if (!existsSync(file)) return new Map();
+  const [headings, ...lines] = readFileSync(file, 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split('\t'));
+  return new Map(lines.map((line) => [line[0], Object.fromEntries(headings.map((name, k) => [name, line[k]]))]));
+}
+
+/** Published values are often rough, so the objective is held against CSDP's, wherever CSDP is accurate itself. */
+function isFalse({ status, objective }: Result, { published, csdp_objective, csdp_error }: Reference): boolean {
+  const claimsOptimum = status.endsWith('optimal');
+  if (published.endsWith('infeasible')) return claimsOptimum || (status.endsWith('infeasible') && status !== published);
+  if (status.endsWith('infeasible')) return true;
+  const distance = Math.abs(objective - Number(csdp_objective)) / (1 + Math.abs(objective));
+  return status === 'optimal' && Number(csdp_error) <= 1e-6 && distance > 1e-5;
+}
+
+function summarize(solver: string, scores: Score[]): Row {
+  const counts = THRESHOLDS.map((most) => [
+    `≤ ${most.toExponential()}`,
+    scores.filter(({ error }) => error <= most).length,
+  ]);
+  const logs = scores.reduce((sum, { iterations }) => sum + Math.log(Math.max(1, iterations)), 0);
+  return { solver, ...Object.fromEntries(counts), iterations: Math.exp(logs / scores.length) };
+}
+
+function printLine(name: string, { status, iterations, objective, errors, certificateError, seconds }: Result): void {
+  const error = (certificateError ?? worstError(errors)).toExponential(1);
+  const cells = [`${iterations}`.padStart(10), objective.toExponential(7).padStart(15), error.padStart(12)];
+  console.log(name.padEnd(12), status.padEnd(18), ...cells, seconds.solve.toFixed(2).padStart(8));
+}
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { quick: { type: 'boolean' }, only: { type: 'string' } },
+});
+const [folder] = positionals;
+if (positionals.length !== 1 || !existsSync(folder)) {
+  console.error('Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN]');
+  process.exit(2);
+}
+
+const references = readReferences(folder);
+const scores: Record<string, Score[]> = { longstep: [], CSDP: [], SDPA: [] };
+const faults: string[] = [];
+console.log('problem      status             iterations       objective  worst error  seconds');
+for (const file of readdirSync(folder)
+  .filter((name) => SUFFIX.test(name))
+  .sort()) {
+  const name = file.replace(SUFFIX, '');
+  const reference = references.get(name);
+  const peerSeconds = Number(reference?.csdp_seconds);
+  if (values.only ? !new RegExp(values.only).test(name) : reference && Number.isNaN(peerSeconds)) continue;
+  if (values.quick && !(peerSeconds <= QUICK_SECONDS)) continue;
+  try {
+    const result = await solve(await readProblem(createReadStream(join(folder, file)), { name: file }));
+    printLine(name, result);
+    if (reference && isFalse(result, reference)) faults.push(`${name}: the status ${result.status} is false`);
+    if (reference ? Number.isNaN(Number(reference.csdp_error)) : result.certificateError !== null) continue;
+    scores.longstep.push({ error: worstError(result.errors), iterations: result.iterations });
+    for (const peer of reference ? ['CSDP', 'SDPA'] : []) {
+      const column = (what: string): number => Number(reference?.[`${peer.toLowerCase()}_${what}`]);
+      scores[peer].push({ error: column('error'), iterations: column('iterations') });
+    }
+  } catch (error) {
+    if (!(error instanceof LongstepError)) throw error;
+    console.log(name.padEnd(12), `refused: ${error.message}`);
+    if (peerSeconds > 0) faults.push(`${name}: refused, though CSDP solves it`);
+  }
+}
+
+const summary = Object.entries(scores).flatMap(([solver, own]) => (own.length > 0 ? summarize(solver, own) : []));
+if (summary.length > 0) {
+  console.log(
+    `\nFeasible problems (${scores.longstep.length}) by worst DIMACS error, and the geometric mean of iterations.`,
+  );
+  console.log(`longstep ran on ${describeMachine()}.\n\n${markdownTable(summary)}`);
+}
+if (values.quick) {
+  const [own, csdp] = summary;
+  if (!csdp) faults.push('--quick needs a reference.tsv that lists quick problems');
+  for (const column of Object.keys(csdp ?? {}).slice(1)) {
+    const lead = Number(own[column]) - Number(csdp[column]);
+    if (column === 'iterations' ? lead > 0 : lead < 0) faults.push(`behind CSDP in the column "${column}"`);
+  }
+}
+for (const fault of faults) console.error(fault);
+process.exitCode = faults.length > 0 ? 1 : 0;
