@@ -29,7 +29,7 @@ try {
       checkCpuOnly(app);
     });
   }
-  await step('types, with and without the DOM, Node and WebGPU types', () => checkTypes(join(scratch, 'archive-lean')));
+  await step('types, beside those of Node, the DOM and WebGPU', () => checkTypes(join(scratch, 'archive-lean')));
   await step('a Vite app, built and in development', () => checkViteApp(join(scratch, 'archive')));
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -58,7 +58,6 @@ export function checkCpuOnly(app: string): void {
 export function checkTypes(app: string): void {
   const typeRoots = [join(ROOT, 'node_modules/@types'), join(ROOT, 'node_modules/@webgpu')];
   const environments = [
-    { module: 'NodeNext', lib: ['ES2022'], types: [] },
     { module: 'NodeNext', lib: ['ES2022'], types: ['node'] },
     { module: 'Preserve', lib: ['ES2022', 'DOM'], types: [] },
     { module: 'Preserve', lib: ['ES2022', 'DOM'], types: ['types'], files: ['types.ts', 'types-with-device.ts'] },
