@@ -4,7 +4,7 @@ import type { Precision } from './backend.js';
 /** Conjugate-gradient steps after which a rung has failed, and the iteration is redone on the next. */
 const MOST_STEPS: Record<Precision, number> = { f32: 12, split: 30, f64: 30 };
 /** With more steps than this, the next rung would have been cheaper. */
-const DEAR_STEPS: Record<Precision, number> = { f32: 3, split: 15, f64: Number.POSITIVE_INFINITY };
+const DEAR_STEPS: Record<Precision, number> = { f32: 1, split: 15, f64: Number.POSITIVE_INFINITY };
 const LAST_RUNG_STEPS = 50;
 
 export class Rungs {

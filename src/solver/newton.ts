@@ -122,8 +122,10 @@ export class Newton {
     const { mu } = this.point;
     if (!this.instance.embedded) return { residual: FEASIBLE_ACCURACY, direction: 1e-6 * Math.sqrt(mu) };
     const shrink = Math.max(1 - eta, 0.01);
-    const residual = Math.max(norm(this.ws, this.primalResidual), mu);
-    return { residual: 0.1 * shrink * residual, direction: 0.01 * Math.sqrt(shrink * mu) };
+    // A residual r moves the gap by yᵀr, so one below μ/‖y‖ does no harm.
+    const sizeOfY = Math.max(this.instance.nominal.C, norm(this.ws, this.point.y));
+    const residual = Math.max(norm(this.ws, this.primalResidual), mu / sizeOfY);
+    return { residual: 0.3 * shrink * residual, direction: 0.01 * Math.sqrt(shrink * mu) };
   }
 
   /** The first projection. Its d is `dx`, and its g borrows `dz`. */

@@ -31,7 +31,7 @@ export function checkMemory({ blocks, b }: PackedProblem): void {
     8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * m * m + 2 * free * m) + 4 * scaledRows;
   if (need <= HEAP_LIMIT) return;
   throw memoryLimitError(
-    `Solving this problem (${m} constraints, a largest block of size ${largest.size})`,
+    `solving this problem (${m} constraints, a largest block of size ${largest.size})`,
     need,
     HEAP_LIMIT,
   );

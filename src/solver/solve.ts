@@ -40,7 +40,9 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
   const { problem, settings, clock } = run;
   const point = await firstPoint(instance, start, settings.theta);
   const groups = instance.constraints.dense.map(({ data }) => data);
-  const backend = await openBackend(instance.ws, groups, { backend: settings.backend, device: settings.device });
+  // The f64 rung always runs on the CPU.
+  const choice = settings.backend === 'auto' && settings.precision === 'f64' ? 'cpu' : settings.backend;
+  const backend = await openBackend(instance.ws, groups, { backend: choice, device: settings.device });
   try {
     const answer = earlyCertificate(run, instance);
     const { verdict, history, schurFlops }: Course = answer
