@@ -4,6 +4,7 @@ import { Workspace } from '../../src/linalg/workspace.js';
 import { dualRayErrors, primalRayErrors } from '../../src/problem/certificate.js';
 import { measure, worstError } from '../../src/problem/dimacs.js';
 import { packProblem } from '../../src/problem/pack.js';
+import { certificateError } from '../../src/solver/answer.js';
 import { dimacsErrors } from '../support/answers.js';
 import { maxDifference } from '../support/oracle.js';
 import { block, EVERY_CONE, feasibleProblem, inside, psd, rescaleRows, times } from '../support/problems.js';
@@ -71,4 +72,10 @@ it('rejects a ray that is outside the cone', () => {
   expect(primalError(packProblem(NEITHER), ray([], [1, -1], [-1, 1, 1]))).toBeGreaterThan(0.5);
   const unconstrained = packProblem({ ...NEITHER, A: [], b: [] });
   expect(dualError(unconstrained, ray([1, -1, 0], [], []))).toBeGreaterThan(0.5);
+});
+
+it('lets no choice of units make a certificate of a wrong ray', () => {
+  // Tiny costs suggest units in which the constraint vanishes. It is x₃ = 1, which is feasible.
+  const problem = { blocks: [block('nonnegative', 4)], C: [[1e-290, 1e-290, 1e-290, 1]], A: [[[0, 0, 0, 1]]], b: [1] };
+  expect(certificateError(ws, packProblem(problem), 'primal', ray([], [1], [0, 0, 0, 0]))).toBeGreaterThan(0.5);
 });
