@@ -34,7 +34,10 @@ export function mapEntries(
   source.rows.constraints.forEach((constraint, r) => {
     if (sum === cost || source.rows.kind === 'dense') sum = new Float64Array(length);
     forEachEntry(source.rows, r, visit);
-    if (source.rows.kind === 'dense') return builder.addWhole(constraint, sum);
+    if (source.rows.kind === 'dense') {
+      builder.addWhole(constraint, sum);
+      return;
+    }
     for (const position of touched.splice(0)) {
       if (sum[position] !== 0) builder.add(position, sum[position]);
       sum[position] = 0;

@@ -85,14 +85,20 @@ export class Projector {
     return this.factor.compute(this.constraints.schur, LARGEST_SHIFT[isLastRung ? 'f64' : precision], this.checkpoint);
   }
 
-  /** One solve with the factored M, for one or two projections: good enough to choose a direction by. */
-  async estimate(projections: readonly Projection[]): Promise<void> {
-    const us = projections.map(({ u }) => u);
+  /**
+   * One solve with the factored M, for one or two projections: good enough to choose a direction by.
+   * `difference` is B times the first g less the second, if that is known: it saves the products for one of them.
+   */
+  async estimate(projections: readonly Projection[], difference?: Float64Array): Promise<void> {
+    // The backends' rounded B would not agree with it.
+    const isDerived = difference !== undefined && !this.rough;
+    const multiplied = isDerived ? projections.slice(1) : projections;
     await this.multiply(
-      projections.map(({ g }) => g),
-      us,
+      multiplied.map(({ g }) => g),
+      multiplied.map(({ u }) => u),
       this.rough,
     );
+    if (isDerived) combine(this.ws, projections[0].u, 1, projections[1].u, 1, difference);
     for (const { h, u } of projections) {
       combine(this.ws, u, 1, h, -1, u);
       this.factor.solve(u, u);

@@ -37,6 +37,7 @@ export class Newton {
   private readonly scaledResidual: Blocks;
   private readonly tauProjection: Projection;
   private readonly h: Float64Array;
+  private readonly appliedX: Float64Array;
   private point!: Point;
   private hasTauProjection = false;
   private refinesTrials = false;
@@ -52,6 +53,7 @@ export class Newton {
     this.scaledResidual = cone.vector();
     this.tauProjection = { g: cone.vector(), h: primalResidual, d: cone.vector(), u: ws.f64(b.length) };
     this.h = ws.f64(b.length);
+    this.appliedX = ws.f64(b.length);
   }
 
   direction(): Direction {
@@ -79,13 +81,22 @@ export class Newton {
     instance.takeTauPart(tauProjection.g);
   }
 
+  /** Estimates the direction for D_v = −V. Call it first, if at all. */
+  predict(direction: Direction): Promise<void> {
+    const { ws, instance, appliedX, point } = this;
+    scale(ws, direction.dv.all, -1, point.v.all);
+    // Its g exceeds that of the second projection by V, and B V = 𝒜X.
+    combine(ws, appliedX, instance.tau(point), instance.b, -1, this.primalResidual);
+    return this.estimate(direction, instance.embedded ? appliedX : undefined);
+  }
+
   /** Splits `direction.dv`, well enough to judge the direction by. */
-  async estimate(direction: Direction): Promise<void> {
+  async estimate(direction: Direction, difference?: Float64Array): Promise<void> {
     const { point, instance } = this;
     direction.eta = -dot(this.ws, point.v.all, direction.dv.all) / (instance.cone.degree * point.mu);
     const projections = [this.projectionOf(direction)];
     if (instance.embedded && !this.hasTauProjection) projections.push(this.tauProjection);
-    await this.projector.estimate(projections);
+    await this.projector.estimate(projections, difference);
     if (this.refinesTrials) {
       const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
       await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);

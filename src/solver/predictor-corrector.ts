@@ -32,7 +32,7 @@ export class PredictorCorrector implements StepRule {
   async propose(point: Point): Promise<Proposal> {
     const { cone } = this.instance;
     let [best, other] = this.directions;
-    await paperDirection(cone, this.newton, point, 0, other);
+    await this.newton.predict(other);
     await this.correct(point, other, best);
 
     let step = stepInNeighborhood(cone, point, best, this.settings.theta);

@@ -1,3 +1,4 @@
+import { addScaled, norm, scale } from '../linalg/vector.js';
 import type { DenseSchur, Precision } from '../schur/backend.js';
 import { Projector } from '../schur/projector.js';
 import { Rungs } from '../schur/rungs.js';
@@ -19,6 +20,8 @@ const WORTH_F32 = 2e6;
 /** Pivots of M with a unit diagonal. Above the first, an f64 solve needs no check; below the second, it is no guide. */
 const SAFE_PIVOT = 1e-3;
 const POOR_PIVOT = 1e-10;
+/** Every solve is checked once r_p has missed its expected value by this share. */
+const MOST_DRIFT = 1e-4;
 const MANY_REFINEMENTS = 5;
 /** A centrality corrector takes this times n³ on a block of order n; any iteration, as long as this many flops. */
 const CORRECTOR_FLOPS = 15;
@@ -51,13 +54,16 @@ export class Stepper {
   private readonly newton: Newton;
   private readonly rule: StepRule;
   private lastRefinements = 0;
+  /** The r_p that the last step should have left, and whether every step so far has. */
+  private readonly expectedResidual: Float64Array;
+  private isOnCourse: boolean;
 
   constructor(
     private readonly instance: Instance,
     private readonly settings: Settings,
     private readonly clock: Clock,
     backend: { schurs: readonly DenseSchur[]; onGpu: boolean },
-    primalResidual: Float64Array,
+    private readonly primalResidual: Float64Array,
   ) {
     const { cone, constraints } = instance;
     const { precision } = settings;
@@ -67,6 +73,8 @@ export class Stepper {
       this.denseFlops === 0 ? 'f64' : precision === 'auto' ? lowest : precision,
       precision !== 'auto',
     );
+    this.expectedResidual = cone.ws.f64(primalResidual.length);
+    this.isOnCourse = instance.embedded;
     this.projector = new Projector(cone, constraints, backend.schurs, clock.checkpoint);
     this.newton = new Newton(instance, this.projector, primalResidual);
     this.rule =
@@ -77,6 +85,7 @@ export class Stepper {
 
   /** Writes the next iterate into `next`. Returns null if there is none. */
   async step(point: Point, next: Point): Promise<Step | null> {
+    this.checkCourse();
     do {
       const step = (await this.factor(point)) ? await this.chooseStep(point) : null;
       if (!step || !(step.converged || this.rungs.isLast)) continue;
@@ -85,9 +94,18 @@ export class Stepper {
       if (length === 0) continue;
       this.rungs.record(step.refinements);
       this.lastRefinements = step.refinements;
+      scale(this.instance.ws, this.expectedResidual, 1 - length * step.direction.eta, this.primalResidual);
       return { ...step, length };
     } while (this.rungs.climb());
     return null;
+  }
+
+  /** Cancellation inside the entries of M does not show in its pivots, but it does show in the next residual. */
+  private checkCourse(): void {
+    const { ws } = this.instance;
+    const expected = norm(ws, this.expectedResidual);
+    addScaled(ws, this.expectedResidual, -1, this.primalResidual);
+    if (expected > 0 && norm(ws, this.expectedResidual) > MOST_DRIFT * expected) this.isOnCourse = false;
   }
 
   private async factor(point: Point): Promise<boolean> {
@@ -119,7 +137,7 @@ export class Stepper {
 
   private async finish(point: Point, { direction, step }: Proposal): Promise<Step> {
     const { precision, mostSteps } = this.rungs;
-    const isExact = precision === 'f64' && this.instance.embedded && this.projector.factor.smallestPivot > SAFE_PIVOT;
+    const isExact = precision === 'f64' && this.isOnCourse && this.projector.factor.smallestPivot > SAFE_PIVOT;
     const { steps, converged } = isExact
       ? { steps: 0, converged: true }
       : await this.newton.refine(direction, mostSteps);

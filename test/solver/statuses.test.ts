@@ -18,7 +18,7 @@ const { problem } = feasibleProblem(EVERY_CONE, 12, 1);
 const twoByTwo = (C: number[], A: number[][], b: number[]) => ({ blocks: [psd(2)], C: [C], A: A.map((a) => [a]), b });
 
 describe.each(METHODS)('%s', (method) => {
-  it.each([1e-2, 1e-5, 1e-10])('is optimal to the tolerance %d', async (tolerance) => {
+  it.each([1e-2, 1e-5, 1e-12])('is optimal to the tolerance %d', async (tolerance) => {
     const result = await solveChecked(problem, { method, tolerance });
     expect(maxDifference(result.errors, dimacsErrors(problem, result))).toBeLessThan(1e-12);
     expectValue(result.objective, inner(problem.C, result.X), 1e-12);
