@@ -164,6 +164,16 @@ export class Constraints {
     this.free?.compress(schur, m);
   }
 
+  /**
+   * The sparse formulas can cancel, which leaves an entry of M with a rounding error far above its own size: about
+   * ε √(sᵢ sⱼ) for these s.
+   */
+  termSizes(frame: Blocks): Float64Array {
+    const sizes = new Float64Array(this.m);
+    for (const { block, part } of this.matrices) part.addTermSizes(sizes, frame.parts[block]);
+    return this.free?.coordinates(sizes) ?? sizes;
+  }
+
   private expand(ws: readonly Float64Array[]): readonly Float64Array[] {
     for (const [k, w] of ws.entries()) this.free?.expand(w, this.unreduced[k]);
     return this.free ? this.unreduced.slice(0, ws.length) : ws;

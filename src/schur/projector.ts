@@ -82,7 +82,9 @@ export class Projector {
 
   /** Factors the M just assembled. Returns false if that fails. On the last rung any shift is worth a try. */
   factorize(precision: Precision, isLastRung: boolean): Promise<boolean> {
-    return this.factor.compute(this.constraints.schur, LARGEST_SHIFT[isLastRung ? 'f64' : precision], this.checkpoint);
+    const { constraints, frame } = this;
+    const largestShift = LARGEST_SHIFT[isLastRung ? 'f64' : precision];
+    return this.factor.compute(constraints.schur, () => constraints.termSizes(frame), largestShift, this.checkpoint);
   }
 
   /**

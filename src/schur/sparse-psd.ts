@@ -1,5 +1,6 @@
 import { lower, matrix } from '../linalg/matrix.js';
 import { multiply } from '../linalg/product.js';
+import { norm } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
 import { type SparseRows, triangle } from '../problem/packed.js';
 import type { Checkpoint } from './backend.js';
@@ -95,6 +96,18 @@ export class SparsePsdSchur {
       await checkpoint();
     }
     if (this.tasks > 0) this.ws.scope(() => this.addByLines(schur, m, w));
+  }
+
+  /** Adds to each constraint's item the size of the terms that its diagonal entry of M is a sum of. */
+  addTermSizes(sizes: Float64Array, frame: Float64Array): void {
+    const { ws, n } = this;
+    const [constraints, start, places, , weights] = this.tables;
+    const diagonal = Float64Array.from({ length: n }, (_, i) => norm(ws, frame.subarray(i * n, i * n + n)) ** 2);
+    for (let row = 0; row < this.rows; row++) {
+      for (let e = start[row]; e < start[row + 1]; e++) {
+        sizes[constraints[row]] += weights[e] ** 2 * diagonal[places[2 * e]] * diagonal[places[2 * e + 1]];
+      }
+    }
   }
 
   private addByLines(schur: Float64Array, m: number, w: Float64Array): void {

@@ -54,7 +54,7 @@ export class Instance {
   /** The caller's objective at our zero. */
   offset = 0;
   /** The norms that b and C are scaled to, unless they are zero. */
-  readonly nominal: { readonly b: number; readonly C: number };
+  readonly nominal: { b: number; C: number };
   readonly rowScale: Float64Array;
   private readonly freeAt: number;
 
@@ -176,6 +176,8 @@ export class Instance {
       this.offset = dotProduct(fullB, particular);
       free.reduce(fullB, b);
     } else b.set(fullB);
+    // With b = 0 a large Z gains nothing, and would hide the divergence that marks weak infeasibility.
+    if (norm(ws, b) === 0) this.nominal.C = 1;
     this.primalUnit = (Math.max(norm(ws, b), LEAST_REMAINDER * sizeOfB) || 1) / this.nominal.b;
     this.dualUnit = (Math.max(norm(ws, C.all), LEAST_REMAINDER * sizeOfC) || 1) / this.nominal.C;
     scale(ws, b, 1 / this.primalUnit, b);

@@ -33,6 +33,8 @@ const DIVERGENCE_RATE = 0.12;
 const TREND_SPAN = 1000;
 /** On a weakly infeasible problem the iterates diverge, and what their residuals conceal stays put, above this. */
 const MOST_CONCEALED = 1e-4;
+/** Such iterates are followed no further than this residual: beyond it, rounding can make the problem feasible. */
+const NEAR_ROUNDING = 1e-11;
 /** After this many directions that could not be made accurate, as many iterations without progress end the solve. */
 const INEXACT_STEPS = 2;
 
@@ -65,6 +67,7 @@ export class Judge {
     if (merit <= this.settings.tolerance && !this.isSuspect) return 'converged';
     const ray = Math.min(progress.yRayError, progress.xRayError);
     if (await this.considerRay(point, progress, ray)) return 'converged';
+    if (this.isSuspect && progress.scaledResidual <= NEAR_ROUNDING) return 'no-progress';
     if (this.isStuck(merit, ray, point.mu, iteration, inexactSteps)) return 'no-progress';
     return iteration >= this.settings.maxIterations ? 'iteration-limit' : null;
   }

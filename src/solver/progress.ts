@@ -15,6 +15,8 @@ export interface Progress {
   readonly gap: number;
   /** The worst of the same errors on the scaled problem, where small data cannot make them small. */
   readonly scaledError: number;
+  /** The same, without the gap. */
+  readonly scaledResidual: number;
   /**
    * How much infeasibility the residuals could hide, on the scaled problem. An error ε on a diagonal lets an entry
    * beside a diagonal of size s move by √(εs), so this is each side's residual times its size. With a zero objective
@@ -82,6 +84,7 @@ export class Gauge {
         dualError,
         gap / (nominal.b * nominal.C + (Math.abs(cost) + Math.abs(bound)) / tau),
       ),
+      scaledResidual: Math.max(primalError, dualError),
       concealed:
         sizes.b === 0 || sizes.C === 0
           ? Number.POSITIVE_INFINITY

@@ -62,7 +62,9 @@ export function outcomeOf(verdict: Verdict, convention: Convention, settings: Se
   }
   const status = statusOf(verdict, settings.tolerance);
   const doubt =
-    isTrusted || answer.error > NEAR * settings.tolerance ? '' : ', but is far from optimal for the size of the data';
+    isTrusted || answer.error > NEAR * settings.tolerance
+      ? ''
+      : ', but that may be only because the data is small or the point is huge';
   const message =
     status === 'optimal'
       ? `All six DIMACS errors are within ${settings.tolerance}; the worst is ${error}.`

@@ -131,7 +131,8 @@ export class Stepper {
 
   /** Whether one solve with M would be too far off to choose a direction by. */
   private hasPoorFactor(): boolean {
-    if (this.rungs.precision === 'f64') return this.projector.factor.smallestPivot < POOR_PIVOT;
+    const { smallestPivot, shift } = this.projector.factor;
+    if (this.rungs.precision === 'f64') return smallestPivot < POOR_PIVOT || shift > 0 || this.lastRefinements > 1;
     return this.rungs.precision === 'split' && this.lastRefinements > MANY_REFINEMENTS;
   }
 
