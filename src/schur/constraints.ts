@@ -76,6 +76,7 @@ export class Constraints {
     ].reduce((sum, { cost }) => sum + cost, 0);
     const denseBlocks = new Set(routes.dense.flatMap((route) => route.blocks));
     this.data = new SparseData(
+      ws,
       blocks.map((block, k) => (denseBlocks.has(k) ? null : block)),
       cone.cones,
       rowScale,
@@ -103,6 +104,12 @@ export class Constraints {
   async adjointUnreduced(y: Float64Array, out: Blocks): Promise<void> {
     await this.adjointByEntries([y], [out]);
     for (const { block, part } of this.rankOne) part.addAdjoint(y, out.parts[block], false);
+  }
+
+  /** Zeroes the multipliers of rank-one rows, so that 𝒜*w stays on the blocks' patterns. */
+  leaveOutRankOne(w: Float64Array): void {
+    // With free variables these blocks have no pattern, and w has other coordinates.
+    if (!this.free) for (const { part } of this.rankOne) for (const i of part.constraints) w[i] = 0;
   }
 
   /** Begins work at a new L_d: call it before `applyScaled`, `adjointScaled` and `assemble`. */

@@ -70,8 +70,8 @@ export function splitRankOne(block: PackedBlock): SplitBlock {
 /** One block's rank-one rows. Each method works on X and Z as they are, or in V-space if `scaled`. */
 export class RankOneRows {
   readonly cost: number;
+  readonly constraints: readonly number[];
   private readonly n: number;
-  private readonly constraints: number[];
   private readonly weights: number[];
   /** A row for each a, and for each p. */
   private readonly vectors: { plain: Float64Array; scaled: Float64Array };

@@ -1,64 +1,56 @@
 import type { Cone } from '../cones/cone.js';
-import { forEachEntry, type PackedBlock, rowOf, triangle } from '../problem/packed.js';
+import type { Workspace } from '../linalg/workspace.js';
+import { type PackedBlock, rowOf, triangle } from '../problem/packed.js';
+import { toSparse } from '../problem/rows-builder.js';
 
 /** 𝒜 and 𝒜* for every block that is not on the dense route, over whole vectors of the product cone. */
 export class SparseData {
-  /** Run r has the entries start[r] ≤ e < start[r + 1], all of one constraint. */
-  private readonly constraint: number[] = [];
-  private readonly start: number[] = [0];
-  /** Each entry stands at two places, which are the same on a diagonal; its value is halved there to match. */
-  private readonly below: Int32Array;
-  private readonly above: Int32Array;
-  private readonly value: Float64Array;
+  /** The two tables of kernels/sparse-data.ts. */
+  private readonly runs: Int32Array;
+  private readonly entries: Float64Array;
 
   /** `blocks` has null for each block to leave out. */
-  constructor(blocks: readonly (PackedBlock | null)[], cones: readonly Cone[], rowScale: Float64Array) {
-    let count = 0;
-    for (const block of blocks) {
-      for (let r = 0; block && r < block.rows.constraints.length; r++) forEachEntry(block.rows, r, () => count++);
+  constructor(
+    private readonly ws: Workspace,
+    blocks: readonly (PackedBlock | null)[],
+    cones: readonly Cone[],
+    rowScale: Float64Array,
+  ) {
+    const allRows = blocks.map((block) => block && toSparse(block.rows));
+    const runs = ws.i32(2 * allRows.reduce((sum, rows) => sum + (rows?.constraints.length ?? 0), 0));
+    const entries = ws.f64(2 * allRows.reduce((sum, rows) => sum + (rows?.value.length ?? 0), 0));
+    const places = new Uint32Array(entries.buffer, entries.byteOffset, 2 * entries.length);
+    for (let k = 0, run = 0, at = 0, base = 0; k < blocks.length; base += cones[k++].length) {
+      const [block, rows] = [blocks[k], allRows[k]];
+      if (!block || !rows) continue;
+      const stride = block.type === 'psd' ? block.size : 0;
+      for (let r = 0; r < rows.constraints.length; r++) {
+        for (let e = rows.start[r]; e < rows.start[r + 1]; e++, at++) {
+          const i = stride > 0 ? rowOf(rows.position[e]) : 0;
+          const j = rows.position[e] - triangle(i);
+          const isDiagonal = stride === 0 || i === j;
+          // An entry on a diagonal has the same place twice, so its value is halved.
+          entries[2 * at] = rows.value[e] * rowScale[rows.constraints[r]] * (isDiagonal ? 0.5 : 1);
+          places[4 * at + 2] = 8 * (base + i * stride + j);
+          places[4 * at + 3] = isDiagonal ? places[4 * at + 2] : 8 * (base + j * stride + i);
+        }
+        runs[run++] = rows.constraints[r];
+        runs[run++] = at;
+      }
     }
-    this.below = new Int32Array(count);
-    this.above = new Int32Array(count);
-    this.value = new Float64Array(count);
-    let at = 0;
-    let base = 0;
-    blocks.forEach((block, k) => {
-      block?.rows.constraints.forEach((constraint, r) => {
-        forEachEntry(block.rows, r, (position, value) => {
-          const i = block.type === 'psd' ? rowOf(position) : 0;
-          const j = position - triangle(i);
-          this.below[at] = base + i * block.size + j;
-          this.above[at] = block.type === 'psd' ? base + j * block.size + i : base + j;
-          this.value[at] = value * rowScale[constraint] * (this.below[at] === this.above[at] ? 0.5 : 1);
-          at++;
-        });
-        this.constraint.push(constraint);
-        this.start.push(at);
-      });
-      base += cones[k].length;
-    });
+    this.runs = runs;
+    this.entries = entries;
   }
 
-  /** out += 𝒜x */
+  /** out += 𝒜x. Both are in the workspace, here and in `addAdjoint`. */
   addApplied(x: Float64Array, out: Float64Array): void {
-    const { constraint, start, below, value } = this;
-    for (let r = 0; r < constraint.length; r++) {
-      let sum = 0;
-      for (let e = start[r], end = start[r + 1]; e < end; e++) sum += value[e] * x[below[e]];
-      out[constraint[r]] += 2 * sum;
-    }
+    const { runs, entries } = this;
+    this.ws.kernels.sparseApply(runs.length / 2, runs.byteOffset, entries.byteOffset, x.byteOffset, out.byteOffset);
   }
 
   /** out += 𝒜*y */
   addAdjoint(y: Float64Array, out: Float64Array): void {
-    const { constraint, start, below, above, value } = this;
-    for (let r = 0; r < constraint.length; r++) {
-      const factor = y[constraint[r]];
-      for (let e = start[r], end = start[r + 1]; e < end; e++) {
-        const term = factor * value[e];
-        out[below[e]] += term;
-        out[above[e]] += term;
-      }
-    }
+    const { runs, entries } = this;
+    this.ws.kernels.sparseAdjoint(runs.length / 2, runs.byteOffset, entries.byteOffset, y.byteOffset, out.byteOffset);
   }
 }

@@ -33,6 +33,8 @@ const TRIAL_ETA = 0.9;
 const MOST_TRIAL_STEPS = 30;
 
 export class Newton {
+  /** Whether the last trial direction took all the refinement it may, so that another would be dear and inexact. */
+  isLaboring = false;
   private readonly ws: Workspace;
   private readonly scaledResidual: Blocks;
   private readonly tauProjection: Projection;
@@ -73,7 +75,7 @@ export class Newton {
     const { ws, instance, scaledResidual, tauProjection } = this;
     this.point = point;
     this.refinesTrials = refinesTrials;
-    this.hasTauProjection = false;
+    this.hasTauProjection = this.isLaboring = false;
     if (!instance.embedded) return;
     instance.cone.scaleDual(point.frame, instance.firstResidual, scaledResidual);
     scale(ws, scaledResidual.all, point.rho, scaledResidual.all);
@@ -99,7 +101,8 @@ export class Newton {
     await this.projector.estimate(projections, difference);
     if (this.refinesTrials) {
       const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
-      await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);
+      const { steps } = await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);
+      this.isLaboring = steps === MOST_TRIAL_STEPS;
     }
     this.hasTauProjection = true;
     this.finish(direction);

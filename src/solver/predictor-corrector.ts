@@ -55,7 +55,7 @@ export class PredictorCorrector implements StepRule {
 
   /** A corrector gains most where the step is short, so the dearer it is, the shorter the step has to be. */
   private isWorthCorrecting({ eta }: Direction, step: number): boolean {
-    return step * eta < ENOUGH_PROGRESS - this.price;
+    return !this.newton.isLaboring && step * eta < ENOUGH_PROGRESS - this.price;
   }
 
   /**

@@ -8,6 +8,8 @@ import { schurFlops } from '../schur/backend.js';
 /** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
 const VECTORS = 28;
 const SCRATCH_MATRICES = 7;
+/** In the tables of the sparse route. */
+const BYTES_A_NONZERO = 48;
 /** An iteration's products, factorizations and eigendecomposition on a block of order n take about this times n³. */
 export const SCALING_FLOPS = 24;
 /** Starting a thread pays when it gets about this many flops an iteration. */
@@ -27,8 +29,11 @@ export function checkMemory({ blocks, b }: PackedProblem): void {
   const largest = blocks.reduce((most, block) => (fullLength(block) > fullLength(most) ? block : most));
   const free = blocks.find(({ type }) => type === 'free')?.size ?? 0;
   const scaledRows = blocks.reduce((sum, block) => sum + denseRows(block) * block.cost.length, 0);
+  const nonzeros = blocks.reduce((sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : 0), 0);
   const need =
-    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * m * m + 2 * free * m) + 4 * scaledRows;
+    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * m * m + 2 * free * m) +
+    4 * scaledRows +
+    BYTES_A_NONZERO * nonzeros;
   if (need <= HEAP_LIMIT) return;
   throw memoryLimitError(
     `solving this problem (${m} constraints, a largest block of size ${largest.size})`,

@@ -1,6 +1,6 @@
 // The first iterate: X = Z = I, a caller's feasible point as it is, or a well-centered point near a caller's guess.
 import type { Blocks } from '../cones/product.js';
-import { addScaled, combine, dot, norm } from '../linalg/vector.js';
+import { addScaled, combine, dot, norm, scale } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
 import { LongstepError } from '../platform/errors.js';
 import { measure } from '../problem/dimacs.js';
@@ -26,12 +26,30 @@ async function setResidual(instance: Instance, y: Float64Array, z: Blocks): Prom
   instance.takeTauPart(firstResidual);
 }
 
-export function coldStart(instance: Instance): Point {
+/**
+ * Any y gives the same path of X and Z, but the dual residual that is left at the end is a share of the first. Where I
+ * is a combination of the constraints, as with a fixed trace or diagonal, one step of steepest descent removes most of it.
+ */
+async function fitMultipliers(instance: Instance, y: Float64Array): Promise<void> {
+  const { ws, constraints, firstResidual } = instance;
+  const [image] = instance.scratch;
+  await constraints.apply(firstResidual, y);
+  constraints.leaveOutRankOne(y);
+  await constraints.adjoint(y, image);
+  const length = dot(ws, image.all, firstResidual.all) / dot(ws, image.all, image.all) || 0;
+  scale(ws, y, length, y);
+  addScaled(ws, firstResidual.all, -length, image.all);
+}
+
+export async function coldStart(instance: Instance): Promise<Point> {
   const { cone, firstResidual } = instance;
-  firstResidual.all.set(instance.C.all);
+  scale(instance.ws, firstResidual.all, 1, instance.C.all);
   cone.addIdentity(firstResidual, -1);
   instance.takeTauPart(firstResidual);
-  return new Point(cone, instance.b.length);
+  const point = new Point(cone, instance.b.length);
+  // On dense data that would take two passes, and seldom gain.
+  if (instance.constraints.dense.length === 0) await fitMultipliers(instance, point.y);
+  return point;
 }
 
 function placeAt(instance: Instance, point: Point, x: Blocks, z: Blocks): Point {

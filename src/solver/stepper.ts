@@ -18,7 +18,7 @@ const POOR_PROGRESS = 0.2;
 /** Below this many flops in a Schur matrix, f32 saves the CPU less than its refinement costs. */
 const WORTH_F32 = 2e6;
 /** Pivots of M with a unit diagonal. Above the first, an f64 solve needs no check; below the second, it is no guide. */
-const SAFE_PIVOT = 1e-3;
+const SAFE_PIVOT = 1e-7;
 const POOR_PIVOT = 1e-10;
 /** Every solve is checked once r_p has missed its expected value by this share. */
 const MOST_DRIFT = 1e-4;
@@ -85,7 +85,7 @@ export class Stepper {
 
   /** Writes the next iterate into `next`. Returns null if there is none. */
   async step(point: Point, next: Point): Promise<Step | null> {
-    this.checkCourse();
+    this.checkCourse(point);
     do {
       const step = (await this.factor(point)) ? await this.chooseStep(point) : null;
       if (!step || !(step.converged || this.rungs.isLast)) continue;
@@ -101,11 +101,13 @@ export class Stepper {
   }
 
   /** Cancellation inside the entries of M does not show in its pivots, but it does show in the next residual. */
-  private checkCourse(): void {
-    const { ws } = this.instance;
+  private checkCourse(point: Point): void {
+    const { ws, nominal } = this.instance;
     const expected = norm(ws, this.expectedResidual);
     addScaled(ws, this.expectedResidual, -1, this.primalResidual);
-    if (expected > 0 && norm(ws, this.expectedResidual) > MOST_DRIFT * expected) this.isOnCourse = false;
+    const rounding = 100 * Number.EPSILON * this.instance.tau(point) * nominal.b;
+    const allowed = MOST_DRIFT * Math.max(expected, point.mu) + rounding;
+    if (this.schurFlops > 0 && norm(ws, this.expectedResidual) > allowed) this.isOnCourse = false;
   }
 
   private async factor(point: Point): Promise<boolean> {

@@ -11,9 +11,9 @@ import {
   triangle,
 } from '../../problem/packed.js';
 import { blockwise, type Reduction } from './reduction.js';
-import { Entries, fitScales } from './scale-fit.js';
+import { Entries, fitScales, WORTHWHILE } from './scale-fit.js';
 
-/** The data is left as it is unless the scales span this many powers of two, and halve the sum of squares. */
+/** The data is left as it is unless the scales span this many powers of two, and the fit is worthwhile. */
 const LEAST_SPREAD = 3;
 /** Long rows are judged by their diagonal, which shows a congruence as well as the whole. */
 const LONG_ROW = 4;
@@ -25,10 +25,13 @@ function scaleCount({ type, size }: PackedBlock): number {
   return type === 'second-order' ? 1 : size;
 }
 
-function indicesAt({ type }: PackedBlock, position: number): [number, number] {
-  if (type !== 'psd') return type === 'second-order' ? [0, 0] : [position, position];
-  const i = rowOf(position);
-  return [i, position - triangle(i)];
+function firstIndex({ type }: PackedBlock, position: number): number {
+  if (type === 'psd') return rowOf(position);
+  return type === 'second-order' ? 0 : position;
+}
+
+function secondIndex({ type }: PackedBlock, position: number, first: number): number {
+  return type === 'psd' ? position - triangle(first) : first;
 }
 
 function looksFull({ type, size }: PackedBlock, values: Float64Array): boolean {
@@ -44,8 +47,8 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): Entries {
   blocks.forEach((block, k) => {
     const { size, rows, cost } = block;
     const add = (row: number, position: number, value: number): void => {
-      const [i, j] = indicesAt(block, position);
-      entries.add(row, offsets[k] + i, offsets[k] + j, Math.log2(Math.abs(value)));
+      const i = firstIndex(block, position);
+      entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)));
       isSeen[row] = 1;
     };
     const addWhole = (row: number, values: Float64Array, isSampled: boolean): void => {
@@ -57,7 +60,9 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): Entries {
     const stride = Math.ceil(rows.constraints.length / SAMPLED_ROWS);
     rows.constraints.forEach((row, r) => {
       if (rows.kind === 'dense') addWhole(row, rows.values[r], r % stride === 0);
-      else forEachEntry(rows, r, (position, value) => add(row, position, value));
+      else if (rows.start[r + 1] - rows.start[r] < cost.length)
+        forEachEntry(rows, r, (position, value) => add(row, position, value));
+      else addWhole(row, rows.value.subarray(rows.start[r], rows.start[r + 1]), true);
     });
   });
   for (const [row, value] of b.entries()) {
@@ -68,8 +73,8 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): Entries {
 
 function scaleBlock(block: PackedBlock, d: Float64Array): PackedBlock {
   const factors = block.cost.map((_, position) => {
-    const [i, j] = indicesAt(block, position);
-    return d[i] * d[j];
+    const i = firstIndex(block, position);
+    return d[i] * d[secondIndex(block, position, i)];
   });
   const scaled = (values: Float64Array): Float64Array => values.map((value, p) => value * factors[p]);
   const old = block.rows;
@@ -88,7 +93,7 @@ export function balanceBlocks(problem: PackedProblem): Reduction | null {
   const { scales, before, after } = fitScales(collect(problem, offsets));
   const logs = scales.subarray(0, total);
   const sorted = logs.toSorted();
-  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < before / 2)) return null;
+  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < WORTHWHILE * before)) return null;
   // Powers of two scale without rounding.
   const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
   const d = blocks.map((_, k) => powers.subarray(offsets[k], offsets[k + 1]));

@@ -124,17 +124,25 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
   );
 }
 
-/** Calls `copy` with each entry's place in the old block and in the new one, as a `Solution` holds them. */
-function forEachPlace(
+/** Copies a piece of a `Solution`'s block from the old block to the new one, or back. */
+function copyPiece(
   old: PackedBlock,
   target: Target,
   { indices, offset }: Piece,
-  copy: (from: number, to: number) => void,
+  from: Float64Array,
+  to: Float64Array,
+  forward: boolean,
 ): void {
   const n = indices.length;
+  const isMatrix = target.type === 'psd';
+  const step = old.type === 'psd' ? old.size + 1 : 1;
   for (let p = 0; p < n; p++) {
-    if (target.type !== 'psd') copy(old.type === 'psd' ? indices[p] * (old.size + 1) : indices[p], offset + p);
-    else for (let q = 0; q < n; q++) copy(indices[p] * old.size + indices[q], p * n + q);
+    for (let q = 0; q < (isMatrix ? n : 1); q++) {
+      const before = isMatrix ? indices[p] * old.size + indices[q] : indices[p] * step;
+      const after = isMatrix ? p * n + q : offset + p;
+      if (forward) to[after] = from[before];
+      else to[before] = from[after];
+    }
   }
 }
 
@@ -153,9 +161,7 @@ export function regroupBlocks(problem: PackedProblem, maySplit: boolean): Reduct
           continue;
         }
         result[to] ??= new Float64Array(fullLength((forward ? blocks : old)[to]));
-        forEachPlace(old[piece.source], target, piece, (before, after) => {
-          result[to][forward ? after : before] = values[from][forward ? before : after];
-        });
+        copyPiece(old[piece.source], target, piece, values[from], result[to], forward);
       }
     });
     return result;

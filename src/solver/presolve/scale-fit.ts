@@ -2,6 +2,8 @@
 // (Curtis and Reid, 1972). All sizes and scales here are logarithms to base 2.
 
 const SWEEPS = 30;
+/** A fit is used only if it cuts the sum of squares to this share. */
+export const WORTHWHILE = 0.5;
 /** An entry this far below the largest of its row and of its indices may be rounding noise in place of a zero. */
 const NOISE = 40;
 /** In comparing two fits, an entry counts as no more than this far below 1: one that is negligible does no harm. */
@@ -60,7 +62,9 @@ function leastSquares({ rows, indices, row, first, second, log }: Entries): Fit 
     }
     for (let j = 0; j < indices; j++) scales[j] -= sum[j] / (2 * count[j] || 1);
     if (sweep === 0) before = squares;
-    const settled = squares >= 0.999 * after;
+    // Each sweep gains less than the one before, so it soon shows if the fit will not be worth having.
+    const isHopeless = squares - (after - squares) * (SWEEPS - sweep) > WORTHWHILE * before;
+    const settled = squares >= 0.999 * after || isHopeless;
     after = squares;
     if (settled) break;
   }
