@@ -13,11 +13,12 @@ export interface Blocks {
 }
 
 /** The cones of blocks that are `psd`, `second-order` or `nonnegative`, as presolve leaves them. */
-export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], usePatterns: boolean): Cone[] {
+export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePattern: (k: number) => boolean): Cone[] {
   const largest = blocks.reduce((most, { type, size }) => (type === 'psd' ? Math.max(most, size) : most), 0);
   const scratch = new PsdScratch(ws, largest);
-  return blocks.map((block) => {
-    if (block.type === 'psd') return new PsdCone(ws, block.size, scratch, usePatterns ? Pattern.of(ws, block) : null);
+  return blocks.map((block, k) => {
+    if (block.type === 'psd')
+      return new PsdCone(ws, block.size, scratch, mayUsePattern(k) ? Pattern.of(ws, block) : null);
     return block.type === 'second-order' ? new SecondOrderCone(block.size) : new NonnegativeCone(block.size);
   });
 }

@@ -97,7 +97,7 @@ export function plan(equations: Equations): Plan {
   return { equations, merged, m, free };
 }
 
-/** In proportion to the flops of one factorization: a reflection for each free unknown, then Cholesky on the rest. */
+/** Roughly in proportion to the flops of one factorization: eliminating the free unknowns, then Cholesky on the rest. */
 export function factorWork({ m, free }: Plan): number {
   return 4 * m ** 3 - 3 * Math.max(0, m - free) ** 3;
 }

@@ -7,7 +7,7 @@ import type { Checkpoint, DenseSchur, Precision } from './backend.js';
 import { DensePart } from './dense-part.js';
 import type { FreeVariables } from './free.js';
 import { RankOneRows, type SplitBlock } from './rank-one.js';
-import { chooseRoutes } from './routes.js';
+import type { Routes } from './routes.js';
 import { SparseData } from './sparse-data.js';
 import { SparsePsdSchur } from './sparse-psd.js';
 import { OuterProducts, VectorSchur } from './sparse-vector.js';
@@ -41,6 +41,7 @@ export class Constraints {
   constructor(
     private readonly cone: ProductCone,
     split: readonly SplitBlock[],
+    routes: Routes,
     rowScale: Float64Array,
     readonly free: FreeVariables | null,
   ) {
@@ -58,10 +59,6 @@ export class Constraints {
       own.terms.length > 0 ? [{ block, part: new RankOneRows(ws, own, rowScale) }] : [],
     );
     const blocks = split.map(({ rest }) => rest);
-    const routes = chooseRoutes(
-      blocks,
-      split.map(({ terms }) => terms.length === 0),
-    );
     this.matrices = routes.sparse.map(({ block, rows, plan }) => {
       const n = blocks[block].size;
       return { block, n, part: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
@@ -74,10 +71,9 @@ export class Constraints {
       ...routes.sparse.map(({ plan }) => plan),
       ...[...this.vectors, ...this.rankOne].map(({ part }) => part),
     ].reduce((sum, { cost }) => sum + cost, 0);
-    const denseBlocks = new Set(routes.dense.flatMap((route) => route.blocks));
     this.data = new SparseData(
       ws,
-      blocks.map((block, k) => (denseBlocks.has(k) ? null : block)),
+      blocks.map((block, k) => (routes.denseBlocks.has(k) ? null : block)),
       cone.cones,
       rowScale,
     );

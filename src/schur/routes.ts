@@ -3,6 +3,7 @@
 import { type PackedBlock, type SparseRows, triangle } from '../problem/packed.js';
 import { toSparse } from '../problem/rows-builder.js';
 import { schurFlops } from './backend.js';
+import type { SplitBlock } from './rank-one.js';
 import { planSparse, type SparsePlan } from './sparse-plan.js';
 
 // Costs are in flops of a dense f64 product that would take as long.
@@ -23,6 +24,13 @@ export interface SparseRoute {
   readonly block: number;
   readonly rows: SparseRows;
   readonly plan: SparsePlan;
+}
+
+export interface Routes {
+  readonly dense: DenseRoute[];
+  readonly sparse: SparseRoute[];
+  /** The blocks of all the dense routes. */
+  readonly denseBlocks: ReadonlySet<number>;
 }
 
 interface Candidate {
@@ -72,11 +80,9 @@ function gather(
   return groups;
 }
 
-/** `mayBeDense` says which blocks have the choice. */
-export function chooseRoutes(
-  blocks: readonly PackedBlock[],
-  mayBeDense: readonly boolean[],
-): { dense: DenseRoute[]; sparse: SparseRoute[] } {
+/** A block that has rank-one rows always takes the sparse route for its others. */
+export function chooseRoutes(split: readonly SplitBlock[]): Routes {
+  const blocks = split.map(({ rest }) => rest);
   const candidates = blocks.flatMap(({ type, rows }, k) =>
     type === 'psd' && rows.constraints.length > 0 ? [price(blocks, k)] : [],
   );
@@ -84,7 +90,7 @@ export function chooseRoutes(
   const dense: DenseRoute[] = [];
   for (const { members, constraints } of gather(
     blocks,
-    candidates.filter(({ block, denseCost, sparseCost }) => mayBeDense[block] && denseCost < sparseCost),
+    candidates.filter(({ block, denseCost, sparseCost }) => split[block].terms.length === 0 && denseCost < sparseCost),
   )) {
     const sparseCost = members.reduce((sum, member) => sum + member.sparseCost, 0);
     const denseCost = members.reduce((sum, member) => sum + member.denseCost, 0);
@@ -94,7 +100,7 @@ export function chooseRoutes(
       constraints: Int32Array.from(constraints).sort(),
     });
   }
-  const taken = new Set(dense.flatMap((route) => route.blocks));
-  const rest = candidates.filter(({ block }) => !taken.has(block));
-  return { dense, sparse: rest.map(({ block, sparse }) => sparse ?? sparseRoute(blocks, block)) };
+  const denseBlocks = new Set(dense.flatMap((route) => route.blocks));
+  const rest = candidates.filter(({ block }) => !denseBlocks.has(block));
+  return { dense, denseBlocks, sparse: rest.map(({ block, sparse }) => sparse ?? sparseRoute(blocks, block)) };
 }

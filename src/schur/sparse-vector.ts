@@ -12,7 +12,7 @@ const DENSE_SHARE = 0.2;
 const PANEL_COLUMNS = 128;
 
 /** The cost of the outer product of a column with `entries` nonzeros, in flops of a dense product. */
-export function outerProductCost(entries: number, m: number): number {
+function outerProductCost(entries: number, m: number): number {
   return Math.min(entries / DENSE_SHARE, m) ** 2;
 }
 

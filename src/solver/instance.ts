@@ -8,6 +8,7 @@ import type { Solution } from '../problem/types.js';
 import { Constraints } from '../schur/constraints.js';
 import { FreeVariables } from '../schur/free.js';
 import { splitRankOne } from '../schur/rank-one.js';
+import { chooseRoutes } from '../schur/routes.js';
 import type { Point } from './point.js';
 import type { Presolved } from './presolve/presolve.js';
 
@@ -71,12 +72,14 @@ export class Instance {
     const split = this.blocks.map((block) =>
       keepDense && block.rows.kind === 'dense' ? { rest: block, terms: [] } : splitRankOne(block),
     );
-    // A caller's start brings a residual that may be nonzero anywhere, and free variables mix all rows into C.
+    const routes = chooseRoutes(split);
+    // A pattern cannot serve where matrices may be nonzero anywhere: the residual of a caller's start, a C into which
+    // free variables mix rank-one rows, and the rows of B that a backend keeps on the dense route.
     const mixed = this.freeAt >= 0 && split.some(({ terms }) => terms.length > 0);
     const cones = conesOf(
       ws,
       split.map(({ rest }) => rest),
-      !hasStart && !mixed,
+      (k) => !hasStart && !mixed && !routes.denseBlocks.has(k),
     );
     this.cone = new ProductCone(ws, embedded ? [...cones, new NonnegativeCone(1)] : cones);
     const dualStart = Math.max(1, Math.min(DUAL_START, tolerance / START_ROUNDING));
@@ -86,7 +89,7 @@ export class Instance {
     this.C = this.cone.vector();
     this.firstResidual = this.cone.vector();
     this.scratch = [this.cone.vector(), this.cone.vector()];
-    this.constraints = new Constraints(this.cone, split, this.rowScale, free);
+    this.constraints = new Constraints(this.cone, split, routes, this.rowScale, free);
   }
 
   static async create(ws: Workspace, presolved: Presolved, setup: Setup): Promise<Instance> {

@@ -33,7 +33,12 @@ async function firstPoint(instance: Instance, start: Solution | null, theta: num
 }
 
 async function startsFeasible(problem: PackedProblem, start: Solution): Promise<boolean> {
-  return isFeasible(await Workspace.create(), problem, start);
+  const ws = await Workspace.create();
+  try {
+    return isFeasible(ws, problem, start);
+  } finally {
+    ws.dispose();
+  }
 }
 
 async function solveInstance(run: Run, instance: Instance, start: Solution | null): Promise<Result> {

@@ -11,7 +11,7 @@ import { copyInto } from '../support/workspace.js';
 
 const ws = await Workspace.create();
 const coneOf = (own, C = null) =>
-  conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, C !== null)[0];
+  conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, () => C !== null)[0];
 
 const ALGEBRAS = {
   nonnegative: () => ({ times: (x, y) => x.map((value, i) => value * y[i]), spectrum: (x) => x.toSorted() }),

@@ -29,14 +29,14 @@ export const worstDimacsError = (problem: FullProblem, point: Solution) =>
   Math.max(...dimacsErrors(problem, point).map(Math.abs));
 
 /** How far y and Z are from bᵀy = 1, Σ y[i] A[i] + Z = 0 and Z ⪰ 0, in units of the least X that b asks for. */
-export function primalRayError(problem: FullProblem, { y, Z }: Solution): number {
+function primalRayError(problem: FullProblem, { y, Z }: Solution): number {
   const { A, b } = problem;
   const leastX = Math.max(...A.map((a, i) => (size(a) > 0 ? Math.abs(b[i]) / size(a) : 0))) || 1;
   return Math.abs(dot(b, y) - 1) + leastX * (size(combination(Z, y, A)) + violation(problem, Z, 'Z'));
 }
 
 /** How far X is from C•X = −1, A[i]•X = 0 and X ⪰ 0, in units of C. */
-export function dualRayError(problem: FullProblem, { X }: Solution): number {
+function dualRayError(problem: FullProblem, { X }: Solution): number {
   const { A, C } = problem;
   const residual = norm(A.map((a) => inner(a, X) / (size(a) || 1)));
   return Math.abs(inner(C, X) + 1) + size(C) * (residual + violation(problem, X, 'X'));

@@ -2,7 +2,7 @@
 import { intercept } from './device.js';
 
 /** Changes what is read back. The first eight bytes, a submission's serial number, are left alone. */
-export function tamper(change: (values: Float32Array) => void) {
+function tamper(change: (values: Float32Array) => void) {
   return (device) => {
     const prototype = Object.getPrototypeOf(device.createBuffer({ size: 4, usage: 1 }));
     const original = prototype.getMappedRange;

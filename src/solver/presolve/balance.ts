@@ -1,7 +1,6 @@
 // Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
 // and its rounding are not. D minimizes the sum of the squared logarithms of all entries, over row scales too, with C
-// as one more row and b as one more column. So the result does not depend on the units in
-// which the problem came.
+// as one more row and b as one more column. So the result does not depend on the units in which the problem came.
 import {
   forEachEntry,
   type PackedBlock,
