@@ -13,6 +13,8 @@ export class SchurFactor {
   shift = 0;
   smallestPivot = 1;
   private readonly scales: Float64Array;
+  /** Each rung allows a different shift, so this tells when the rung has changed. */
+  private lastLargestShift = 0;
 
   constructor(
     private readonly ws: Workspace,
@@ -35,7 +37,9 @@ export class SchurFactor {
     const { ws, m, factor, scales } = this;
     for (let i = 0; i < m; i++) scales[i] = 1 / Math.sqrt(Math.abs(schur[i * m + i]) || 1);
     // M gets worse from one iteration to the next, so the search starts just below the last shift.
-    let shift = this.shift > FIRST_SHIFT ? this.shift / SHIFT_GROWTH : 0;
+    // A shift that made up for a coarser rung's rounding says nothing of this one's.
+    let shift = this.shift > FIRST_SHIFT && largestShift === this.lastLargestShift ? this.shift / SHIFT_GROWTH : 0;
+    this.lastLargestShift = largestShift;
     let sizes: Float64Array | undefined;
     for (; shift <= largestShift; shift = Math.max(FIRST_SHIFT, shift * SHIFT_GROWTH)) {
       scaleLower(ws, factor, schur, m, scales);

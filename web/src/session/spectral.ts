@@ -13,6 +13,7 @@ async function apply(routine: typeof algebra.eigen, matrix: Float64Array, n: num
   const [vectors, values] = [ws.f64(n * n), ws.f64(n)];
   vectors.set(matrix);
   routine(ws, vectors, n, values);
+  ws.dispose();
   return { values: values.slice(), vectors };
 }
 

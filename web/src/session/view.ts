@@ -1,5 +1,6 @@
 // A block of the solution, cut down to what a picture of it needs.
 import type { Block } from 'longstep';
+import { embedHermitian } from '../../../src/problem/membership.js';
 import { isMatrix } from '../../../src/problem/packed.js';
 import { eigenvalues } from './spectral.js';
 import type { BlockView } from './types.js';
@@ -19,19 +20,12 @@ function heatMap(entries: Float64Array, width: number): Pick<BlockView, 'cells' 
   return { cells, columns };
 }
 
-/** [[re, −im], [im, re]], which has each eigenvalue of the Hermitian matrix twice. */
-function realForm(entries: Float64Array, n: number): Float64Array {
-  return new Float64Array(4 * n * n).map((_, at) => {
-    const [i, j] = [Math.floor(at / (2 * n)), at % (2 * n)];
-    const position = (i % n) * n + (j % n);
-    return i < n === j < n ? entries[position] : (i < n ? -1 : 1) * entries[n * n + position];
-  });
-}
-
 async function spectrumOf({ type, size }: Block, entries: Float64Array): Promise<Float64Array> {
   if (type === 'psd') return eigenvalues(entries, size);
-  if (type === 'hermitian') return (await eigenvalues(realForm(entries, size), 2 * size)).filter((_, k) => k % 2 === 0);
-  return entries.map(Math.abs);
+  if (type !== 'hermitian') return entries.map(Math.abs);
+  const real = new Float64Array(4 * size * size);
+  embedHermitian(entries, size, real);
+  return (await eigenvalues(real, 2 * size)).filter((_, k) => k % 2 === 0);
 }
 
 export async function viewBlock(block: Block, entries: Float64Array): Promise<BlockView> {
