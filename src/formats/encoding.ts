@@ -9,13 +9,19 @@ function wideEncoding([a, b, c, d]: Uint8Array): string | undefined {
   return undefined;
 }
 
-function refuseNonText({ file, head }: Input, encoding: string | undefined): void {
+/** In an SDPA file a brace is a separator and a quote starts a comment, so JSON would be read without its keys. */
+const JSON_OBJECT = /^[\s[]*\{\s*"[^"\n]*"\s*:/;
+
+function refuseOtherContent({ file, head }: Input, encoding: string | undefined): void {
   const container = containerName(head);
   if (container) {
     throw fileError({ file }, `this is a ${container} file; unpack it first (only gzip is read)`, 'unsupported');
   }
   if (encoding === 'utf-32' || (!encoding && head.subarray(0, 16).includes(0))) {
     throw fileError({ file }, 'this is neither text in UTF-8, UTF-16 or a code page, nor a level 5 MAT file');
+  }
+  if (JSON_OBJECT.test(new TextDecoder(encoding).decode(head))) {
+    throw fileError({ file, line: 1 }, 'this is JSON, which is not a format for problem or solution files');
   }
 }
 
@@ -24,9 +30,11 @@ export async function* textChunks(input: Input): Chunks {
   const encoding = wideEncoding(head);
   const decoder = encoding?.startsWith('utf-16') ? new TextDecoder(encoding) : undefined;
   let byteOrderMark = head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf ? 3 : 0;
+  let isFirst = true;
   for await (const chunk of chunks) {
     // Inside the loop, so that a refusal closes the source.
-    refuseNonText(input, encoding);
+    if (isFirst) refuseOtherContent(input, encoding);
+    isFirst = false;
     yield decoder ? new TextEncoder().encode(decoder.decode(chunk, { stream: true })) : chunk.subarray(byteOrderMark);
     byteOrderMark = 0;
   }

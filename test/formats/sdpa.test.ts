@@ -141,6 +141,8 @@ describe('refusals name the file, the line and the cause', () => {
     [`6\n1\n2\n1\n0 1 1 2 -3\n`, 4, /expected 6 costs, found 1/],
     [CLEAN.replace('2 -1', '2 0'), 3, /size of block 2/],
     [`My problem\n${CLEAN}`, 1, /no SDPA, CBF or MAT file/],
+    ['{"blocks":[{"type":"psd","size":2}],"b":[1]}', 1, /this is JSON/],
+    [JSON.stringify([{ b: [1, 1, 2, 1] }], null, 2), 1, /this is JSON/],
     ['2\n2\n', 2, /ends before block size 1/],
     [DENSE.replace('{-3, 0}', '{-4, 0}'), 5, /not symmetric/],
     [DENSE.replace('{0} }', ''), 8, /calls for 15 numbers, but the file has only 14/],
