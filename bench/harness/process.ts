@@ -5,8 +5,8 @@ import { availableParallelism } from 'node:os';
 const POLL_MILLISECONDS = 50;
 /** A run this long is steady enough as it is. */
 export const UNREPEATED_SECONDS = 30;
-/** These would keep OpenBLAS from choosing the processor's own kernels. */
-const BLAS_OVERRIDES = ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE'];
+/** These would keep OpenBLAS from choosing the processor's own kernels, or have Node parse certificates as it starts. */
+const HANDICAPS = ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE', 'NODE_EXTRA_CA_CERTS'];
 
 export interface Limits {
   readonly threads?: number;
@@ -28,7 +28,7 @@ export interface Finished {
 export class NoResult extends Error {}
 
 function environment(threads: number): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !BLAS_OVERRIDES.includes(name));
+  const inherited = Object.entries(process.env).filter(([name]) => !HANDICAPS.includes(name));
   return { ...Object.fromEntries(inherited), OPENBLAS_NUM_THREADS: `${threads}`, OMP_NUM_THREADS: `${threads}` };
 }
 
