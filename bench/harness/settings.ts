@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import type { Generated } from './instance.js';
 import { type Limits, UNREPEATED_SECONDS } from './process.js';
 
-export const SOLVERS = ['cpu', 'webgpu', 'auto', 'cvxopt', 'sdpa', 'csdp'] as const;
+const SOLVERS = ['cpu', 'webgpu', 'auto', 'cvxopt', 'sdpa', 'csdp'] as const;
 export type Solver = (typeof SOLVERS)[number];
 
 export interface Settings extends Limits {

@@ -5,6 +5,7 @@ import { NonnegativeCone } from './nonnegative.js';
 import { Pattern } from './pattern.js';
 import { PsdCone, PsdScratch } from './psd.js';
 import { SecondOrderCone } from './second-order.js';
+import { SMALL_ORDER, SmallPsdCone } from './small-psd.js';
 
 /** A vector or a frame of the product: all of it, and a view of each cone's part. */
 export interface Blocks {
@@ -16,7 +17,9 @@ export interface Blocks {
 export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePattern: (k: number) => boolean): Cone[] {
   const largest = blocks.reduce((most, { type, size }) => (type === 'psd' ? Math.max(most, size) : most), 0);
   const scratch = new PsdScratch(ws, largest);
+  const room = SmallPsdCone.room(ws);
   return blocks.map((block, k) => {
+    if (block.type === 'psd' && block.size <= SMALL_ORDER) return new SmallPsdCone(ws, block.size, scratch, room);
     if (block.type === 'psd')
       return new PsdCone(ws, block.size, scratch, mayUsePattern(k) ? Pattern.of(ws, block) : null);
     return block.type === 'second-order' ? new SecondOrderCone(block.size) : new NonnegativeCone(block.size);

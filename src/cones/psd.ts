@@ -34,7 +34,7 @@ export class PsdCone implements Cone {
   private readonly ones: Float64Array;
 
   constructor(
-    private readonly ws: Workspace,
+    protected readonly ws: Workspace,
     readonly degree: number,
     scratch: PsdScratch,
     private readonly pattern: Pattern | null,

@@ -3,7 +3,10 @@ import { type ErrorPlace, formatBytes, type LongstepError } from '../platform/er
 import { MAX_DATA_BYTES } from '../problem/limits.js';
 import { isMatrix, packedLength, positionOf, rowOf, triangle } from '../problem/packed.js';
 import type { Block, BlockData, BlockMatrix, BlockTriplets } from '../problem/types.js';
+
 import { fileError } from './file-error.js';
+
+type Listed = BlockTriplets & { readonly block: ArrayLike<number> };
 
 /** A listed entry takes 16 bytes and a dense one 8, so from about this share on a dense block is no larger. */
 const DENSE_SHARE = 1 / 3;
@@ -146,7 +149,7 @@ export class EntryCollector {
     }
   }
 
-  private toTriplets({ key, value, count }: Entries): BlockTriplets {
+  private toTriplets({ key, value, count }: Entries): Listed {
     let nonzeros = 0;
     for (let e = 0; e < count; e++) if (value[e] !== 0) nonzeros++;
     const [block, row, col] = [0, 1, 2].map(() => new Int32Array(nonzeros));
@@ -163,7 +166,7 @@ export class EntryCollector {
     return { block, row, col, value: kept };
   }
 
-  private byBlock(dense: readonly (Float64Array | undefined)[], rest: BlockTriplets): (BlockData | null)[] {
+  private byBlock(dense: readonly (Float64Array | undefined)[], rest: Listed): (BlockData | null)[] {
     const lists = dense.map((): { row: number[]; col: number[]; value: number[] } | null => null);
     for (let t = 0; t < rest.value.length; t++) {
       const list = lists[rest.block[t]] ?? { row: [], col: [], value: [] };

@@ -22,7 +22,7 @@ const MAX_LIST = 2 ** 22;
 const REAL_ENTRIES: Partial<Record<BlockType, number>> = { free: 0, 'second-order': 1, 'rotated-second-order': 2 };
 
 /** A field of K as whole numbers. A missing or empty field has none. */
-export function listField(K: Variables, name: string, file: string | undefined): number[] {
+function listField(K: Variables, name: string, file: string | undefined): number[] {
   const value = K.get(name);
   if (!value) return [];
   if (value.kind !== 'numeric') throw fileError({ file }, `K.${name} must be a list of numbers`);

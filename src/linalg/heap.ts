@@ -22,6 +22,7 @@ export class Heap {
   untouched: number = PAGE;
   /** Start and end of each free range, in order. The first page is left to the kernels' constants. */
   private readonly gaps: number[] = [PAGE, Number.POSITIVE_INFINITY];
+  /** The size of what is allocated at each address, or 0. Nothing is deleted: that makes a large Map slow to update. */
   private readonly sizes = new Map<number, number>();
 
   allocate(bytes: number): number {
@@ -41,8 +42,8 @@ export class Heap {
 
   free(pointer: number): void {
     const size = this.sizes.get(pointer);
-    if (size === undefined) throw new Error('Freed memory that is not allocated');
-    this.sizes.delete(pointer);
+    if (!size) throw new Error('Freed memory that is not allocated');
+    this.sizes.set(pointer, 0);
     const { gaps } = this;
     let at = 0;
     while (gaps[at] < pointer) at += 2;

@@ -4,6 +4,8 @@ import type { Workspace } from '../linalg/workspace.js';
 import { dotProduct, largestMagnitude } from './operators.js';
 import type { Block } from './types.js';
 
+const LEAST_SPLIT_ORDER = 32;
+
 /** Writes a Hermitian matrix's real form [[Re, −Im], [Im, Re]], which has each of its eigenvalues twice. */
 export function embedHermitian(full: Float64Array, n: number, out: Float64Array): void {
   for (let i = 0; i < n; i++) {
@@ -28,11 +30,41 @@ function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => 
   });
 }
 
+/** The sets of indices that a matrix's nonzeros connect. Its eigenvalues are those of its parts on them. */
+function connectedParts(x: Float64Array, n: number): number[][] {
+  const parts: number[][] = [];
+  let left = Array.from({ length: n }, (_, i) => i);
+  while (left.length > 0) {
+    const part = left.splice(-1);
+    for (const i of part) {
+      const isLinked = (j: number): boolean => x[i * n + j] !== 0;
+      if (!left.some(isLinked)) continue;
+      for (const j of left) if (isLinked(j)) part.push(j);
+      left = left.filter((j) => !isLinked(j));
+    }
+    parts.push(part);
+  }
+  return parts;
+}
+
+/** A block that presolve split is as cheap to check as it was to solve. */
+function psdViolation(ws: Workspace, x: Float64Array, n: number): number {
+  const parts = n > LEAST_SPLIT_ORDER ? connectedParts(x, n) : [];
+  if (parts.length <= 1) return matrixViolation(ws, n, (out) => out.set(x));
+  return parts.reduce((worst, part) => {
+    const size = part.length;
+    const load = (out: Float64Array): void => {
+      for (let p = 0; p < size; p++) for (let q = 0; q < size; q++) out[p * size + q] = x[part[p] * n + part[q]];
+    };
+    return Math.max(worst, matrixViolation(ws, size, load));
+  }, 0);
+}
+
 function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
   const tail = (from: number): number => dotProduct(x.subarray(from), x.subarray(from));
   switch (type) {
     case 'psd':
-      return matrixViolation(ws, size, (out) => out.set(x));
+      return psdViolation(ws, x, size);
     case 'hermitian':
       return matrixViolation(ws, 2 * size, (out) => embedHermitian(x, size, out));
     case 'nonnegative':

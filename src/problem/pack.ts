@@ -17,6 +17,10 @@ const SMALLEST_SIZE: Record<BlockType, number> = {
   'rotated-second-order': 2,
 };
 
+const TRIPLET_KEYS = ['row', 'col', 'value', 'imag'];
+/** A problem may carry the caller's own notes, but not fields that look as if they changed what is solved. */
+const MISLEADING_FIELD = /^(m(ax|in)imi[sz]e|sense|offset|options|tolerance|method|backend|maxIterations|timeLimit)$/;
+
 function checkBlock(block: unknown, field: string): Block {
   if (!isRecord(block)) throw invalid(field, `must be an object with a type and a size, not ${describe(block)}`);
   const { type, size } = block as unknown as Block;
@@ -69,6 +73,11 @@ class Packer {
     const [valueField, rowField, colField, imagField, blockField] = ['value', 'row', 'col', 'imag', 'block'].map(
       (key) => `${field}.${key}`,
     );
+    const known = onlyBlock === undefined ? ['block', ...TRIPLET_KEYS] : TRIPLET_KEYS;
+    for (const key of Object.keys(triplets)) {
+      if (known.includes(key) || triplets[key] === undefined) continue;
+      throw invalid(`${field}.${key}`, `is not a field of these triplets; their fields are ${known.join(', ')}`);
+    }
     const values = list(triplets.value, valueField);
     const column = (data: unknown, name: string): ArrayLike<unknown> =>
       list(data, name, values.length, 'that of value');
@@ -123,6 +132,14 @@ export function packProblem(problem: Problem): PackedProblem {
     const hint =
       typeof problem === 'string' || isRecord(problem) ? '; for a file, pass `await readProblem(contents)`' : '';
     throw invalid('problem', `must be an object with blocks, C, A and b${hint}`);
+  }
+  if ('toProblem' in problem) throw invalid('problem', 'is a model: use `model.solve()`, or pass `model.toProblem()`');
+  const misleading = Object.keys(problem).find((key) => MISLEADING_FIELD.test(key));
+  if (misleading) {
+    throw invalid(
+      misleading,
+      'is not a field of a problem. C•X is always minimized, and options are a separate argument',
+    );
   }
   const blocks = Array.from(list(problem.blocks, 'blocks'), (block, k) => checkBlock(block, `blocks[${k}]`));
   if (blocks.length === 0) throw invalid('blocks', 'must have at least one block');

@@ -28,7 +28,8 @@ export interface Triplets {
 
 /** The nonzeros of a whole block-diagonal matrix: the compact form where there are many blocks. */
 export interface BlockTriplets extends Triplets {
-  readonly block: ArrayLike<number>;
+  /** May be left out if there is only one block. */
+  readonly block?: ArrayLike<number>;
 }
 
 /**

@@ -8,7 +8,7 @@ import type { Constraints } from './constraints.js';
 import { SchurFactor } from './factor.js';
 
 /** A rung whose M needs a larger shift than this is too coarse to precondition with. */
-const LARGEST_SHIFT: Record<Precision, number> = { f32: 1e-6, split: 1e-8, f64: 1e-2 };
+const LARGEST_SHIFT: Record<Precision, number> = { f32: 3e-7, split: 3e-9, f64: 3e-3 };
 
 export interface Projection {
   readonly g: Blocks;

@@ -8,7 +8,7 @@ import { type Certificate, checkCertificate } from './answer.js';
 import { Clock } from './clock.js';
 import { Instance } from './instance.js';
 import { type Course, iterate, type Observer, type Run } from './iterate.js';
-import { checkOptions } from './options.js';
+import { checkOptions, type Settings } from './options.js';
 import type { Point } from './point.js';
 import { presolve, reshape } from './presolve/presolve.js';
 import { checkMemory, chooseThreads } from './resources.js';
@@ -30,6 +30,11 @@ function earlyCertificate({ problem, settings }: Run, instance: Instance): Certi
 async function firstPoint(instance: Instance, start: Solution | null, theta: number): Promise<Point> {
   if (!start) return coldStart(instance);
   return instance.embedded ? warmStart(instance, start) : feasibleStart(instance, start, theta);
+}
+
+/** An earlier result is a guess, and no start for Algorithm 1, even if it happens to be feasible. */
+function asksForPaperStart({ method, start }: Settings): boolean {
+  return method === 'long-step' && start !== undefined && !('status' in start);
 }
 
 async function startsFeasible(problem: PackedProblem, start: Solution): Promise<boolean> {
@@ -55,7 +60,7 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
       : await iterate(run, instance, backend, point);
     const { report } = backend;
     const warnings = [...instance.presolved.warnings, ...report.warnings];
-    if (start && instance.embedded && settings.method === 'long-step') {
+    if (instance.embedded && asksForPaperStart(settings)) {
       warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
     }
     return {
@@ -79,7 +84,7 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   const clock = new Clock(settings.timeLimit, settings.signal);
   const problem = packProblem(input);
   const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
-  const asPrinted = start !== null && settings.method === 'long-step' && (await startsFeasible(problem, start));
+  const asPrinted = start !== null && asksForPaperStart(settings) && (await startsFeasible(problem, start));
   const reshaped = reshape(problem, asPrinted);
   checkMemory(reshaped.problem);
   const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));

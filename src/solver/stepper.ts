@@ -140,7 +140,8 @@ export class Stepper {
 
   private async finish(point: Point, { direction, step }: Proposal): Promise<Step> {
     const { precision, mostSteps } = this.rungs;
-    const isExact = precision === 'f64' && this.isOnCourse && this.projector.factor.smallestPivot > SAFE_PIVOT;
+    const { smallestPivot, shift } = this.projector.factor;
+    const isExact = precision === 'f64' && this.isOnCourse && shift === 0 && smallestPivot > SAFE_PIVOT;
     const { steps, converged } = isExact
       ? { steps: 0, converged: true }
       : await this.newton.refine(direction, mostSteps);

@@ -7,7 +7,16 @@ import { packProblem } from '../../src/problem/pack.js';
 import { certificateError } from '../../src/solver/answer.js';
 import { dimacsErrors } from '../support/answers.js';
 import { maxDifference } from '../support/oracle.js';
-import { block, EVERY_CONE, feasibleProblem, inside, psd, rescaleRows, times } from '../support/problems.js';
+import {
+  block,
+  EVERY_CONE,
+  feasibleProblem,
+  inside,
+  psd,
+  randomMatrix,
+  rescaleRows,
+  times,
+} from '../support/problems.js';
 import { seeded } from '../support/random.js';
 
 const ws = await Workspace.create();
@@ -79,3 +88,20 @@ it('lets no choice of units make a certificate of a wrong ray', () => {
   const problem = { blocks: [block('nonnegative', 4)], C: [[1e-290, 1e-290, 1e-290, 1]], A: [[[0, 0, 0, 1]]], b: [1] };
   expect(certificateError(ws, packProblem(problem), 'primal', ray([], [1], [0, 0, 0, 0]))).toBeGreaterThan(0.5);
 });
+
+it.each([0.01, 0.03, 0.2])(
+  'finds how far a matrix that is %d full, and may fall apart, is outside the cone',
+  (density) => {
+    const blocks = [psd(45)];
+    const random = seeded(2);
+    const { problem } = feasibleProblem(blocks, 1, 1);
+    const point = {
+      X: randomMatrix(blocks, random, density),
+      y: Float64Array.of(0),
+      Z: randomMatrix(blocks, random, density),
+    };
+    const { errors } = measure(ws, packProblem(problem), point);
+    expect(Math.min(errors[1], errors[3])).toBeGreaterThan(0);
+    expect(maxDifference(errors, dimacsErrors(problem, point))).toBeLessThan(1e-12);
+  },
+);

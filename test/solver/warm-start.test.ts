@@ -87,3 +87,12 @@ it('takes a solution file as the start', async () => {
   expectEarned(next, second);
   expect(second.iterations).toBeLessThan(first.iterations);
 });
+
+it('takes an earlier result as a guess under long-step, though it is feasible and far from the center', async () => {
+  const problem = { blocks: [psd(2)], C: [[1, 0, 0, 2]], A: [[[1, 0, 0, 1]]], b: [1] };
+  const start = { X: [[1e-6, 0, 0, 1 - 1e-6]], y: [0], Z: problem.C };
+  await expect(solve(problem, { method: 'long-step', start })).rejects.toThrow(/satisfies theta/);
+  const result = await solve(problem, { method: 'long-step', start: { ...start, status: 'aborted' } });
+  expect([result.status, result.warnings]).toEqual(['optimal', []]);
+  expect(result.objective).toBeCloseTo(1, 6);
+});
