@@ -3,7 +3,6 @@ import { type ErrorPlace, formatBytes, type LongstepError } from '../platform/er
 import { MAX_DATA_BYTES } from '../problem/limits.js';
 import { isMatrix, packedLength, positionOf, rowOf, triangle } from '../problem/packed.js';
 import type { Block, BlockData, BlockMatrix, BlockTriplets } from '../problem/types.js';
-
 import { fileError } from './file-error.js';
 
 type Listed = BlockTriplets & { readonly block: ArrayLike<number> };
