@@ -13,15 +13,10 @@ const COMMANDS = { longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp-m
 const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
 
 async function buildForNode() {
-  await build({
-    ...COMMON,
-    platform: 'node',
-    entryPoints: { ...LIBRARY, ...COMMANDS },
-    outdir: 'dist/node',
-    splitting: true,
-    chunkNames: 'chunks/[name]-[hash]',
-    packages: 'external',
-  });
+  const options = { ...COMMON, platform: 'node', outdir: 'dist/node', packages: 'external' };
+  await build({ ...options, entryPoints: LIBRARY, splitting: true, chunkNames: 'chunks/[name]-[hash]' });
+  // A command starts sooner from one file than from many.
+  await build({ ...options, entryPoints: COMMANDS });
   for (const name of Object.keys(COMMANDS)) chmodSync(`dist/node/${name}.js`, 0o755);
 }
 
