@@ -2,6 +2,7 @@ import { cholesky } from '../linalg/cholesky.js';
 import { eigenvalues } from '../linalg/eigen.js';
 import type { Workspace } from '../linalg/workspace.js';
 import { dotProduct, largestMagnitude } from './operators.js';
+import { Partition } from './partition.js';
 import type { Block } from './types.js';
 
 const LEAST_SPLIT_ORDER = 32;
@@ -32,19 +33,11 @@ function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => 
 
 /** The sets of indices that a matrix's nonzeros connect. Its eigenvalues are those of its parts on them. */
 function connectedParts(x: Float64Array, n: number): number[][] {
-  const parts: number[][] = [];
-  let left = Array.from({ length: n }, (_, i) => i);
-  while (left.length > 0) {
-    const part = left.splice(-1);
-    for (const i of part) {
-      const isLinked = (j: number): boolean => x[i * n + j] !== 0;
-      if (!left.some(isLinked)) continue;
-      for (const j of left) if (isLinked(j)) part.push(j);
-      left = left.filter((j) => !isLinked(j));
-    }
-    parts.push(part);
+  const partition = new Partition(n);
+  for (let i = 0; i < n && partition.count > 1; i++) {
+    for (let j = i + 1; j < n; j++) if (x[i * n + j] !== 0) partition.join(j, i);
   }
-  return parts;
+  return partition.sets();
 }
 
 /** A block that presolve split is as cheap to check as it was to solve. */

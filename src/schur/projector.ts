@@ -1,7 +1,7 @@
 // The linear algebra of one iteration. B has the rows L_dᵀ A[i] L_d, and M = B Bᵀ. Each Newton system comes down to
 // projections: given g and h, find d = g + Bᵀu with B d = h.
 import type { Blocks, ProductCone } from '../cones/product.js';
-import { addScaled, combine, dot, norm } from '../linalg/vector.js';
+import { addScaled, combine, dot, norm, scale } from '../linalg/vector.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Checkpoint, DenseSchur, Precision } from './backend.js';
 import type { Constraints } from './constraints.js';
@@ -38,8 +38,8 @@ interface Lane {
 
 type Iterate = Pick<Projection, 'd' | 'u'>;
 
-function copy(from: Iterate, to: Iterate): void {
-  to.d.all.set(from.d.all);
+function copy(ws: Workspace, from: Iterate, to: Iterate): void {
+  scale(ws, to.d.all, 1, from.d.all);
   to.u.set(from.u);
 }
 
@@ -139,14 +139,14 @@ export class Projector {
         );
         if (!(error.now < error.least)) return;
         error.least = error.now;
-        if (error.now > 1) copy(projections[k], this.keptFor(lane));
+        if (error.now > 1) copy(ws, projections[k], this.keptFor(lane));
       });
       const open = [...lanes.keys()].filter((k) => !(errors[k].now <= 1));
       if (open.length === 0) return { steps, converged: true };
       const isHealthy = (k: number): boolean => lanes[k].energy > 0 && Number.isFinite(errors[k].now);
       if (steps === mostSteps || !open.every(isHealthy)) {
         // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
-        for (const k of open) if (Number.isFinite(errors[k].least)) copy(this.keptFor(lanes[k]), projections[k]);
+        for (const k of open) if (Number.isFinite(errors[k].least)) copy(ws, this.keptFor(lanes[k]), projections[k]);
         return { steps, converged: false };
       }
       await this.step(

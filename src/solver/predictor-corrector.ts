@@ -1,5 +1,5 @@
 import type { Blocks } from '../cones/product.js';
-import { addScaled, combine } from '../linalg/vector.js';
+import { addScaled, combine, scale } from '../linalg/vector.js';
 import type { Instance } from './instance.js';
 import { paperDirection } from './long-step.js';
 import type { Proposal, StepRule } from './method.js';
@@ -71,7 +71,7 @@ export class PredictorCorrector implements StepRule {
     combine(ws, scratch.all, 0.5, predictor.dx.all, -0.5, predictor.dz.all);
     cone.square(scratch, to.dv);
     cone.divide(point.v, to.dv);
-    scratch.all.set(point.v.all);
+    scale(ws, scratch.all, 1, point.v.all);
     cone.mapEigenvalues(
       scratch,
       (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),

@@ -1,5 +1,6 @@
 // Moves each index of each block to where it costs least. A PSD block falls apart into the connected components of
 // its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
+
 import {
   forEachEntry,
   fullLength,
@@ -10,6 +11,7 @@ import {
   rowOf,
   triangle,
 } from '../../problem/packed.js';
+import { Partition } from '../../problem/partition.js';
 import { RowsBuilder } from '../../problem/rows-builder.js';
 import type { BlockType, Solution } from '../../problem/types.js';
 import type { Reduction } from './reduction.js';
@@ -28,23 +30,14 @@ interface Target {
 }
 
 function components({ size: n, cost, rows }: PackedBlock): number[][] {
-  const parent = Int32Array.from({ length: n }, (_, i) => i);
-  const root = (i: number): number => {
-    for (; parent[i] !== i; i = parent[i]) parent[i] = parent[parent[i]];
-    return i;
-  };
-  let count = n;
+  const partition = new Partition(n);
   const join = (position: number): void => {
     const i = rowOf(position);
-    const [p, q] = [root(i), root(position - triangle(i))];
-    parent[p] = q;
-    if (p !== q) count--;
+    partition.join(i, position - triangle(i));
   };
-  for (let r = 0; r < rows.constraints.length && count > 1; r++) forEachEntry(rows, r, join);
-  for (let p = 0; p < cost.length && count > 1; p++) if (cost[p] !== 0) join(p);
-  const groups = new Map<number, number[]>();
-  for (let i = 0; i < n; i++) if (!groups.get(root(i))?.push(i)) groups.set(root(i), [i]);
-  return [...groups.values()];
+  for (let r = 0; r < rows.constraints.length && partition.count > 1; r++) forEachEntry(rows, r, join);
+  for (let p = 0; p < cost.length && partition.count > 1; p++) if (cost[p] !== 0) join(p);
+  return partition.sets();
 }
 
 function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[] {
