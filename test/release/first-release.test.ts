@@ -1,0 +1,148 @@
+// Holds today's package to what the release d8ee3e4 offered. That release wrote the files in stored/: never rewrite them.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import * as library from '../../dist/node/index.js';
+import * as modelling from '../../dist/node/model.js';
+import { commandIn } from '../support/commands.js';
+import { ROOT } from '../support/node.js';
+
+const words = (text) => text.trim().split(/\s+/);
+const stored = (name) => join(ROOT, 'test/release/stored', name);
+const PENTAGON = join(ROOT, 'examples/pentagon.dat-s');
+
+const REPORT_FIELDS = words(`status message objective dualObjective errors certificateError iterations history backend
+  adapter gpuShare seconds warnings`);
+const ITERATION_FIELDS = words(`iteration objective dualObjective primalResidual dualResidual gap mu step centrality
+  precision refinements seconds`);
+const SECONDS_FIELDS = words('solve setup schur factor direction step check gpuWait');
+
+function expectFields(object, names) {
+  expect(names.filter((name) => !(name in object))).toEqual([]);
+}
+
+describe('the library', () => {
+  test('exports its names', () => {
+    expectFields(library, words('LongstepError readProblem readSolution solve writeProblem writeSolution'));
+    expectFields(modelling, words('Model blocks constant diag identity stack sum'));
+  });
+
+  test.each([
+    ['src/index.ts', 'SolveOptions ReadOptions Source ErrorCode Block BlockData BlockMatrix BlockTriplets BlockType'],
+    ['src/index.ts', 'ComplexData Convention DenseData DimacsErrors Problem Solution Triplets BackendChoice Precision'],
+    ['src/index.ts', 'Iteration Method Result Seconds Start Status'],
+    ['src/model/index.ts', 'Expression Matrix Operand Scalar Vector Constraint ModelSolution ModelStatus'],
+  ])('%s exports the types %s', (file, names) => {
+    const lists = readFileSync(join(ROOT, file), 'utf8').match(/export (type )?\{[^}]*\}/g);
+    expect(lists.join(' ').split(/\W+/)).toEqual(expect.arrayContaining(words(names)));
+  });
+
+  test('takes its options, and gives its result fields', async () => {
+    const problem = await library.readProblem(readFileSync(PENTAGON), { name: 'pentagon.dat-s' });
+    const seen = [];
+    const result = await library.solve(problem, {
+      backend: 'cpu',
+      method: 'long-step',
+      tolerance: 1e-6,
+      maxIterations: 100,
+      timeLimit: 100,
+      theta: 0.3,
+      gamma: 0.5,
+      start: await library.readSolution(readFileSync(stored('pentagon.sol')), problem),
+      precision: 'f64',
+      threads: 1,
+      device: undefined,
+      onIteration: (iteration) => seen.push(iteration),
+      signal: new AbortController().signal,
+    });
+    expect([result.status, result.errors.length]).toEqual(['optimal', 6]);
+    expect(seen).toEqual(result.history);
+    expectFields(result, [...REPORT_FIELDS, 'X', 'y', 'Z']);
+    expectFields(result.seconds, SECONDS_FIELDS);
+    for (const precision of words('auto f32 split f64')) {
+      const { objective, history } = await library.solve(problem, { precision, method: 'predictor-corrector' });
+      expect(objective).toBeCloseTo(Math.sqrt(5), 6);
+      expectFields(history[0], ITERATION_FIELDS);
+    }
+  });
+
+  test('refuses with a code and a place', async () => {
+    const refusal = await library.readProblem('1\n1\n2\n1\n1 1 1 x 1\n', { name: 'bad.dat-s' }).catch((error) => error);
+    expect(refusal).toBeInstanceOf(library.LongstepError);
+    expect(refusal).toMatchObject({ code: 'invalid-file', file: 'bad.dat-s', line: 5 });
+  });
+
+  test('models as it did', async () => {
+    const model = new modelling.Model();
+    expectFields(
+      model,
+      words('scalar vector matrix symmetric psd constrain lmi norm minimize maximize toProblem solve'),
+    );
+    const X = model.psd(2);
+    expectFields(X, words('kind rows cols plus minus times dot transpose at sum diagonal trace'));
+    const trace = model.constrain(X.trace(), '==', 1);
+    model.maximize(X.at(0, 1));
+    const solution = await model.solve();
+    expectFields(solution, words('status message objective result value dual ray'));
+    expect(solution.value(X)[0][1]).toBeCloseTo(0.5, 6);
+    expect(solution.dual(trace)).toBeCloseTo(0.5, 6);
+  });
+});
+
+describe('the commands', () => {
+  test('solve takes its flags, and prints its fields', () => {
+    const flags = words(`--backend cpu --method long-step --tolerance 1e-6 --max-iterations 100 --time-limit 100
+      --theta 0.3 --gamma 0.5 --precision f64 --threads 1 --solution out.sol --json --quiet`);
+    const { code, stdout } = commandIn('longstep').run([
+      'solve',
+      PENTAGON,
+      '--start',
+      stored('pentagon.sol'),
+      ...flags,
+    ]);
+    expect(code).toBe(0);
+    expectFields(JSON.parse(stdout), REPORT_FIELDS);
+    expectFields(JSON.parse(stdout).seconds, [...SECONDS_FIELDS, 'read']);
+  });
+
+  test.each([
+    [0, ['solve', stored('infeasible.dat-s'), '-q', '-o', 'out.sol']],
+    [1, ['solve', PENTAGON, '--max-iterations', '1']],
+    [2, ['solve', 'missing.dat-s']],
+    [1, ['check', PENTAGON, stored('pentagon.sol'), '--tolerance', '1e-15']],
+    [0, ['convert', PENTAGON, '-', '--to', 'cbf']],
+    [0, ['devices', '--json']],
+    [0, ['bench', '--seconds', '1', '--help']],
+    [0, ['--version']],
+  ])('longstep exits %i for %j', (code, args) => {
+    expect(commandIn('longstep').run(args).code).toBe(code);
+  });
+
+  test('longstep-csdp exits as csdp does', () => {
+    const { run } = commandIn('longstep-csdp');
+    expect([run([PENTAGON, 'out.sol']).code, run([stored('infeasible.dat-s')]).code]).toEqual([0, 2]);
+  });
+});
+
+describe('stored files', () => {
+  test.each([
+    [stored('cones.cbf'), 7],
+    [stored('cones.dat-s'), -7],
+    [stored('pentagon.cbf'), Math.sqrt(5)],
+  ])('%s is still the same problem', async (file, value) => {
+    const result = await library.solve(await library.readProblem(readFileSync(file)));
+    expect(result.status).toBe('optimal');
+    expect(result.objective).toBeCloseTo(value, 5);
+  });
+
+  test.each([
+    ['cones.cbf.sol', stored('cones.cbf'), 'optimal'],
+    ['cones.dat-s.sol', stored('cones.dat-s'), 'optimal'],
+    ['pentagon.sol', PENTAGON, 'optimal'],
+    ['infeasible.sol', stored('infeasible.dat-s'), 'primal-infeasible'],
+  ])('%s still passes the check', (solution, problem, status) => {
+    const { code, stdout } = commandIn('longstep').run(['check', problem, stored(solution), '--json']);
+    expect([code, JSON.parse(stdout).status]).toEqual([0, status]);
+    expectFields(JSON.parse(stdout), words('message objective dualObjective errors certificateError'));
+  });
+});
