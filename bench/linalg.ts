@@ -1,12 +1,12 @@
 // Prints the speed of the dense f64 algebra.
 import { parseArgs } from 'node:util';
-import { cholesky, pivotedCholesky } from '../src/linalg/cholesky.js';
-import { eigen, eigenvalues } from '../src/linalg/eigen.js';
-import { smallestEigenvalue } from '../src/linalg/lanczos.js';
-import { lower, matrix, mirrorLower, transposed } from '../src/linalg/matrix.js';
-import { multiply, multiplySymmetric } from '../src/linalg/product.js';
-import { solveCholesky, solveLower } from '../src/linalg/triangular.js';
-import { Workspace } from '../src/linalg/workspace.js';
+import { cholesky, pivotedCholesky } from '../src/linalg/dense/cholesky.js';
+import { eigen, eigenvalues } from '../src/linalg/dense/eigen.js';
+import { smallestEigenvalue } from '../src/linalg/dense/lanczos.js';
+import { lower, matrix, mirrorLower, transposed } from '../src/linalg/dense/matrix.js';
+import { multiply, multiplySymmetric } from '../src/linalg/dense/product.js';
+import { solveCholesky, solveLower } from '../src/linalg/dense/triangular.js';
+import { Workspace } from '../src/runtime/wasm/workspace.js';
 import { seeded } from '../test/support/random.js';
 
 /** A positive definite matrix, its Cholesky factor, and room to work in. */

@@ -4,8 +4,8 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { parseArgs } from 'node:util';
 import { readProblem } from '../src/formats/read.js';
-import { LongstepError } from '../src/platform/errors.js';
-import { worstError } from '../src/problem/dimacs.js';
+import { worstError } from '../src/problem/measures/dimacs.js';
+import { LongstepError } from '../src/runtime/errors.js';
 import { solveProblem } from '../src/solver/solve.js';
 
 interface Listing {

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { describeMachine, markdownTable, type Row } from '../src/cli/bench-table.js';
 import { LongstepError, type Result, readProblem, solve } from '../src/index.js';
-import { worstError } from '../src/problem/dimacs.js';
+import { worstError } from '../src/problem/measures/dimacs.js';
 
 const SUFFIX = /\.dat-s(\.gz)?$/;
 const THRESHOLDS = [1e-7, 1e-6, 1e-5, 1e-4];

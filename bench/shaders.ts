@@ -1,15 +1,15 @@
 // The useful flops a second of the two main shaders, beside jax-js's f32 product on the same adapter.
 //   npm run bench:shaders -- [--order 200] [--rows 1000] [--runs 3] [--variant registers|tiled]
 import { parseArgs } from 'node:util';
-import { groupWidth } from '../src/schur/backend.js';
-import { Calibration } from '../src/schur/webgpu/calibration.js';
-import { Congruence } from '../src/schur/webgpu/congruence.js';
-import { findAdapter, identify, noAdapterError, requestDevice } from '../src/schur/webgpu/devices.js';
-import { causeOf } from '../src/schur/webgpu/fault.js';
-import { planLayout } from '../src/schur/webgpu/layout.js';
-import { VARIANTS, type Variant } from '../src/schur/webgpu/shaders.js';
-import { CommandStream, largestBuffer } from '../src/schur/webgpu/stream.js';
-import { FloatSum } from '../src/schur/webgpu/sums.js';
+import { Calibration } from '../src/backend/webgpu/calibration.js';
+import { Congruence } from '../src/backend/webgpu/dense/congruence.js';
+import { planLayout } from '../src/backend/webgpu/dense/layout.js';
+import { FloatSum } from '../src/backend/webgpu/dense/sums.js';
+import { groupWidth } from '../src/constraints/dense/group.js';
+import { findAdapter, identify, noAdapterError, requestDevice } from '../src/runtime/webgpu/devices.js';
+import { causeOf } from '../src/runtime/webgpu/fault.js';
+import { VARIANTS, type Variant } from '../src/runtime/webgpu/shaders.js';
+import { CommandStream, largestBuffer } from '../src/runtime/webgpu/stream.js';
 
 const BASELINE_SIDES = [512, 1024];
 

@@ -9,7 +9,7 @@ import { build } from 'esbuild';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const LIBRARY = { index: 'src/index.ts', model: 'src/model/index.ts' };
-const COMMANDS = { longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp-main.ts' };
+const COMMANDS = { longstep: 'src/cli/main.ts', 'longstep-csdp': 'src/cli/csdp/main.ts' };
 const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
 
 async function buildForNode() {

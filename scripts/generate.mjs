@@ -2,16 +2,16 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename } from 'node:path';
+import { basename, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const filesIn = (folder, suffix) =>
-  readdirSync(folder)
+  readdirSync(folder, { recursive: true })
     .filter((name) => name.endsWith(suffix))
-    .sort()
-    .map((name) => `${folder}/${name}`);
+    .map((name) => `${folder}/${name.replaceAll(sep, '/')}`)
+    .sort();
 
 const COMPILER = createRequire(import.meta.url).resolve('assemblyscript/package.json');
 const FLAGS = `--outFile kernels.wasm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
@@ -39,8 +39,7 @@ function signatures(file) {
 
 /** A comment that changes with anything that the compiled kernels depend on. */
 function fingerprint() {
-  const sources = readdirSync('kernels', { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const files = [...sources.sort().map((name) => `kernels/${name}`), 'scripts/generate.mjs', COMPILER];
+  const files = [...filesIn('kernels', '.ts'), 'scripts/generate.mjs', COMPILER];
   const inputs = JSON.stringify(files.map((file) => [file, readFileSync(file, 'utf8')]));
   return `// From sources with the SHA-256 ${createHash('sha256').update(inputs).digest('hex')}\n`;
 }
@@ -49,7 +48,8 @@ function fingerprint() {
 async function generateKernels(target) {
   const stamp = fingerprint();
   if (existsSync(target) && readFileSync(target, 'utf8').endsWith(stamp)) return;
-  const entries = filesIn('kernels', '.ts');
+  // What lies in a shared/ folder serves other kernels, and is not exported.
+  const entries = filesIn('kernels', '.ts').filter((file) => !file.includes('/shared/'));
   const binary = Buffer.from(await compile(entries)).toString('base64');
   const types = `export interface Kernels {\n${entries.flatMap(signatures).join('\n')}\n}\n`;
   writeFileSync(target, `${types}export const KERNELS_BASE64: string = '${binary}';\n${stamp}`);

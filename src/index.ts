@@ -1,10 +1,10 @@
 // The whole public interface, beside longstep/model.
 export { readProblem, readSolution, solve } from '#engine';
+export type { BackendChoice, Precision } from './constraints/dense/group.js';
 export type { SolveOptions } from './engine/options.js';
-export { writeSolution } from './formats/solution.js';
-export type { ReadOptions, Source } from './formats/source.js';
+export type { ReadOptions, Source } from './formats/io/source.js';
+export { writeSolution } from './formats/sdpa/solution.js';
 export { writeProblem } from './formats/write.js';
-export { type ErrorCode, LongstepError } from './platform/errors.js';
 export type {
   Block,
   BlockData,
@@ -19,5 +19,5 @@ export type {
   Solution,
   Triplets,
 } from './problem/types.js';
-export type { BackendChoice, Precision } from './schur/backend.js';
+export { type ErrorCode, LongstepError } from './runtime/errors.js';
 export type { Iteration, Method, Result, Seconds, Start, Status } from './solver/types.js';

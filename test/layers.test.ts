@@ -3,7 +3,9 @@ import { dirname, join, relative, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/node.js';
 
-const LAYERS = 'cli model index.ts engine formats solver schur cones problem linalg platform generated'.split(' ');
+const LAYERS =
+  `cli model index.ts engine formats solver presolve backend newton constraints cones problem linalg runtime
+  generated`.split(/\s+/);
 const SOURCE = join(ROOT, 'src');
 const layerOf = (file) => LAYERS.indexOf(file.split(sep)[0]);
 
@@ -17,7 +19,7 @@ const imports = new Map(
 );
 
 test('imports point down the layers', () => {
-  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('schur', 'open.ts'));
+  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('backend', 'open.ts'));
   const upward = [...imports].flatMap(([file, targets]) =>
     targets.filter((target) => layerOf(file) < 0 || layerOf(target) < layerOf(file)).map((to) => `${file} → ${to}`),
   );

@@ -1,5 +1,5 @@
 // One measurement of the built package in a process of its own. It takes a `Job` and prints an `Outcome`, as JSON.
-import { worstError } from '../../src/problem/dimacs.js';
+import { worstError } from '../../src/problem/measures/dimacs.js';
 import type { Result, SolverOptions } from '../../src/solver/types.js';
 import { build, type Instance } from './instance.js';
 import { loadPackage } from './package.js';

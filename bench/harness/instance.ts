@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
+import { schurFlops } from '../../src/constraints/dense/group.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import type { Problem } from '../../src/problem/types.js';
-import { schurFlops } from '../../src/schur/backend.js';
 import { loadPackage } from './package.js';
 import { tomographyProblem } from './tomography.js';
 

@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync, readFileSync, writeSync } from 'node:f
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { forEachEntry, fullLength, packedLength } from '../../src/problem/packed.js';
 import type { Problem } from '../../src/problem/types.js';
 import { NoResult, runProcess } from '../harness/process.js';

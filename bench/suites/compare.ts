@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { figure, type Row } from '../../src/cli/bench-table.js';
-import { Workspace } from '../../src/linalg/workspace.js';
 import { reportValues } from '../../src/problem/convention.js';
-import { measure, worstError } from '../../src/problem/dimacs.js';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
+import { measure, worstError } from '../../src/problem/measures/dimacs.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import type { Outcome } from '../harness/child.js';
 import { type Built, build, flopsOf, type Instance, nameOf } from '../harness/instance.js';
 import { runLongstep } from '../harness/longstep.js';

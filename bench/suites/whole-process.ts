@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { figure, type Row } from '../../src/cli/bench-table.js';
-import { worstError } from '../../src/problem/dimacs.js';
+import { worstError } from '../../src/problem/measures/dimacs.js';
 import { COMMAND, inTemporaryFolder } from '../harness/package.js';
 import { attempt, medianRun, numberAfter, runProcess } from '../harness/process.js';
 import { progress, type Report } from '../harness/report.js';

@@ -1,7 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
 import { readProblem } from '../formats/read.js';
-import { readSolution } from '../formats/solution.js';
+import { readSolution } from '../formats/sdpa/solution.js';
 import type { Problem, Solution } from '../problem/types.js';
 import { CommandError } from './process.js';
 

@@ -5,11 +5,11 @@ import { CommandError, describeFailure, runCommand } from './process.js';
 
 /** Each command is loaded only when it runs, so that start-up pays for no other. */
 const COMMANDS = new Map<string, (args: string[]) => Promise<number>>([
-  ['solve', async (args) => (await import('./solve.js')).runSolve(args)],
-  ['check', async (args) => (await import('./check.js')).runCheck(args)],
-  ['convert', async (args) => (await import('./convert.js')).runConvert(args)],
-  ['devices', async (args) => (await import('./devices.js')).runDevices(args)],
-  ['bench', async (args) => (await import('./bench.js')).runBench(args)],
+  ['solve', async (args) => (await import('./commands/solve.js')).runSolve(args)],
+  ['check', async (args) => (await import('./commands/check.js')).runCheck(args)],
+  ['convert', async (args) => (await import('./commands/convert.js')).runConvert(args)],
+  ['devices', async (args) => (await import('./commands/devices.js')).runDevices(args)],
+  ['bench', async (args) => (await import('./commands/bench.js')).runBench(args)],
 ]);
 
 function isHelpFlag(argument: string): boolean {

@@ -1,5 +1,5 @@
 // What both commands need of their process: an exit code, no stack traces, and interrupts.
-import { LongstepError } from '../platform/errors.js';
+import { LongstepError } from '../runtime/errors.js';
 
 /** A refusal that only a command makes, such as a wrong flag or a path that cannot be written. */
 export class CommandError extends Error {}

@@ -1,6 +1,6 @@
 // The text that `longstep` prints about problems, iterations and results.
-import { counted } from '../formats/sdpa-lines.js';
-import { exponential } from '../formats/solution.js';
+import { counted } from '../formats/sdpa/lines.js';
+import { exponential } from '../formats/sdpa/solution.js';
 import type { BlockType, DimacsErrors, Problem } from '../problem/types.js';
 import type { Iteration, Result } from '../solver/types.js';
 

@@ -1,6 +1,6 @@
 // A Hermitian block of order n is solved as the PSD block [[Re, −Im], [Im, Re]] of order 2n. Inner products double
 // under that map, so the data and Z are halved and X is not.
-import { embedHermitian } from '../problem/membership.js';
+import { embedHermitian } from '../problem/measures/membership.js';
 import { rowOf, triangle } from '../problem/packed.js';
 import { type Embedding, mapEntries } from './embedding.js';
 

@@ -1,5 +1,5 @@
-import type { Workspace } from '../linalg/workspace.js';
 import { type PackedBlock, triangle } from '../problem/packed.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 
 /** Row by row, sparse products beat dense ones up to about this share of nonzeros. */
 const SPARSE_SHARE = 0.08;

@@ -1,5 +1,5 @@
-import type { Workspace } from '../linalg/workspace.js';
 import type { PackedBlock } from '../problem/packed.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
 import { Pattern } from './pattern.js';

@@ -1,12 +1,12 @@
 // Symmetric matrices, stored whole. The frame is L_d, and V is diagonal.
-import { cholesky } from '../linalg/cholesky.js';
-import { divideByMeans, lowerHalf, scaleBothSides, scaleLower } from '../linalg/diagonal.js';
-import { eigen } from '../linalg/eigen.js';
-import { smallestEigenvalue, smallestOfProduct } from '../linalg/lanczos.js';
-import { lower, type Matrix, matrix, mirrorLower, scaleRows, transposed } from '../linalg/matrix.js';
-import { multiply } from '../linalg/product.js';
-import { clear, scale } from '../linalg/vector.js';
-import type { Workspace } from '../linalg/workspace.js';
+import { cholesky } from '../linalg/dense/cholesky.js';
+import { divideByMeans, lowerHalf, scaleBothSides, scaleLower } from '../linalg/dense/diagonal.js';
+import { eigen } from '../linalg/dense/eigen.js';
+import { smallestEigenvalue, smallestOfProduct } from '../linalg/dense/lanczos.js';
+import { lower, type Matrix, matrix, mirrorLower, scaleRows, transposed } from '../linalg/dense/matrix.js';
+import { multiply } from '../linalg/dense/product.js';
+import { clear, scale } from '../linalg/dense/vector.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
 import type { Pattern } from './pattern.js';
 

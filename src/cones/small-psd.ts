@@ -1,4 +1,4 @@
-import type { Workspace } from '../linalg/workspace.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import { PsdCone, type PsdScratch } from './psd.js';
 
 /** The largest order that `SmallPsdCone` is for. */

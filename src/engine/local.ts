@@ -5,7 +5,7 @@ import type { Result } from '../solver/types.js';
 import { isReady, readStart, type SolveOptions } from './options.js';
 
 export { readProblem } from '../formats/read.js';
-export { readSolution } from '../formats/solution.js';
+export { readSolution } from '../formats/sdpa/solution.js';
 
 /**
  * Solves a problem and its dual. It rejects with a `LongstepError` only if the input is refused: a solve that falls

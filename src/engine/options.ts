@@ -1,5 +1,5 @@
-import { readSolution } from '../formats/solution.js';
-import type { Source } from '../formats/source.js';
+import type { Source } from '../formats/io/source.js';
+import { readSolution } from '../formats/sdpa/solution.js';
 import type { Problem } from '../problem/types.js';
 import type { SolverOptions, Start } from '../solver/types.js';
 

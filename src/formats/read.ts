@@ -1,12 +1,12 @@
 import type { Problem } from '../problem/types.js';
-import { readCbf, startsAsCbf } from './cbf.js';
-import { isMatFile } from './mat.js';
-import { Scanner } from './scanner.js';
-import { readSdpa } from './sdpa.js';
-import { readSedumi } from './sedumi.js';
-import { openSource, type ReadOptions, type Source } from './source.js';
+import { readCbf, startsAsCbf } from './cbf/read.js';
+import { Scanner } from './io/scanner.js';
+import { openSource, type ReadOptions, type Source } from './io/source.js';
+import { readSdpa } from './sdpa/read.js';
+import { isMatFile } from './sedumi/mat.js';
+import { readSedumi } from './sedumi/read.js';
 
-export type { ReadOptions, Source } from './source.js';
+export type { ReadOptions, Source } from './io/source.js';
 
 /** Reads an SDPA, CBF or SeDuMi MAT file, gzipped or not. The format is told from the content. */
 export async function readProblem(source: Source, options?: ReadOptions): Promise<Problem> {

@@ -1,10 +1,10 @@
-import { LongstepError } from '../platform/errors.js';
 import { STANDARD_CONVENTION } from '../problem/convention.js';
-import { describe } from '../problem/fields.js';
-import { packProblem } from '../problem/pack.js';
+import { describe } from '../problem/input/fields.js';
+import { packProblem } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
-import { cbfPieces } from './write-cbf.js';
-import { sdpaPieces } from './write-sdpa.js';
+import { LongstepError } from '../runtime/errors.js';
+import { cbfPieces } from './cbf/write.js';
+import { sdpaPieces } from './sdpa/write.js';
 
 export type ProblemFormat = 'sdpa' | 'cbf';
 

@@ -1,7 +1,8 @@
 // A scalar, vector or matrix of affine functions, and the checks on data that becomes one.
-import type { LongstepError } from '../platform/errors.js';
-import { describe, finiteNumbers, invalid, isList, list } from '../problem/fields.js';
+
+import { describe, finiteNumbers, invalid, isList, list } from '../problem/input/fields.js';
 import { checkSize } from '../problem/limits.js';
+import type { LongstepError } from '../runtime/errors.js';
 import { combine, evaluate, monomials, ONE, type Terms } from './terms.js';
 
 export type Kind = 'scalar' | 'vector' | 'matrix';

@@ -1,5 +1,5 @@
 // Arithmetic on affine expressions. `operation` is the name by which the caller asked, for errors.
-import { describe, invalid } from '../problem/fields.js';
+import { describe, invalid } from '../problem/input/fields.js';
 import {
   type Affine,
   constantValues,

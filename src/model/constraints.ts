@@ -1,6 +1,6 @@
 // Each kind of constraint as coordinates that must lie in a cone.
-import type { Cone } from '../problem/conic.js';
-import { describe, invalid } from '../problem/fields.js';
+import type { Cone } from '../problem/conic/program.js';
+import { describe, invalid } from '../problem/input/fields.js';
 import { positionOf, rowOf, triangle } from '../problem/packed.js';
 import {
   type Affine,

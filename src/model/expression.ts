@@ -1,5 +1,5 @@
 // Expressions as users hold them.
-import { invalid, list } from '../problem/fields.js';
+import { invalid, list } from '../problem/input/fields.js';
 import { type Affine, checkLength, describeShape, fromData, type Kind } from './affine.js';
 import { diagonal, dot, entryOf, product, sumOf, total, transpose } from './algebra.js';
 import { blockMatrix, diagonalMatrix, stacked } from './layouts.js';

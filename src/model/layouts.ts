@@ -1,5 +1,5 @@
 // Larger expressions laid out from smaller ones.
-import { invalid } from '../problem/fields.js';
+import { invalid } from '../problem/input/fields.js';
 import { type Affine, derive, describeShape, isZero, matrixShape, vectorShape } from './affine.js';
 
 /** For each index along an axis that is cut into parts of these sizes, its part and its offset within it. */

@@ -1,7 +1,7 @@
 import type { Problem, SolveOptions } from '../index.js';
-import { type Cone, dimension } from '../problem/conic.js';
-import { checkCones, compile } from '../problem/conic-compile.js';
-import { invalid } from '../problem/fields.js';
+import { checkCones, compile } from '../problem/conic/compile.js';
+import { type Cone, dimension } from '../problem/conic/program.js';
+import { invalid } from '../problem/input/fields.js';
 import { positionOf, triangle } from '../problem/packed.js';
 import {
   checkLength,

@@ -1,5 +1,11 @@
 // A model's statements as a conic program.
-import { type Cone, type ConicProgram, type Entries, forEachCoordinate, totalDimension } from '../problem/conic.js';
+import {
+  type Cone,
+  type ConicProgram,
+  type Entries,
+  forEachCoordinate,
+  totalDimension,
+} from '../problem/conic/program.js';
 import type { Affine } from './affine.js';
 import type { ConicConstraint } from './constraints.js';
 import { ONE } from './terms.js';

@@ -1,6 +1,6 @@
 // Solving a model's problem until its status can be told in the model's words.
 import { type Problem, type Result, type SolveOptions, type Status, solve } from '../index.js';
-import { LongstepError } from '../platform/errors.js';
+import { LongstepError } from '../runtime/errors.js';
 
 export interface Outcome {
   readonly result: Result;

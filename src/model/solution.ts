@@ -1,6 +1,6 @@
 // A solver's result in the terms of the model.
-import { type ConicPoint, dimension } from '../problem/conic.js';
-import { invalid } from '../problem/fields.js';
+import { type ConicPoint, dimension } from '../problem/conic/program.js';
+import { invalid } from '../problem/input/fields.js';
 import type { Result, Status } from '../solver/types.js';
 import type { Kind, Shape } from './affine.js';
 import type { ConicConstraint } from './constraints.js';

@@ -1,5 +1,5 @@
-import { HEAP_LIMIT } from '../linalg/heap.js';
-import { type ErrorPlace, memoryLimitError } from '../platform/errors.js';
+import { type ErrorPlace, memoryLimitError } from '../runtime/errors.js';
+import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
 import { fullLength } from './packed.js';
 import type { Block } from './types.js';
 

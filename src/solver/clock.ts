@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import type { Checkpoint } from '../schur/backend.js';
+import type { Checkpoint } from '../runtime/checkpoint.js';
 import type { Seconds } from './types.js';
 
 /** The event loop gets a turn at the first checkpoint after this long. */

@@ -1,16 +1,16 @@
 import { NonnegativeCone } from '../cones/nonnegative.js';
 import { type Blocks, conesOf, ProductCone } from '../cones/product.js';
-import { addScaled, combine, norm, scale } from '../linalg/vector.js';
-import type { Workspace } from '../linalg/workspace.js';
+import { Constraints } from '../constraints/constraints.js';
+import { FreeVariables } from '../constraints/free.js';
+import { splitRankOne } from '../constraints/low-rank/rank-one.js';
+import { chooseRoutes } from '../constraints/routes.js';
+import { addScaled, combine, norm, scale } from '../linalg/dense/vector.js';
+import type { Presolved } from '../presolve/presolve.js';
 import { dotProduct, unpackBlock } from '../problem/operators.js';
 import { type PackedBlock, zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
-import { Constraints } from '../schur/constraints.js';
-import { FreeVariables } from '../schur/free.js';
-import { splitRankOne } from '../schur/rank-one.js';
-import { chooseRoutes } from '../schur/routes.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Point } from './point.js';
-import type { Presolved } from './presolve/presolve.js';
 
 /** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
 const LEAST_REMAINDER = 1e-6;

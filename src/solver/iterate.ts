@@ -1,13 +1,13 @@
+import type { Backend } from '../backend/open.js';
 import { reportValues } from '../problem/convention.js';
 import type { PackedProblem } from '../problem/packed.js';
-import type { Backend } from '../schur/open.js';
 import { type Clock, Interruption } from './clock.js';
 import type { Instance } from './instance.js';
-import { type Ending, Judge, type Verdict } from './judge.js';
 import type { Settings } from './options.js';
 import { Point } from './point.js';
-import { Gauge, type Progress } from './progress.js';
-import { type Step, Stepper } from './stepper.js';
+import { type Step, Stepper } from './step/stepper.js';
+import { type Ending, Judge, type Verdict } from './termination/judge.js';
+import { Gauge, type Progress } from './termination/progress.js';
 import type { Iteration } from './types.js';
 
 /** Sees each step in V-space, before the arrays are used again. */

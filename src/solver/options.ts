@@ -1,5 +1,5 @@
-import { LongstepError } from '../platform/errors.js';
-import { describe, isList, isRecord } from '../problem/fields.js';
+import { describe, isList, isRecord } from '../problem/input/fields.js';
+import { LongstepError } from '../runtime/errors.js';
 import type { SolverOptions } from './types.js';
 
 type Defaulted = 'backend' | 'method' | 'tolerance' | 'maxIterations' | 'timeLimit' | 'theta' | 'gamma' | 'precision';

@@ -1,5 +1,5 @@
 import type { Blocks, ProductCone } from '../cones/product.js';
-import { dot, scale } from '../linalg/vector.js';
+import { dot, scale } from '../linalg/dense/vector.js';
 
 /**
  * An iterate, kept in V-space: X = L_d V L_dᵀ, and Z = L_d⁻ᵀ V L_d⁻¹. In that form X is positive definite by

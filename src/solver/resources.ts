@@ -1,9 +1,9 @@
 // What a solve will need, estimated from the problem's shape before anything large is allocated.
 import { platform } from '#platform';
-import { HEAP_LIMIT } from '../linalg/heap.js';
-import { memoryLimitError } from '../platform/errors.js';
+import { schurFlops } from '../constraints/dense/group.js';
 import { fullLength, type PackedBlock, type PackedProblem } from '../problem/packed.js';
-import { schurFlops } from '../schur/backend.js';
+import { memoryLimitError } from '../runtime/errors.js';
+import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
 
 /** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
 const VECTORS = 28;

@@ -1,19 +1,19 @@
-import { Workspace } from '../linalg/workspace.js';
-import { certificateTolerance } from '../problem/certificate.js';
-import { packProblem, packSolution } from '../problem/pack.js';
+import { openBackend } from '../backend/open.js';
+import { presolve, reshape } from '../presolve/presolve.js';
+import { packProblem, packSolution } from '../problem/input/pack.js';
+import { certificateTolerance } from '../problem/measures/certificate.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Problem, Solution } from '../problem/types.js';
-import { openBackend } from '../schur/open.js';
-import { type Certificate, checkCertificate } from './answer.js';
+import { Workspace } from '../runtime/wasm/workspace.js';
 import { Clock } from './clock.js';
 import { Instance } from './instance.js';
 import { type Course, iterate, type Observer, type Run } from './iterate.js';
 import { checkOptions, type Settings } from './options.js';
 import type { Point } from './point.js';
-import { presolve, reshape } from './presolve/presolve.js';
 import { checkMemory, chooseThreads } from './resources.js';
-import { outcomeOf } from './result.js';
 import { coldStart, feasibleStart, isFeasible, warmStart } from './start.js';
+import { type Certificate, checkCertificate } from './termination/answer.js';
+import { outcomeOf } from './termination/result.js';
 import type { Result, SolverOptions } from './types.js';
 
 /** A certificate that presolve found, if it holds on the caller's data. */

@@ -1,11 +1,11 @@
 // The first iterate: X = Z = I, a caller's feasible point as it is, or a well-centered point near a caller's guess.
 import type { Blocks } from '../cones/product.js';
-import { addScaled, combine, dot, norm, scale } from '../linalg/vector.js';
-import type { Workspace } from '../linalg/workspace.js';
-import { LongstepError } from '../platform/errors.js';
-import { measure } from '../problem/dimacs.js';
+import { addScaled, combine, dot, norm, scale } from '../linalg/dense/vector.js';
+import { measure } from '../problem/measures/dimacs.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
+import { LongstepError } from '../runtime/errors.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Instance } from './instance.js';
 import { Point } from './point.js';
 

@@ -1,5 +1,5 @@
+import type { BackendChoice, Precision } from '../constraints/dense/group.js';
 import type { BlockMatrix, DimacsErrors, Solution } from '../problem/types.js';
-import type { BackendChoice, Precision } from '../schur/backend.js';
 
 export type Method = 'predictor-corrector' | 'long-step';
 

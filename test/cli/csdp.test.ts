@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { movedInside } from '../../src/cli/csdp-interior.js';
+import { movedInside } from '../../src/cli/csdp/interior.js';
 import { readProblem, solve } from '../../src/index.js';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { commandIn, slowProblem } from '../support/commands.js';
 
 const csdp = (files = {}) => commandIn('longstep-csdp', files);

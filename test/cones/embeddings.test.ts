@@ -2,8 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { hermitian } from '../../src/cones/hermitian.js';
 import { rotated } from '../../src/cones/rotated.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { applyConstraints, costOf } from '../../src/problem/operators.js';
-import { packProblem } from '../../src/problem/pack.js';
 import { maxDifference } from '../support/oracle.js';
 import { apply, block, feasibleProblem, inner, inside } from '../support/problems.js';
 import { seeded } from '../support/random.js';

@@ -1,8 +1,8 @@
 // Each cone against the identities of its Jordan algebra, which is written out again here in plain loops.
 import { describe, expect, it } from 'vitest';
 import { conesOf } from '../../src/cones/product.js';
-import { Workspace } from '../../src/linalg/workspace.js';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import { maxDifference, product, tabulate } from '../support/oracle.js';
 import { block, inside, psd, randomMatrix, unit } from '../support/problems.js';
 import { seeded } from '../support/random.js';

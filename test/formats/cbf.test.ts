@@ -2,8 +2,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readProblem } from '../../src/formats/read.js';
-import { LongstepError } from '../../src/platform/errors.js';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
+import { LongstepError } from '../../src/runtime/errors.js';
 import { solveProblem } from '../../src/solver/solve.js';
 
 /** A file from its lines, written here with | between them. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseDecimal } from '../../src/formats/decimal.js';
+import { parseDecimal } from '../../src/formats/io/decimal.js';
 import { seeded } from '../support/random.js';
 
 function parse(text: string) {

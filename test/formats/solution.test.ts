@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readSolution, writeSolution } from '../../src/formats/solution.js';
+import { readSolution, writeSolution } from '../../src/formats/sdpa/solution.js';
 import type { Problem, Solution } from '../../src/problem/types.js';
 
 const problem: Problem = {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { planLayout } from '../../src/schur/webgpu/layout.js';
-import { grid, VARIANTS } from '../../src/schur/webgpu/shaders.js';
+import { planLayout } from '../../src/backend/webgpu/dense/layout.js';
+import { grid, VARIANTS } from '../../src/runtime/webgpu/shaders.js';
 import { assemble, randomGroup } from '../support/dense-group.js';
 import { intercept, randomFactors, trackBuffers, useDevice } from '../support/device.js';
 

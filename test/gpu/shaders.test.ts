@@ -1,10 +1,10 @@
 // Every shader and variant against an f64 oracle. A warning would mean that the CPU had given the answers.
 import { describe, expect, it } from 'vitest';
-import { schurFlops } from '../../src/schur/backend.js';
-import { planLayout } from '../../src/schur/webgpu/layout.js';
-import { VARIANTS } from '../../src/schur/webgpu/shaders.js';
-import { CommandStream } from '../../src/schur/webgpu/stream.js';
-import { IntegerSum } from '../../src/schur/webgpu/sums.js';
+import { planLayout } from '../../src/backend/webgpu/dense/layout.js';
+import { IntegerSum } from '../../src/backend/webgpu/dense/sums.js';
+import { schurFlops } from '../../src/constraints/dense/group.js';
+import { VARIANTS } from '../../src/runtime/webgpu/shaders.js';
+import { CommandStream } from '../../src/runtime/webgpu/stream.js';
 import { assemble, cancellingCase, gaussian, randomFactor, randomGroup } from '../support/dense-group.js';
 import { useDevice } from '../support/device.js';
 import { testDriver } from '../support/gpu.js';

@@ -17,7 +17,7 @@ import { expectEarned, expectValue, METHODS } from '../support/solving.js';
 
 /** No option of a solve reaches the backend's settings, so they are slipped in on the way. */
 const pinned = vi.hoisted(() => ({ settings: {} }));
-vi.mock('../../src/schur/open.js', async (original) => {
+vi.mock('../../src/backend/open.js', async (original) => {
   const { openBackend } = await original();
   return { openBackend: (ws, groups, options) => openBackend(ws, groups, { ...options, ...pinned }) };
 });

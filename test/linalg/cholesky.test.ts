@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { cholesky, choleskyInSteps, pivotedCholesky } from '../../src/linalg/cholesky.js';
-import { matrix, transposed } from '../../src/linalg/matrix.js';
-import { solveCholesky, solveLower, solveLowerTransposed } from '../../src/linalg/triangular.js';
+import { cholesky, choleskyInSteps, pivotedCholesky } from '../../src/linalg/dense/cholesky.js';
+import { matrix, transposed } from '../../src/linalg/dense/matrix.js';
+import { solveCholesky, solveLower, solveLowerTransposed } from '../../src/linalg/dense/triangular.js';
 import {
   gaussian,
   gram,

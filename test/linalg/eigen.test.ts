@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { eigen, eigenvalues } from '../../src/linalg/eigen.js';
-import { smallestEigenvalue, smallestOfProduct } from '../../src/linalg/lanczos.js';
+import { eigen, eigenvalues } from '../../src/linalg/dense/eigen.js';
+import { smallestEigenvalue, smallestOfProduct } from '../../src/linalg/dense/lanczos.js';
 import {
   gram,
   identity,

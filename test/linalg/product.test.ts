@@ -9,8 +9,8 @@ import {
   scaleRows,
   submatrix,
   transposed,
-} from '../../src/linalg/matrix.js';
-import { multiply, multiplySymmetric, multiplyVector } from '../../src/linalg/product.js';
+} from '../../src/linalg/dense/matrix.js';
+import { multiply, multiplySymmetric, multiplyVector } from '../../src/linalg/dense/product.js';
 import { gaussian, lowerPart, maxDifference, product, randomSymmetric, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 

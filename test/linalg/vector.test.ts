@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { clear, combine, dot } from '../../src/linalg/vector.js';
+import { clear, combine, dot } from '../../src/linalg/dense/vector.js';
 import { maxDifference, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compile, compileAs } from '../../src/problem/conic-compile.js';
+import { compile, compileAs } from '../../src/problem/conic/compile.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import { coneArbitrary, optimality, randomProgram } from '../support/conic.js';
 

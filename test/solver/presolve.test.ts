@@ -1,10 +1,10 @@
 // Each reduction does what it should to the problem, and is undone exactly.
 import { describe, expect, it } from 'vitest';
-import { Workspace } from '../../src/linalg/workspace.js';
+import { presolve, reshape } from '../../src/presolve/presolve.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { unpackBlock } from '../../src/problem/operators.js';
-import { packProblem } from '../../src/problem/pack.js';
 import { forEachEntry, type PackedProblem, packedLength } from '../../src/problem/packed.js';
-import { presolve, reshape } from '../../src/solver/presolve/presolve.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import { maxDifference, tabulate } from '../support/oracle.js';
 import {
   add,

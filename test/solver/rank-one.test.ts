@@ -1,7 +1,7 @@
 // Constraints of the form ±aaᵀ, which take a route of their own.
 import { describe, expect, it } from 'vitest';
-import { packProblem } from '../../src/problem/pack.js';
-import { splitRankOne } from '../../src/schur/rank-one.js';
+import { splitRankOne } from '../../src/constraints/low-rank/rank-one.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { gaussian, gram } from '../support/oracle.js';
 import {
   apply,

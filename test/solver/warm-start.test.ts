@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { writeSolution } from '../../src/formats/solution.js';
+import { writeSolution } from '../../src/formats/sdpa/solution.js';
 import { solve } from '../../src/index.js';
 import {
   add,

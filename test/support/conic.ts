@@ -1,6 +1,6 @@
 // Random conic programs with a strictly feasible point on both sides, and the optimality conditions to check answers by.
 import fc from 'fast-check';
-import { dimension, dualCone } from '../../src/problem/conic.js';
+import { dimension, dualCone } from '../../src/problem/conic/program.js';
 import { seeded } from './random.js';
 
 const TYPES = ['free', 'zero', 'nonnegative', 'nonpositive', 'second-order', 'rotated-second-order', 'psd'];

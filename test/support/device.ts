@@ -1,9 +1,9 @@
 // A real device for a test file, and dense groups opened on it.
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { Workspace } from '../../src/linalg/workspace.js';
-import { DenseData } from '../../src/schur/cpu/data.js';
-import { openBackend } from '../../src/schur/open.js';
-import { findAdapter } from '../../src/schur/webgpu/devices.js';
+import { openBackend } from '../../src/backend/open.js';
+import { DenseData } from '../../src/constraints/dense/data.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
+import { findAdapter } from '../../src/runtime/webgpu/devices.js';
 import { assemble, exactB, expectMaps, gramError, randomFactor } from './dense-group.js';
 
 /** A device at the default limits of compatibility mode or of core WebGPU, whichever the driver offers. */

@@ -1,10 +1,10 @@
 // Run as a program: opens a backend, forms one Schur matrix, prints what happened, and must then exit by itself.
 //   open-backend.ts BACKEND ORDER ROWS
 import { createRequire } from 'node:module';
-import { Workspace } from '../../src/linalg/workspace.js';
+import { openBackend } from '../../src/backend/open.js';
+import { DenseData } from '../../src/constraints/dense/data.js';
 import { triangle } from '../../src/problem/packed.js';
-import { DenseData } from '../../src/schur/cpu/data.js';
-import { openBackend } from '../../src/schur/open.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 
 const [backend, order, rows] = process.argv.slice(2).map((text, at) => (at > 0 ? Number(text) : text));
 const ws = await Workspace.create(1);

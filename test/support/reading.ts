@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { readProblem, type Source } from '../../src/formats/read.js';
-import { LongstepError } from '../../src/platform/errors.js';
-import { packProblem } from '../../src/problem/pack.js';
+import { packProblem } from '../../src/problem/input/pack.js';
 import { forEachEntry } from '../../src/problem/packed.js';
 import type { Problem } from '../../src/problem/types.js';
+import { LongstepError } from '../../src/runtime/errors.js';
 
 /** A problem as plain arrays, whatever way it is stored: `C[block]` and `A[constraint][block]` are packed triangles. */
 export function plain(problem: Problem) {

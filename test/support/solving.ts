@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { LongstepError } from '../../src/platform/errors.js';
+import { LongstepError } from '../../src/runtime/errors.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import type { Result } from '../../src/solver/types.js';
 import { claimError } from './answers.js';

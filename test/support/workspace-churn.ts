@@ -1,8 +1,8 @@
 // Uses threaded workspaces, one after another, and prints what is left of them.
 import { setTimeout } from 'node:timers/promises';
-import { matrix } from '../../src/linalg/matrix.js';
-import { multiply } from '../../src/linalg/product.js';
-import { Workspace } from '../../src/linalg/workspace.js';
+import { matrix } from '../../src/linalg/dense/matrix.js';
+import { multiply } from '../../src/linalg/dense/product.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 
 const ROUNDS = 40;
 const BYTES = 2 ** 24;

@@ -1,5 +1,5 @@
 import { afterAll } from 'vitest';
-import { Workspace } from '../../src/linalg/workspace.js';
+import { Workspace } from '../../src/runtime/wasm/workspace.js';
 
 /** Workspaces of one and of three threads, for `describe.each`, which end with the test file. */
 export async function testWorkspaces() {

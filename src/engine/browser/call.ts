@@ -1,5 +1,5 @@
 // The page's side of one call to a solver worker.
-import { LongstepError } from '../../platform/errors.js';
+import { LongstepError } from '../../runtime/errors.js';
 import type { Iteration } from '../../solver/types.js';
 import { DeviceHost } from './device-host.js';
 import { Link } from './link.js';

@@ -1,6 +1,7 @@
 // What a page and its solver worker say to each other during one call.
-import type { ErrorCode, ErrorPlace } from '../../platform/errors.js';
+
 import type { Problem } from '../../problem/types.js';
+import type { ErrorCode, ErrorPlace } from '../../runtime/errors.js';
 import type { Iteration } from '../../solver/types.js';
 import type { SolveOptions } from '../options.js';
 import type { LentDevice } from './device-protocol.js';

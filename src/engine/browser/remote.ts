@@ -1,5 +1,5 @@
 // The calls of ../local.ts for a browser, where they run in a worker so that the page never waits.
-import { openSource, type ReadOptions, type Source } from '../../formats/source.js';
+import { openSource, type ReadOptions, type Source } from '../../formats/io/source.js';
 import type { Problem, Solution } from '../../problem/types.js';
 import type { Result } from '../../solver/types.js';
 import type { SolveOptions } from '../options.js';

@@ -1,8 +1,8 @@
 // The program of the solver worker. The build embeds it, with all that it imports, in the browser library as text.
-import type { ReadOptions, Source } from '../../formats/source.js';
-import { LongstepError } from '../../platform/errors.js';
-import { isList, isRecord } from '../../problem/fields.js';
+import type { ReadOptions, Source } from '../../formats/io/source.js';
+import { isList, isRecord } from '../../problem/input/fields.js';
 import type { Problem } from '../../problem/types.js';
+import { LongstepError } from '../../runtime/errors.js';
 import { Interruption } from '../../solver/clock.js';
 import { solveProblem } from '../../solver/solve.js';
 import type { Result, SolverOptions } from '../../solver/types.js';

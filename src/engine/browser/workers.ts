@@ -1,6 +1,7 @@
 // Solver workers. Each call has one to itself, so that calls do not hold each other up.
-import { startWorker } from '../../platform/browser-worker.js';
-import { LongstepError } from '../../platform/errors.js';
+
+import { LongstepError } from '../../runtime/errors.js';
+import { startWorker } from '../../runtime/platform/browser-worker.js';
 
 /** The bundle of worker.ts, which the build puts here. */
 declare const WORKER_PROGRAM: string;

@@ -1,6 +1,6 @@
 // Eigenvalues are not part of the library's interface, so the page borrows the solver's own algebra for them.
-import * as algebra from '../../../src/linalg/eigen.js';
-import { Workspace } from '../../../src/linalg/workspace.js';
+import * as algebra from '../../../src/linalg/dense/eigen.js';
+import { Workspace } from '../../../src/runtime/wasm/workspace.js';
 
 interface Decomposition {
   values: Float64Array;

@@ -1,6 +1,6 @@
 // A block of the solution, cut down to what a picture of it needs.
 import type { Block } from 'longstep';
-import { embedHermitian } from '../../../src/problem/membership.js';
+import { embedHermitian } from '../../../src/problem/measures/membership.js';
 import { isMatrix } from '../../../src/problem/packed.js';
 import { eigenvalues } from './spectral.js';
 import type { BlockView } from './types.js';

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { findAdapter, identify } from '../../../src/schur/webgpu/devices.js';
+import { findAdapter, identify } from '../../../src/runtime/webgpu/devices.js';
 import { byId, create } from '../dom.js';
 import { count } from '../format.js';
 

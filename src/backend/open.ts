@@ -1,0 +1,80 @@
+// Chooses the backend for a solve's dense groups. Nothing of WebGPU is loaded unless it may be used.
+import { platform } from '#platform';
+import type { DenseData } from '../constraints/dense/data.js';
+import { type BackendChoice, type BackendReport, type DenseSchur, schurFlops } from '../constraints/dense/group.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { createCpuSchur } from './cpu/schur.js';
+import type { GpuSettings } from './webgpu/context.js';
+import type { GpuSession } from './webgpu/session.js';
+
+export interface BackendOptions {
+  readonly backend: BackendChoice;
+  /** A caller's `GPUDevice`. */
+  readonly device?: object;
+  readonly settings?: GpuSettings;
+}
+
+export interface Backend {
+  /** One for each group. */
+  readonly schurs: DenseSchur[];
+  /** Kept up to date as the solve goes on. */
+  readonly report: BackendReport;
+  dispose(): Promise<void>;
+}
+
+/** With fewer flops in a Schur matrix, the CPU backend is done in about the time that a GPU takes to start. */
+const GPU_FLOPS = 4e9;
+/** A software adapter shares the CPU's cores and is all but sure to lose, so it is timed only where that costs nothing. */
+const SOFTWARE_FLOPS = 2e11;
+
+type Opening = (session: GpuSession) => Promise<void>;
+
+/** Says how to start on a device, if one is to be tried. `flops` is 0 when there are no dense groups. */
+async function chooseDevice(
+  flops: number,
+  options: BackendOptions,
+  report: BackendReport,
+): Promise<Opening | undefined> {
+  const { asDevice, findAdapter, identify, noAdapterError } = await import('../runtime/webgpu/devices.js');
+  const required = options.backend === 'webgpu';
+  const found = options.device ? asDevice(options.device) : await findAdapter(required);
+  if (typeof found === 'string') {
+    if (required) throw noAdapterError(found);
+    report.warnings.push(`Using the CPU, because WebGPU is not available: ${found}.`);
+    return undefined;
+  }
+  const { description, software } = identify('queue' in found ? found.adapterInfo : found.info);
+  if (flops === 0) {
+    report.backend = 'webgpu';
+    report.adapter = description;
+    return undefined;
+  }
+  if ('queue' in found) return (session) => session.adopt(found);
+  if (!required && flops < (software ? SOFTWARE_FLOPS : GPU_FLOPS)) return undefined;
+  return (session) => session.open(found, !required);
+}
+
+function mayUseGpu(flops: number, { backend, device }: BackendOptions): boolean {
+  if (backend !== 'auto') return backend === 'webgpu';
+  // Where looking is free, even a small problem learns that a larger one would have no GPU.
+  return flops >= GPU_FLOPS || (flops > 0 && (device !== undefined || platform.gpu.builtIn));
+}
+
+export async function openBackend(
+  ws: Workspace,
+  groups: readonly DenseData[],
+  options: BackendOptions,
+): Promise<Backend> {
+  const report: BackendReport = { backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] };
+  const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), 0);
+  const start = mayUseGpu(flops, options) ? await chooseDevice(flops, options, report) : undefined;
+  if (!start) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
+
+  const { GpuSession } = await import('./webgpu/session.js');
+  const session = new GpuSession(ws, report, flops, options.settings);
+  await start(session).catch((error) => {
+    session.close();
+    throw error;
+  });
+  return { schurs: session.schurs(groups), report, dispose: async () => session.close() };
+}

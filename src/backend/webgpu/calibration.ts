@@ -1,0 +1,124 @@
+// Vouches for a device with a product whose answer is known, and times the shaders on it.
+import { GpuFault } from '../../runtime/webgpu/fault.js';
+import type { Variant } from '../../runtime/webgpu/shaders.js';
+import { CommandStream, largestBuffer } from '../../runtime/webgpu/stream.js';
+import { type Layout, planLayout } from './dense/layout.js';
+import type { Loaded } from './dense/store.js';
+import { FloatSum, flopsPerColumn, IntegerSum, type PanelSum } from './dense/sums.js';
+
+export type SumKind = Variant | 'exact';
+
+/** The known product is one quad past a tile, and ends in the middle of a tile's depth. */
+const KNOWN_ROWS = 68;
+const KNOWN_COLUMNS = 11;
+const TIMED_ROWS = 512;
+/** The timed sums go through the same few columns again and again. */
+const TIMED_COLUMNS = 256;
+const LONGEST_TIMED_SUM = 2 ** 15;
+const MOST_TIMED_TERMS = 2 ** 20;
+/** The least work that is timed. It must also outlast the round trip, which some browsers stretch to 100 ms. */
+const ENOUGH_SECONDS = 0.01;
+
+/** Flops a second, by adapter and kind of sum, for the life of the process. */
+const rates = new Map<string, number>();
+
+interface Trial {
+  readonly stream: CommandStream;
+  readonly sum: PanelSum;
+  readonly panel: Loaded;
+  readonly list: GPUBuffer;
+}
+
+const knownEntry = (row: number, column: number): number => ((row * 7 + column * 13 + row * column) % 17) - 8;
+
+function createSum(stream: CommandStream, layout: Layout, kind: SumKind): PanelSum {
+  if (kind !== 'exact') return new FloatSum(stream, layout, kind, Infinity);
+  const sum = new IntegerSum(stream, layout, Infinity);
+  sum.setNorms(new Float64Array(layout.rows).fill(8 * Math.sqrt(layout.width)));
+  return sum;
+}
+
+export class Calibration {
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly adapter: string,
+    private readonly clock: { waitSeconds: number },
+  ) {}
+
+  /**
+   * The flops a second of one kind of sum, measured the first time that the adapter is seen. Throws a `GpuFault`
+   * unless the device first gets a product of small integers exactly right.
+   */
+  async rate(kind: SumKind): Promise<number> {
+    await this.vouch(kind);
+    const key = `${kind} ${this.adapter}`;
+    const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
+    rates.set(key, rate);
+    return rate;
+  }
+
+  private vouch(kind: SumKind): Promise<void> {
+    return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
+      const { rows } = panel;
+      const gram = new Float64Array(rows * rows);
+      await sum.sum(panel, panel, { list, begin: 0, end: KNOWN_COLUMNS });
+      sum.collect(panel, panel, { gram, order: rows });
+      await stream.finish();
+      for (let i = 0; i < rows; i++) {
+        for (let j = 0; j <= i; j++) {
+          for (let k = 0; k < KNOWN_COLUMNS; k++) gram[i * rows + j] -= knownEntry(i, k) * knownEntry(j, k);
+        }
+      }
+      if (gram.some((error) => error !== 0)) throw new GpuFault('the device got a known product wrong');
+    });
+  }
+
+  private async withTrial<T>(
+    kind: SumKind,
+    rows: number,
+    columns: number,
+    terms: number,
+    use: (trial: Trial) => Promise<T>,
+  ): Promise<T> {
+    const bufferBytes = largestBuffer(this.device);
+    const layout = planLayout(rows, columns, { bufferBytes, budgetBytes: Infinity });
+    const stream = new CommandStream(this.device, this.clock);
+    try {
+      const stride = 4 * layout.panels[0].quads;
+      const entries = new Float32Array(stride * columns).map((_, at) =>
+        knownEntry(at % stride, Math.floor(at / stride)),
+      );
+      const numbers = new Uint32Array(Math.min(terms, bufferBytes / 4)).map((_, k) => k % columns);
+      const [buffer, list] = [stream.buffer(entries.byteLength), stream.buffer(numbers.byteLength)];
+      stream.write(buffer, entries);
+      stream.write(list, numbers);
+      const sum = createSum(stream, { ...layout, width: numbers.length }, kind);
+      return await use({ stream, sum, panel: { ...layout.panels[0], buffer }, list });
+    } finally {
+      stream.destroy();
+    }
+  }
+}
+
+/** Lengthens the sum until it takes long enough to time. */
+async function time({ stream, sum, panel, list }: Trial): Promise<number> {
+  const longest = list.size / 4;
+  const run = async (terms: number): Promise<number> => {
+    const began = performance.now();
+    for (let left = terms; left > 0; left -= longest) {
+      await sum.sum(panel, panel, { list, begin: 0, end: Math.min(left, longest) });
+    }
+    await stream.finish();
+    return (performance.now() - began) / 1000;
+  };
+  // Another program can make one run slow, but nothing makes one fast. So each time that counts is the best of two.
+  const roundTrip = Math.min(await run(1), await run(1));
+  const enough = Math.max(ENOUGH_SECONDS, roundTrip);
+  for (let terms = 16; ; terms *= 4) {
+    let seconds = (await run(terms)) - roundTrip;
+    if (seconds >= enough) seconds = Math.min(seconds, (await run(terms)) - roundTrip);
+    if (seconds >= enough || terms >= MOST_TIMED_TERMS) {
+      return (terms * flopsPerColumn(panel, panel)) / Math.max(seconds, enough);
+    }
+  }
+}

@@ -1,0 +1,23 @@
+import type { BackendReport } from '../../constraints/dense/group.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Variant } from '../../runtime/webgpu/shaders.js';
+import type { Calibration } from './calibration.js';
+import type { MemoryLimits } from './dense/layout.js';
+
+/** Choices that are otherwise made by measuring, or by the device's limits. Tests and benchmarks pin them. */
+export interface GpuSettings extends Partial<MemoryLimits> {
+  readonly variant?: Variant;
+  readonly exactSum?: 'device' | 'host';
+}
+
+/** What the groups of one solve share. */
+export interface GpuContext {
+  readonly ws: Workspace;
+  readonly device: GPUDevice;
+  readonly report: BackendReport;
+  readonly calibration: Calibration;
+  readonly settings: GpuSettings;
+  readonly variant: Variant;
+  /** The variant's flops a second. */
+  readonly rate: number;
+}

@@ -1,0 +1,113 @@
+import type { Checkpoint } from '../../../runtime/checkpoint.js';
+import type { CommandStream } from '../../../runtime/webgpu/stream.js';
+import { heavyColumns } from '../../heavy.js';
+import type { GpuContext } from '../context.js';
+import { rowNorm } from '../range.js';
+import { HostSum, hostRate } from './host-sum.js';
+import type { PanelStore } from './store.js';
+import { type Columns, FloatSum, IntegerSum, type PanelSum } from './sums.js';
+import type { VectorProducts } from './vectors.js';
+
+/** The Schur matrix from the B on the device, on either rung. It is complete once the stream has finished. */
+export class GramBuilder {
+  private readonly floatSum: FloatSum;
+  private exactSum: IntegerSum | HostSum | undefined;
+  /** Every column of B once, the heavy ones first. */
+  private readonly order: Uint32Array<ArrayBuffer>;
+  private readonly list: GPUBuffer;
+  private readonly heavyCount: number;
+
+  constructor(
+    private readonly context: GpuContext,
+    private readonly stream: CommandStream,
+    private readonly store: PanelStore,
+    private readonly products: VectorProducts,
+  ) {
+    const { rows, width } = store.layout;
+    this.floatSum = new FloatSum(stream, store.layout, context.variant, context.rate);
+    this.heavyCount = Math.min(rows, width);
+    this.order = new Uint32Array(width).map((_, column) => column);
+    this.list = stream.buffer(this.order.byteLength);
+    stream.write(this.list, this.order);
+  }
+
+  /** Adds B Bᵀ to `gram`, and returns the flops that were left to the host. */
+  async add(gram: Float64Array, split: boolean, checkpoint: Checkpoint): Promise<number> {
+    if (split) return this.addSplit(gram, checkpoint);
+    await this.addPairs(this.floatSum, { list: this.list, begin: 0, end: this.order.length }, gram);
+    return 0;
+  }
+
+  private async addSplit(gram: Float64Array, checkpoint: Checkpoint): Promise<number> {
+    const { stream, store, list, heavyCount } = this;
+    const { rows, width, panels } = store.layout;
+    const norms = await this.rowNorms();
+    await this.putHeavyFirst(norms);
+    this.exactSum ??= await this.chooseExactSum();
+    const light = { list, begin: heavyCount, end: width };
+    if (this.exactSum instanceof IntegerSum) {
+      this.exactSum.setNorms(norms);
+      await this.addPairs(this.exactSum, { list, begin: 0, end: heavyCount }, gram);
+      await this.addPairs(this.floatSum, light, gram);
+      return 0;
+    }
+    for (const panel of panels) {
+      this.exactSum.fetch(store.product(panel), list, store.scratch);
+      await stream.pace();
+    }
+    const fetched = stream.submit();
+    await this.addPairs(this.floatSum, light, gram);
+    // The host does its part while the device ends the light one.
+    await stream.reach(fetched);
+    await this.exactSum.addTo(gram, checkpoint);
+    return rows * (rows + 1) * heavyCount;
+  }
+
+  private async addPairs(sum: PanelSum, columns: Columns, gram: Float64Array): Promise<void> {
+    if (columns.begin === columns.end) return;
+    const { store } = this;
+    const { panels, rows } = store.layout;
+    for (const panel of panels) {
+      const left = store.product(panel, 0);
+      for (const other of panels.slice(0, panel.index + 1)) {
+        await sum.sum(left, other === panel ? left : store.product(other, 1), columns);
+        sum.collect(panel, other, { gram, order: rows });
+      }
+    }
+  }
+
+  private async rowNorms(): Promise<Float64Array> {
+    const { rows, width } = this.store.layout;
+    const squares = new Float64Array(rows);
+    await this.products.multiply({ vectors: [new Float64Array(width).fill(1)], results: [squares], squared: true });
+    return squares.map(rowNorm);
+  }
+
+  private async putHeavyFirst(norms: Float64Array): Promise<void> {
+    const { order, heavyCount } = this;
+    if (heavyCount === order.length) return;
+    const weights = new Float64Array(order.length);
+    await this.products.multiplyTransposed({
+      vectors: [norms.map((norm) => 1 / norm)],
+      results: [weights],
+      squared: true,
+    });
+    const heavy = heavyColumns(weights, heavyCount);
+    order.set(heavy);
+    for (let column = 0, seen = 0; column < order.length; column++) {
+      if (heavy[seen] === column) seen++;
+      else order[heavyCount + column - seen] = column;
+    }
+    this.stream.write(this.list, order);
+  }
+
+  private async chooseExactSum(): Promise<IntegerSum | HostSum> {
+    const { ws, calibration, settings, rate: floatRate } = this.context;
+    const { layout } = this.store;
+    const toBeat = settings.exactSum ? { device: 0, host: Infinity }[settings.exactSum] : hostRate(ws);
+    // Integers take four products where f32 takes one, so they are not worth timing on a device that loses in f32.
+    const rate = floatRate > toBeat ? await calibration.rate('exact') : 0;
+    if (rate > toBeat) return new IntegerSum(this.stream, layout, rate);
+    return new HostSum(ws, this.stream, layout.rows, this.heavyCount);
+  }
+}

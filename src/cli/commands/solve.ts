@@ -1,0 +1,91 @@
+import { solutionChunks } from '../../formats/sdpa/solution.js';
+import { VERSION } from '../../generated/version.js';
+import { LongstepError } from '../../runtime/errors.js';
+import { checkOptions } from '../../solver/options.js';
+import { solveProblem } from '../../solver/solve.js';
+import type { Result, SolverOptions } from '../../solver/types.js';
+import { numberFlag, parseArguments } from '../arguments.js';
+import { loadProblem, loadSolution, refuseTwoStandardInputs } from '../input.js';
+import { abortOnInterrupt, CommandError } from '../process.js';
+import { describeProblem, isAnswer, iterationLines, resultText } from '../report.js';
+
+const WORD_OPTIONS = ['backend', 'method', 'precision'];
+const NUMBER_OPTIONS = ['tolerance', 'maxIterations', 'timeLimit', 'theta', 'gamma', 'threads'];
+const OPTIONS = [...WORD_OPTIONS, ...NUMBER_OPTIONS];
+
+function flagOf(option: string): string {
+  return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+const FLAGS = {
+  ...Object.fromEntries(OPTIONS.map((option) => [flagOf(option), { type: 'string' } as const])),
+  start: { type: 'string' },
+  solution: { type: 'string', short: 'o' },
+  json: { type: 'boolean' },
+  quiet: { type: 'boolean', short: 'q' },
+} as const;
+
+/** The library names an option as code does, and here it is a flag. */
+function withFlagNames(text: string): string {
+  return text.replace(/\b(maxIterations|timeLimit)\b/g, (option) => `--${flagOf(option)}`);
+}
+
+function asFlagError(error: unknown): unknown {
+  if (!(error instanceof LongstepError) || error.code !== 'invalid-option') return error;
+  const message = error.message.replace(/^(options\.)?(\w+)/, (whole, _, name) => {
+    return [...OPTIONS, 'start'].includes(name) ? `--${flagOf(name)}` : whole;
+  });
+  return new CommandError(message);
+}
+
+function solverOptions(values: Record<string, unknown>): SolverOptions {
+  const options: Record<string, string | number> = {};
+  for (const option of OPTIONS) {
+    const text = values[flagOf(option)];
+    if (typeof text === 'string')
+      options[option] = WORD_OPTIONS.includes(option) ? text : numberFlag(flagOf(option), text);
+  }
+  return options;
+}
+
+function resultJson({ X: _X, y: _y, Z: _Z, ...fields }: Result, readSeconds: number): string {
+  return JSON.stringify({ ...fields, seconds: { ...fields.seconds, read: readSeconds } });
+}
+
+async function solveFile(args: string[]): Promise<number> {
+  const { files, values } = parseArguments('solve', args, ['FILE'], FLAGS);
+  const options = solverOptions(values);
+  // A wrong flag should not cost the reading of a large file.
+  checkOptions(options);
+  refuseTwoStandardInputs(files[0], values.start);
+  if (values.json && values.solution === '-')
+    throw new CommandError('--json and --solution - both need standard output');
+  const output =
+    values.solution === undefined ? undefined : (await import('../output.js')).prepareOutput(values.solution, files[0]);
+
+  const began = performance.now();
+  const problem = await loadProblem(files[0]);
+  const readSeconds = (performance.now() - began) / 1000;
+  if (values.start !== undefined) options.start = await loadSolution(values.start, problem);
+  options.signal = abortOnInterrupt();
+  if (!values.quiet) {
+    console.error(`longstep ${VERSION}: ${describeProblem(problem)}`);
+    options.onIteration = (iteration) => console.error(iterationLines(iteration));
+  }
+
+  const solved = await solveProblem(problem, options);
+  const result = { ...solved, message: withFlagNames(solved.message) };
+  for (const warning of result.warnings) console.error(`warning: ${warning}`);
+  try {
+    await output?.(solutionChunks(result, problem));
+  } finally {
+    // A full disk should not cost the result as well.
+    const print = values.solution === '-' ? console.error : console.log;
+    print(values.json ? resultJson(result, readSeconds) : resultText(result));
+  }
+  return isAnswer(result.status) ? 0 : 1;
+}
+
+export function runSolve(args: string[]): Promise<number> {
+  return solveFile(args).catch((error: unknown) => Promise.reject(asFlagError(error)));
+}

@@ -1,0 +1,154 @@
+// One dense group between the product cone's vectors and a backend's packed rows.
+import type { Blocks } from '../../cones/product.js';
+import { pivotedCholesky } from '../../linalg/dense/cholesky.js';
+import { lower, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
+import { multiply } from '../../linalg/dense/product.js';
+import { solveLower } from '../../linalg/dense/triangular.js';
+import { addScaled } from '../../linalg/dense/vector.js';
+import { type PackedBlock, triangle } from '../../problem/packed.js';
+import { indexIn, wholeRow } from '../../problem/rows-builder.js';
+import type { Checkpoint } from '../../runtime/checkpoint.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { DenseRoute } from '../routes.js';
+import { DenseData } from './data.js';
+import { type BlockFactor, type DenseGroup, type DenseSchur, type Precision, schurFlops } from './group.js';
+
+function groupOf(
+  blocks: readonly PackedBlock[],
+  { blocks: members, constraints }: DenseRoute,
+  rowScale: Float64Array,
+): DenseGroup {
+  const matrices = members.map((k) => {
+    const { size, rows } = blocks[k];
+    const list = new Array<Float64Array | null>(constraints.length).fill(null);
+    for (const [r, i] of rows.constraints.entries()) list[indexIn(constraints, i)] = wholeRow(rows, r, triangle(size));
+    return list;
+  });
+  return {
+    orders: members.map((k) => blocks[k].size),
+    matrices,
+    scales: Float64Array.from(constraints, (i) => rowScale[i]),
+  };
+}
+
+/** The diagonally pivoted Cholesky factor of W = L_d L_dᵀ. */
+function factorize(ws: Workspace, frame: Float64Array, n: number, { lower: factor, pivots }: BlockFactor): void {
+  multiply(ws, lower(matrix(factor, n)), matrix(frame, n), transposed(matrix(frame, n)));
+  mirrorLower(ws, factor, n);
+  const rank = pivotedCholesky(ws, factor, n, pivots, 0);
+  // Pivots that rounding has wiped out are put back at the size of the rounding.
+  for (let i = rank; i < n; i++) {
+    const row = frame.subarray(pivots[i] * n, pivots[i] * n + n);
+    factor[i * n + i] = Math.sqrt(Number.EPSILON * row.reduce((sum, value) => sum + value * value, 0));
+  }
+}
+
+export class DensePart {
+  readonly data: DenseData;
+  readonly flops: number;
+  private readonly factors: BlockFactor[];
+  /** Two vectors as long as a row, and two with one entry a row. */
+  private readonly wide: Float64Array[];
+  private readonly tall: Float64Array[];
+
+  constructor(
+    private readonly ws: Workspace,
+    blocks: readonly PackedBlock[],
+    readonly route: DenseRoute,
+    rowScale: Float64Array,
+  ) {
+    this.data = new DenseData(ws, groupOf(blocks, route, rowScale));
+    const { group, rows, width } = this.data;
+    this.flops = schurFlops(group.orders, rows);
+    this.factors = group.orders.map((n) => ({ lower: ws.f64(n * n), pivots: ws.i32(n) }));
+    this.wide = [ws.f64(width), ws.f64(width)];
+    this.tall = [ws.f64(rows), ws.f64(rows)];
+  }
+
+  /** Adds the group's part to the lower triangle of the m × m Schur matrix, with `room` of that size to work in. */
+  async addTo(
+    target: Float64Array,
+    m: number,
+    room: Float64Array,
+    frame: Blocks,
+    schur: DenseSchur,
+    precision: Precision,
+    checkpoint: Checkpoint,
+  ): Promise<void> {
+    const { ws, factors } = this;
+    const { blocks, constraints } = this.route;
+    const { rows, group } = this.data;
+    for (const [at, k] of blocks.entries()) factorize(ws, frame.parts[k], group.orders[at], factors[at]);
+    const gram = room.subarray(0, rows * rows);
+    await schur.assemble(factors, precision, gram, checkpoint);
+    for (let i = 0; i < rows; i++) {
+      const base = constraints[i] * m;
+      if (rows === m) addScaled(ws, target.subarray(base, base + i + 1), 1, gram.subarray(base, base + i + 1));
+      else for (let j = 0; j <= i; j++) target[base + constraints[j]] += gram[i * rows + j];
+    }
+  }
+
+  /**
+   * The backend's B is scaled by the pivoted factor L, and the solver's by L_d. This replaces L_d in `frame` with the
+   * orthogonal Q = L⁻¹ L_d, which takes a direction from the one scaling to the other.
+   */
+  rotationInto(frame: Blocks): void {
+    this.route.blocks.forEach((k, at) => {
+      const { lower: factor, pivots } = this.factors[at];
+      const n = pivots.length;
+      const part = frame.parts[k];
+      this.ws.scope(() => {
+        const copy = this.ws.temp(n * n);
+        copy.set(part);
+        for (let i = 0; i < n; i++) part.set(copy.subarray(pivots[i] * n, pivots[i] * n + n), i * n);
+      });
+      solveLower(this.ws, lower(matrix(factor, n)), matrix(part, n));
+    });
+  }
+
+  /** outs += 𝒜xs, or B xs if a backend is given. */
+  async addApplied(xs: readonly Blocks[], outs: readonly Float64Array[], schur?: DenseSchur): Promise<void> {
+    const wide = this.wide.slice(0, xs.length);
+    const tall = this.tall.slice(0, xs.length);
+    for (const [k, x] of xs.entries()) this.pack(x, wide[k], schur ? Math.SQRT2 : 2);
+    if (schur) await schur.multiply(wide, tall);
+    else this.data.apply(wide, tall);
+    const { constraints } = this.route;
+    for (const [k, out] of outs.entries())
+      for (let r = 0; r < constraints.length; r++) out[constraints[r]] += tall[k][r];
+  }
+
+  /** Writes the group's blocks of 𝒜*ys, or of Bᵀys if a backend is given. */
+  async writeAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[], schur?: DenseSchur): Promise<void> {
+    const wide = this.wide.slice(0, ys.length);
+    const tall = this.tall.slice(0, ys.length);
+    const { constraints } = this.route;
+    for (const [k, y] of ys.entries()) for (let r = 0; r < constraints.length; r++) tall[k][r] = y[constraints[r]];
+    if (schur) await schur.multiplyTransposed(tall, wide);
+    else this.data.adjoint(tall, wide);
+    for (const [k, out] of outs.entries()) this.unpack(wide[k], out, schur ? Math.SQRT1_2 : 1);
+  }
+
+  private pack(x: Blocks, packed: Float64Array, offDiagonal: number): void {
+    let p = 0;
+    for (const [at, n] of this.data.group.orders.entries()) {
+      const full = x.parts[this.route.blocks[at]];
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j < i; j++) packed[p++] = offDiagonal * full[i * n + j];
+        packed[p++] = full[i * n + i];
+      }
+    }
+  }
+
+  private unpack(packed: Float64Array, out: Blocks, offDiagonal: number): void {
+    let p = 0;
+    for (const [at, n] of this.data.group.orders.entries()) {
+      const full = out.parts[this.route.blocks[at]];
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j < i; j++) full[i * n + j] = offDiagonal * packed[p++];
+        full[i * n + i] = packed[p++];
+      }
+      mirrorLower(this.ws, full, n);
+    }
+  }
+}

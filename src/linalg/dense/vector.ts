@@ -1,0 +1,57 @@
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+
+/** The entries in one task. It is fixed, so that sums do not depend on the number of threads. */
+const SPAN = 16_384;
+
+export function dot(ws: Workspace, x: Float64Array, y: Float64Array): number {
+  const { length } = x;
+  if (length <= SPAN) return ws.kernels.dot(length, x.byteOffset, y.byteOffset);
+  const tasks = Math.ceil(length / SPAN);
+  ws.parallel('dotSpan', tasks, SPAN, length, ws.scratch, x.byteOffset, y.byteOffset);
+  return ws.kernels.sumEntries(tasks, ws.scratch);
+}
+
+export function norm(ws: Workspace, x: Float64Array): number {
+  return Math.sqrt(dot(ws, x, x));
+}
+
+/** out = a x + b y. `out` may be x or y. */
+export function combine(
+  ws: Workspace,
+  out: Float64Array,
+  a: number,
+  x: Float64Array,
+  b: number,
+  y: Float64Array,
+): void {
+  const { length } = out;
+  if (length <= SPAN) ws.kernels.combine(length, out.byteOffset, a, x.byteOffset, b, y.byteOffset);
+  else
+    ws.parallel(
+      'combineSpan',
+      Math.ceil(length / SPAN),
+      SPAN,
+      length,
+      out.byteOffset,
+      a,
+      x.byteOffset,
+      b,
+      y.byteOffset,
+    );
+}
+
+/** x = 0. Engines fill shared memory one entry at a time, so this is several times as fast as `x.fill(0)`. */
+export function clear(ws: Workspace, x: Float64Array): Float64Array {
+  ws.parallel('clearSpan', Math.ceil(x.length / SPAN), SPAN, x.length, x.byteOffset);
+  return x;
+}
+
+/** y += a x */
+export function addScaled(ws: Workspace, y: Float64Array, a: number, x: Float64Array): void {
+  combine(ws, y, 1, y, a, x);
+}
+
+/** out = a x */
+export function scale(ws: Workspace, out: Float64Array, a: number, x: Float64Array): void {
+  combine(ws, out, a, x, 0, x);
+}

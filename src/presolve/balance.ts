@@ -1,0 +1,108 @@
+// Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
+// and its rounding are not. D minimizes the sum of the squared logarithms of all entries, over row scales too, with C
+// as one more row and b as one more column. So the result does not depend on the units in which the problem came.
+import { forEachEntry, type PackedBlock, type PackedProblem, type Rows, rowOf, triangle } from '../problem/packed.js';
+import { blockwise, type Reduction } from './reduction.js';
+import { Entries, fitScales, WORTHWHILE } from './scale-fit.js';
+
+/** The data is left as it is unless the scales span this many powers of two, and the fit is worthwhile. */
+const LEAST_SPREAD = 3;
+/** Long rows are judged by their diagonal, which shows a congruence as well as the whole. */
+const LONG_ROW = 4;
+/** And a block of many such rows is judged by about this many of them. */
+const SAMPLED_ROWS = 32;
+
+/** A second-order cone can only be scaled as a whole. */
+function scaleCount({ type, size }: PackedBlock): number {
+  return type === 'second-order' ? 1 : size;
+}
+
+function firstIndex({ type }: PackedBlock, position: number): number {
+  if (type === 'psd') return rowOf(position);
+  return type === 'second-order' ? 0 : position;
+}
+
+function secondIndex({ type }: PackedBlock, position: number, first: number): number {
+  return type === 'psd' ? position - triangle(first) : first;
+}
+
+function looksFull({ type, size }: PackedBlock, values: Float64Array): boolean {
+  if (type !== 'psd' || size <= 2 * LONG_ROW || values[1] === 0 || values[values.length - 2] === 0) return false;
+  for (let i = 1; i <= size; i++) if (values[triangle(i) - 1] === 0) return false;
+  return true;
+}
+
+function collect({ blocks, b }: PackedProblem, offsets: number[]): Entries {
+  const last = offsets[blocks.length];
+  const entries = new Entries(b.length + 1, last + 1);
+  const isSeen = new Uint8Array(b.length + 1);
+  blocks.forEach((block, k) => {
+    const { size, rows, cost } = block;
+    const add = (row: number, position: number, value: number): void => {
+      const i = firstIndex(block, position);
+      entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)));
+      isSeen[row] = 1;
+    };
+    const addWhole = (row: number, values: Float64Array, isSampled: boolean): void => {
+      if (!looksFull(block, values)) {
+        for (let p = 0; p < values.length; p++) if (values[p] !== 0) add(row, p, values[p]);
+      } else if (isSampled) for (let i = 1; i <= size; i++) add(row, triangle(i) - 1, values[triangle(i) - 1]);
+    };
+    addWhole(b.length, cost, true);
+    const stride = Math.ceil(rows.constraints.length / SAMPLED_ROWS);
+    rows.constraints.forEach((row, r) => {
+      if (rows.kind === 'dense') addWhole(row, rows.values[r], r % stride === 0);
+      else if (rows.start[r + 1] - rows.start[r] < cost.length)
+        forEachEntry(rows, r, (position, value) => add(row, position, value));
+      else addWhole(row, rows.value.subarray(rows.start[r], rows.start[r + 1]), true);
+    });
+  });
+  for (const [row, value] of b.entries()) {
+    if (value !== 0 && isSeen[row]) entries.add(row, last, last, Math.log2(Math.abs(value)));
+  }
+  return entries;
+}
+
+function scaleBlock(block: PackedBlock, d: Float64Array): PackedBlock {
+  const factors = block.cost.map((_, position) => {
+    const i = firstIndex(block, position);
+    return d[i] * d[secondIndex(block, position, i)];
+  });
+  const scaled = (values: Float64Array): Float64Array => values.map((value, p) => value * factors[p]);
+  const old = block.rows;
+  const rows: Rows =
+    old.kind === 'dense'
+      ? { ...old, values: old.values.map(scaled) }
+      : { ...old, value: old.value.map((value, e) => value * factors[old.position[e]]) };
+  return { ...block, cost: scaled(block.cost), rows };
+}
+
+export function balanceBlocks(problem: PackedProblem): Reduction | null {
+  const { blocks } = problem;
+  const offsets = [0];
+  for (const block of blocks) offsets.push(offsets[offsets.length - 1] + scaleCount(block));
+  const total = offsets[blocks.length];
+  const { scales, before, after } = fitScales(collect(problem, offsets));
+  const logs = scales.subarray(0, total);
+  const sorted = logs.toSorted();
+  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < WORTHWHILE * before)) return null;
+  // Powers of two scale without rounding.
+  const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
+  const d = blocks.map((_, k) => powers.subarray(offsets[k], offsets[k + 1]));
+  const isScaled = d.map((own) => own.some((value) => value !== 1));
+  const map = (multiplied: 'X' | 'Z') =>
+    blockwise((full, k, side) => {
+      const { type, size } = blocks[k];
+      if (!isScaled[k]) return full;
+      return full.map((value, at) => {
+        const factor =
+          type === 'psd' ? d[k][Math.floor(at / size)] * d[k][at % size] : d[k][type === 'second-order' ? 0 : at] ** 2;
+        return side === multiplied ? value * factor : value / factor;
+      });
+    });
+  return {
+    problem: { ...problem, blocks: blocks.map((block, k) => (isScaled[k] ? scaleBlock(block, d[k]) : block)) },
+    reduce: map('Z'),
+    restore: map('X'),
+  };
+}

@@ -1,0 +1,194 @@
+// Drops constraints that are empty or that follow from others. Where b does not follow in the same way, the dependence
+// proves (P) infeasible.
+import { cholesky, pivotedCholesky } from '../linalg/dense/cholesky.js';
+import { lower, matrix, mirrorLower, submatrix } from '../linalg/dense/matrix.js';
+import { solveLowerTransposed } from '../linalg/dense/triangular.js';
+import { combineConstraints, dotProduct, largestMagnitude } from '../problem/operators.js';
+import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
+import { RowsBuilder } from '../problem/rows-builder.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { gramOf, suspects } from './gram.js';
+import type { Reduction } from './reduction.js';
+
+/** A pivot of the Gram matrix below this marks a candidate, which is then checked on the data itself. */
+const CANDIDATE_PIVOT = 1e-11;
+/** What may be left of a combination of constraints, relative to the size of its terms, for it to count as zero. */
+const VANISHES = 1e-13;
+/** Smaller coefficients are rounding noise. */
+const NOISE = 1e-14;
+/**
+ * Data that was printed to about eight digits leaves a dependence true only to this, entry by entry. Kept, such a
+ * constraint would add a condition made of rounding errors, and move the optimum by any amount.
+ */
+const ROUNDED = 1e-7;
+/** The first look for dependences reads only this many pieces of each dense row. */
+const SAMPLED_PIECES = 4;
+
+/** Σ weights[k] A[constraints[k]] = 0, where the first constraint is the one to drop and has the weight 1. */
+interface Dependence {
+  readonly constraints: number[];
+  readonly weights: number[];
+  /** Whether the sum is zero only to `ROUNDED`. */
+  readonly isRounded?: boolean;
+}
+
+function asVector({ constraints, weights }: Dependence, m: number): Float64Array {
+  const y = new Float64Array(m);
+  for (const [k, i] of constraints.entries()) y[i] = weights[k];
+  return y;
+}
+
+function vanishes(problem: PackedProblem, norms: Float64Array, dependence: Dependence): boolean {
+  const left = combineConstraints(problem, asVector(dependence, norms.length)).reduce(
+    (sum, part) => sum + dotProduct(part, part),
+    0,
+  );
+  const size = dependence.constraints.reduce((sum, i, k) => sum + Math.abs(dependence.weights[k]) * norms[i], 0);
+  return Math.sqrt(left) <= VANISHES * size;
+}
+
+function vanishesEntrywise(problem: PackedProblem, norms: Float64Array, dependence: Dependence): boolean {
+  const y = asVector(dependence, norms.length);
+  const largestTerm = largestMagnitude(y.map((weight, i) => weight * norms[i]));
+  return combineConstraints(problem, y).every((sum, k) => {
+    const { rows } = problem.blocks[k];
+    const left = sum.map(Math.abs);
+    rows.constraints.forEach((i, r) => {
+      if (y[i] === 0) return;
+      forEachEntry(rows, r, (position, value) => {
+        left[position] -= (ROUNDED * largestTerm * Math.abs(value)) / norms[i];
+      });
+    });
+    return left.every((value) => value <= 0);
+  });
+}
+
+/** How far b is from following a dependence: as it is, and relative to what the terms could be. */
+function misfit(b: Float64Array, norms: Float64Array, { constraints, weights }: Dependence): [number, number] {
+  const sizeOfX = b.reduce((most, value, i) => (norms[i] > 0 ? Math.max(most, Math.abs(value) / norms[i]) : most), 0);
+  const excess = constraints.reduce((sum, i, k) => sum + weights[k] * b[i], 0);
+  const size = constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * norms[i] * sizeOfX, 0);
+  return [excess, Math.abs(excess) / (size || Math.min(1, largestMagnitude(b)) || 1)];
+}
+
+function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
+  const chosen = suspects(problem, norms);
+  const n = chosen.length;
+  if (n === 0) return [];
+  const [gram, factor] = [ws.temp(n * n), ws.temp(n * n)];
+  // Unpivoted, the factorization is quicker; and if it survives a shift, nothing is near dependent.
+  const isClear = (): boolean => {
+    factor.set(gram);
+    for (let i = 0; i < n; i++) factor[i * n + i] -= 10 * CANDIDATE_PIVOT;
+    return cholesky(ws, factor, n);
+  };
+  const isWhole = gramOf(ws, problem, norms, chosen, gram, SAMPLED_PIECES);
+  if (isClear()) return [];
+  if (!isWhole) {
+    gramOf(ws, problem, norms, chosen, gram, Number.POSITIVE_INFINITY);
+    if (isClear()) return [];
+  }
+  mirrorLower(ws, gram, n);
+  const pivots = ws.i32(n);
+  const rank = pivotedCholesky(ws, gram, n, pivots, CANDIDATE_PIVOT);
+  const order = Array.from(pivots, (at) => chosen[at]);
+  const basis = lower(submatrix(matrix(gram, n), 0, 0, rank, rank));
+  return order.slice(rank).flatMap((dropped, k): Dependence[] => {
+    const coefficients = gram.subarray((rank + k) * n, (rank + k) * n + rank);
+    solveLowerTransposed(ws, basis, matrix(coefficients, rank, 1));
+    const without = (noise: number): Dependence => {
+      const used = Array.from(coefficients.keys()).filter((at) => Math.abs(coefficients[at]) > noise);
+      return {
+        constraints: [dropped, ...used.map((at) => order[at])],
+        weights: [1, ...used.map((at) => (-coefficients[at] * norms[dropped]) / norms[order[at]])],
+      };
+    };
+    const exact = without(NOISE);
+    if (vanishes(problem, norms, exact)) return [exact];
+    const rounded = { ...without(ROUNDED), isRounded: true };
+    return misfit(problem.b, norms, rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded)
+      ? [rounded]
+      : [];
+  });
+}
+
+function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
+  const { rows } = block;
+  const builder = new RowsBuilder(packedLength(block), isMatrix(block));
+  rows.constraints.forEach((i, r) => {
+    if (place[i] < 0) return;
+    if (rows.kind === 'dense') builder.addWhole(place[i], rows.values[r]);
+    else {
+      forEachEntry(rows, r, (position, value) => builder.add(position, value));
+      builder.endRow(place[i]);
+    }
+  });
+  return { ...block, rows: builder.finish() };
+}
+
+function drop(problem: PackedProblem, dependences: Dependence[], kept: number[]): Reduction {
+  const m = problem.b.length;
+  const place = new Int32Array(m).fill(-1);
+  for (const [at, i] of kept.entries()) place[i] = at;
+  return {
+    problem: {
+      ...problem,
+      blocks: problem.blocks.map((block) => keepRows(block, place)),
+      b: Float64Array.from(kept, (i) => problem.b[i]),
+    },
+    reduce(point) {
+      const y = point.y.slice();
+      for (const { constraints, weights } of dependences) {
+        for (const [k, i] of constraints.entries()) y[i] -= point.y[constraints[0]] * weights[k];
+      }
+      return { ...point, y: Float64Array.from(kept, (i) => y[i]) };
+    },
+    restore: (point) => ({ ...point, y: Float64Array.from(place, (at) => (at < 0 ? 0 : point.y[at])) }),
+  };
+}
+
+/** The y with 𝒜*y = 0 and bᵀy = 1 from the dependence that b breaks most, if it breaks any by more than rounding. */
+function contradiction({ b }: PackedProblem, norms: Float64Array, dependences: Dependence[]): Float64Array | null {
+  let ray: Float64Array | null = null;
+  let worst = 10 * VANISHES;
+  for (const dependence of dependences) {
+    const [excess, relative] = misfit(b, norms, dependence);
+    if (dependence.isRounded || relative <= worst) continue;
+    worst = relative;
+    ray = asVector(dependence, b.length).map((value) => value / excess);
+  }
+  return ray;
+}
+
+function roundingWarnings(dependences: Dependence[]): string[] {
+  const rounded = dependences.filter(({ isRounded }) => isRounded).map(({ constraints }) => constraints[0]);
+  if (rounded.length === 0) return [];
+  const which = `A[${rounded[0]}]${rounded.length > 1 ? ` and ${rounded.length - 1} more` : ''}`;
+  return [`Constraints that follow from others to seven digits or more were taken to follow exactly: ${which}.`];
+}
+
+export interface Independent {
+  readonly reduction: Reduction | null;
+  /** The norms of the constraints that are left. */
+  readonly norms: Float64Array;
+  /** A candidate certificate that (P) is infeasible, for the problem as given. */
+  readonly ray: Float64Array | null;
+  readonly warnings: string[];
+}
+
+export function dropDependent(ws: Workspace, problem: PackedProblem, norms: Float64Array): Independent {
+  const empty = Array.from(norms.keys()).filter((i) => norms[i] === 0);
+  const dependences = [
+    ...empty.map((i) => ({ constraints: [i], weights: [1] })),
+    ...ws.scope(() => findDependences(ws, problem, norms)),
+  ];
+  if (dependences.length === 0) return { reduction: null, norms, ray: null, warnings: [] };
+  const dropped = new Set(dependences.map(({ constraints }) => constraints[0]));
+  const kept = Array.from(norms.keys()).filter((i) => !dropped.has(i));
+  return {
+    reduction: drop(problem, dependences, kept),
+    norms: Float64Array.from(kept, (i) => norms[i]),
+    ray: contradiction(problem, norms, dependences),
+    warnings: roundingWarnings(dependences),
+  };
+}

@@ -1,0 +1,20 @@
+import type { Embedding } from '../cones/embedding.js';
+import { hermitian } from '../cones/hermitian.js';
+import { rotated } from '../cones/rotated.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { BlockType } from '../problem/types.js';
+import { blockwise, type Reduction } from './reduction.js';
+
+const EMBEDDINGS: Partial<Record<BlockType, Embedding>> = { hermitian, 'rotated-second-order': rotated };
+
+/** Replaces each cone that is the image of another. */
+export function embedCones(problem: PackedProblem): Reduction | null {
+  const { blocks } = problem;
+  const embeddings = blocks.map(({ type }) => EMBEDDINGS[type]);
+  if (!embeddings.some(Boolean)) return null;
+  return {
+    problem: { ...problem, blocks: blocks.map((block, k) => embeddings[k]?.embedData(block) ?? block) },
+    reduce: blockwise((full, k, side) => embeddings[k]?.embedPoint(full, blocks[k].size, side) ?? full),
+    restore: blockwise((full, k, side) => embeddings[k]?.restorePoint(full, blocks[k].size, side) ?? full),
+  };
+}

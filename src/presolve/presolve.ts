@@ -1,0 +1,49 @@
+import { constraintNorms } from '../problem/operators.js';
+import { type PackedProblem, zeroSolution } from '../problem/packed.js';
+import type { Solution } from '../problem/types.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { dropDependent } from './dependent.js';
+import { embedCones } from './embed.js';
+import { balanceAroundBounds } from './loose.js';
+import { joinSplitVariables } from './pairs.js';
+import { rangeError } from './range.js';
+import { chain, type Reduction, unchanged } from './reduction.js';
+import { regroupBlocks } from './regroup.js';
+
+export interface Presolved extends Reduction {
+  /** The norm of each constraint of `problem`. None is zero. */
+  readonly norms: Float64Array;
+  /** A candidate certificate that the caller's (P) is infeasible, from constraints that contradict each other. */
+  readonly contradiction: Solution | null;
+  readonly warnings: readonly string[];
+}
+
+/**
+ * The reductions that change the shape of the blocks. They leave `psd` and `second-order` blocks, and at most one
+ * `nonnegative` and one `free` block. With `keepPath` the cone, and so the central path, stays the caller's.
+ */
+export function reshape(problem: PackedProblem, keepPath: boolean): Reduction {
+  const embedded = chain(unchanged(problem), embedCones(problem));
+  const regrouped = chain(embedded, regroupBlocks(embedded.problem, !keepPath));
+  const joined = keepPath ? null : joinSplitVariables(regrouped.problem);
+  return joined ? chain(chain(regrouped, joined), regroupBlocks(joined.problem, false)) : regrouped;
+}
+
+/** The problem in better units where there are any, and the norms of its constraints. */
+function balance(reshaped: Reduction): [Reduction, Float64Array] {
+  const norms = constraintNorms(reshaped.problem);
+  const error = rangeError(reshaped.problem, norms);
+  if (error) throw error;
+  const scaling = balanceAroundBounds(reshaped.problem, norms);
+  if (!scaling) return [reshaped, norms];
+  const scaled = constraintNorms(scaling.problem);
+  return rangeError(scaling.problem, scaled) ? [reshaped, norms] : [chain(reshaped, scaling), scaled];
+}
+
+/** The reductions that look at the numbers. */
+export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
+  const [balanced, balancedNorms] = balance(reshaped);
+  const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, balancedNorms);
+  const contradiction = ray && balanced.restore({ ...zeroSolution(balanced.problem), y: ray });
+  return { ...chain(balanced, reduction), norms, contradiction, warnings };
+}

@@ -1,0 +1,166 @@
+// Moves each index of each block to where it costs least. A PSD block falls apart into the connected components of
+// its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
+
+import {
+  forEachEntry,
+  fullLength,
+  type PackedBlock,
+  type PackedProblem,
+  packedLength,
+  positionOf,
+  rowOf,
+  triangle,
+} from '../problem/packed.js';
+import { Partition } from '../problem/partition.js';
+import { RowsBuilder } from '../problem/rows-builder.js';
+import type { BlockType, Solution } from '../problem/types.js';
+import type { Reduction } from './reduction.js';
+
+/** Some indices of an old block, which become those from `offset` on in a new one. */
+interface Piece {
+  readonly source: number;
+  readonly indices: number[];
+  readonly offset: number;
+}
+
+interface Target {
+  readonly type: BlockType;
+  size: number;
+  readonly pieces: Piece[];
+}
+
+function components({ size: n, cost, rows }: PackedBlock): number[][] {
+  const partition = new Partition(n);
+  const join = (position: number): void => {
+    const i = rowOf(position);
+    partition.join(i, position - triangle(i));
+  };
+  for (let r = 0; r < rows.constraints.length && partition.count > 1; r++) forEachEntry(rows, r, join);
+  for (let p = 0; p < cost.length && partition.count > 1; p++) if (cost[p] !== 0) join(p);
+  return partition.sets();
+}
+
+function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[] {
+  const scalars: Target = { type: 'nonnegative', size: 0, pieces: [] };
+  const free: Target = { type: 'free', size: 0, pieces: [] };
+  const targets = [scalars, free];
+  blocks.forEach((block, source) => {
+    const { type, size } = block;
+    for (const indices of type === 'psd' && maySplit
+      ? components(block)
+      : [Array.from({ length: size }, (_, i) => i)]) {
+      let target = type === 'free' ? free : scalars;
+      if (type !== 'free' && type !== 'nonnegative' && indices.length > 1) {
+        target = { type, size: 0, pieces: [] };
+        targets.push(target);
+      }
+      target.pieces.push({ source, indices, offset: target.size });
+      target.size += indices.length;
+    }
+  });
+  return targets.filter(({ size }) => size > 0);
+}
+
+function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[] {
+  const isWhole = ({ type, size, pieces }: Target): boolean =>
+    pieces.length === 1 && blocks[pieces[0].source].type === type && blocks[pieces[0].source].size === size;
+  // For each old block that moves, the new block and the new index of each of its indices.
+  const places = new Map<number, { target: Int32Array; index: Int32Array }>();
+  targets.forEach((target, t) => {
+    for (const { source, indices, offset } of isWhole(target) ? [] : target.pieces) {
+      const place = places.get(source) ?? {
+        target: new Int32Array(blocks[source].size),
+        index: new Int32Array(blocks[source].size),
+      };
+      places.set(source, place);
+      indices.forEach((i, at) => {
+        place.target[i] = t;
+        place.index[i] = offset + at;
+      });
+    }
+  });
+  const costs = targets.map((target) => new Float64Array(isWhole(target) ? 0 : packedLength(target)));
+  const builders = targets.map((target) => new RowsBuilder(packedLength(target), target.type === 'psd'));
+  const rowsOf = Array.from(b, (): ((emit: Emit) => void)[] => []);
+  type Emit = (target: number, position: number, value: number) => void;
+  for (const [source, { target, index }] of places) {
+    const { type, cost, rows } = blocks[source];
+    const move = (position: number, value: number, emit: Emit): void => {
+      const i = type === 'psd' ? rowOf(position) : position;
+      emit(
+        target[i],
+        targets[target[i]].type === 'psd' ? positionOf(index[i], index[position - triangle(i)]) : index[i],
+        value,
+      );
+    };
+    const setCost: Emit = (t, position, value) => {
+      costs[t][position] = value;
+    };
+    for (let p = 0; p < cost.length; p++) if (cost[p] !== 0) move(p, cost[p], setCost);
+    for (const [r, i] of rows.constraints.entries())
+      rowsOf[i].push((emit) => forEachEntry(rows, r, (p, value) => move(p, value, emit)));
+  }
+  rowsOf.forEach((parts, constraint) => {
+    const touched: RowsBuilder[] = [];
+    for (const part of parts) {
+      part((t, position, value) => {
+        if (!builders[t].isOpen) touched.push(builders[t]);
+        builders[t].add(position, value);
+      });
+    }
+    for (const builder of touched) builder.endRow(constraint);
+  });
+  return targets.map((target, t) =>
+    isWhole(target)
+      ? blocks[target.pieces[0].source]
+      : { type: target.type, size: target.size, cost: costs[t], rows: builders[t].finish() },
+  );
+}
+
+/** Copies a piece of a `Solution`'s block from the old block to the new one, or back. */
+function copyPiece(
+  old: PackedBlock,
+  target: Target,
+  { indices, offset }: Piece,
+  from: Float64Array,
+  to: Float64Array,
+  forward: boolean,
+): void {
+  const n = indices.length;
+  const isMatrix = target.type === 'psd';
+  const step = old.type === 'psd' ? old.size + 1 : 1;
+  for (let p = 0; p < n; p++) {
+    for (let q = 0; q < (isMatrix ? n : 1); q++) {
+      const before = isMatrix ? indices[p] * old.size + indices[q] : indices[p] * step;
+      const after = isMatrix ? p * n + q : offset + p;
+      if (forward) to[after] = from[before];
+      else to[before] = from[after];
+    }
+  }
+}
+
+/** Without `maySplit`, PSD blocks stay whole, so that every point survives the trip there and back. */
+export function regroupBlocks(problem: PackedProblem, maySplit: boolean): Reduction {
+  const old = problem.blocks;
+  const targets = planTargets(old, maySplit);
+  const blocks = moveData(problem, targets);
+  const transfer = (values: Float64Array[], forward: boolean): Float64Array[] => {
+    const result: Float64Array[] = [];
+    targets.forEach((target, t) => {
+      for (const piece of target.pieces) {
+        const [from, to] = forward ? [piece.source, t] : [t, piece.source];
+        if (blocks[t] === old[piece.source]) {
+          result[to] = values[from];
+          continue;
+        }
+        result[to] ??= new Float64Array(fullLength((forward ? blocks : old)[to]));
+        copyPiece(old[piece.source], target, piece, values[from], result[to], forward);
+      }
+    });
+    return result;
+  };
+  const map =
+    (forward: boolean) =>
+    ({ X, y, Z }: Solution): Solution => ({ X: transfer(X, forward), y, Z: transfer(Z, forward) });
+  return { problem: { ...problem, blocks }, reduce: map(true), restore: map(false) };
+}

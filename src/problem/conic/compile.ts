@@ -1,0 +1,61 @@
+import { checkSize } from '../limits.js';
+import type { Convention, Problem, Solution } from '../types.js';
+import { assemble } from './data.js';
+import { dualEquations, factorWork, type Plan, plan, primalEquations } from './equations.js';
+import { blocksOf, type Layout, layOut, signOf } from './layout.js';
+import { type Cone, type ConicPoint, type ConicProgram, forEachCoordinate, totalDimension } from './program.js';
+
+export interface CompiledProgram {
+  readonly problem: Problem;
+  /** Linear in the solution, so it also turns a certificate into an improving ray x, or into Farkas duals. */
+  recover(solution: Solution): ConicPoint;
+}
+
+/** Refuses cones that could not be solved in either form, before anything is allocated for them. */
+export function checkCones(cones: readonly Cone[]): void {
+  const unconstrained = totalDimension(cones.filter(({ type }) => type === 'free' || type === 'zero'));
+  checkSize(blocksOf(cones, unconstrained), 0);
+}
+
+function entryAt({ blocks, slots }: Layout, parts: readonly Float64Array[], slot: number): number {
+  const k = slots.block[slot];
+  return parts[k][blocks[k].type === 'psd' ? slots.row[slot] * blocks[k].size + slots.col[slot] : slots.row[slot]];
+}
+
+function unknownsOf(layout: Layout, { X }: Solution): Float64Array {
+  const { factor, unknownSlot } = layout;
+  return factor.map((scale, j) => (unknownSlot[j] < 0 ? 0 : scale * entryAt(layout, X, unknownSlot[j])));
+}
+
+/** Taken from Z wherever a row has a slack, since Z lies in its cone and y only nearly does. */
+function multipliersOf({ equations }: Plan, layout: Layout, { y, Z }: Solution): Float64Array {
+  const multipliers = new Float64Array(equations.rhs.length);
+  forEachCoordinate(equations.slacks, (r, type) => {
+    if (type === 'zero') multipliers[r] = -equations.slackSign * y[layout.constraint[r]];
+    else if (type !== 'free') multipliers[r] = signOf(type) * entryAt(layout, Z, layout.slackSlot[r]);
+  });
+  return multipliers;
+}
+
+/** Makes the program either (P) or (D) of a problem. */
+export function compileAs(program: ConicProgram, form: Convention['form']): CompiledProgram {
+  const chosen = plan(form === 'primal' ? primalEquations(program) : dualEquations(program));
+  const { unknowns, slacks } = chosen.equations;
+  checkSize(blocksOf([...unknowns, ...slacks], chosen.free), chosen.m);
+  const layout = layOut(chosen);
+  // (P) minimizes and (D) maximizes.
+  const sign = (form === 'primal') === (program.sense === 'minimize') ? 1 : -1;
+  return {
+    problem: { ...assemble(chosen, layout), convention: { form, sign, offset: program.offset } },
+    recover(solution: Solution): ConicPoint {
+      const [u, v] = [unknownsOf(layout, solution), multipliersOf(chosen, layout, solution)];
+      return form === 'primal' ? { x: u, duals: v } : { x: v, duals: u };
+    },
+  };
+}
+
+/** Compiles to the form whose Schur matrix is cheaper to factor. */
+export function compile(program: ConicProgram): CompiledProgram {
+  const isDualCheaper = factorWork(plan(dualEquations(program))) < factorWork(plan(primalEquations(program)));
+  return compileAs(program, isDualCheaper ? 'dual' : 'primal');
+}

@@ -1,0 +1,67 @@
+// The general conic program that CBF files and models state:
+//
+//     minimize or maximize cost•x + offset  with x in the variables' cones, and A•x + constant in the constraints' cones
+//
+// A PSD cone's coordinates are its packed lower triangle, unscaled, and • counts the off-diagonal ones twice.
+import { triangle } from '../packed.js';
+
+export type ConeType =
+  'free' | 'zero' | 'nonnegative' | 'nonpositive' | 'second-order' | 'rotated-second-order' | 'psd';
+
+export interface Cone {
+  readonly type: ConeType;
+  /** The order of a PSD cone, or the length of any other. */
+  readonly size: number;
+}
+
+/** The entries of a sparse matrix, in any order and with no coordinate repeated. */
+export interface Entries {
+  readonly row: Int32Array;
+  readonly column: Int32Array;
+  readonly value: Float64Array;
+}
+
+export interface ConicProgram {
+  readonly sense: 'minimize' | 'maximize';
+  readonly variables: readonly Cone[];
+  readonly constraints: readonly Cone[];
+  readonly cost: Float64Array;
+  readonly offset: number;
+  readonly A: Entries;
+  readonly constant: Float64Array;
+}
+
+/**
+ * The Lagrangian is the objective minus duals•(A•x + constant) when minimizing, and plus that when maximizing, so
+ * the duals lie in the dual cones of the constraints either way.
+ */
+export interface ConicPoint {
+  readonly x: Float64Array;
+  readonly duals: Float64Array;
+}
+
+export function dimension({ type, size }: Cone): number {
+  return type === 'psd' ? triangle(size) : size;
+}
+
+export function totalDimension(cones: readonly Cone[]): number {
+  return cones.reduce((sum, cone) => sum + dimension(cone), 0);
+}
+
+export function dualCone({ type, size }: Cone): Cone {
+  return { type: type === 'free' ? 'zero' : type === 'zero' ? 'free' : type, size };
+}
+
+/** Visits every coordinate of a list of cones, with the number of times that • counts it. */
+export function forEachCoordinate(
+  cones: readonly Cone[],
+  visit: (index: number, type: ConeType, weight: 1 | 2) => void,
+): void {
+  let index = 0;
+  for (const { type, size } of cones) {
+    for (let i = 0; i < size; i++) {
+      if (type === 'psd') for (let j = 0; j < i; j++) visit(index++, type, 2);
+      visit(index++, type, 1);
+    }
+  }
+}

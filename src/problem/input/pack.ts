@@ -1,0 +1,172 @@
+// Checks a problem as callers write it, and stores it block by block. The caller's arrays are never changed.
+import { STANDARD_CONVENTION } from '../convention.js';
+import { checkSize } from '../limits.js';
+import { unpackBlock } from '../operators.js';
+import { isMatrix, type PackedProblem, packedLength, positionOf, rowOf, triangle } from '../packed.js';
+import { RowsBuilder, wholeRow } from '../rows-builder.js';
+import type { Block, BlockMatrix, BlockType, Convention, Problem, Solution } from '../types.js';
+import { packDense } from './dense.js';
+import { describe, finiteAt, finiteNumbers, indexAt, invalid, isList, isRecord, list } from './fields.js';
+
+const SMALLEST_SIZE: Record<BlockType, number> = {
+  psd: 1,
+  hermitian: 1,
+  nonnegative: 1,
+  free: 1,
+  'second-order': 1,
+  'rotated-second-order': 2,
+};
+
+const TRIPLET_KEYS = ['row', 'col', 'value', 'imag'];
+/** A problem may carry the caller's own notes, but not fields that look as if they changed what is solved. */
+const MISLEADING_FIELD = /^(m(ax|in)imi[sz]e|sense|offset|options|tolerance|method|backend|maxIterations|timeLimit)$/;
+
+function checkBlock(block: unknown, field: string): Block {
+  if (!isRecord(block)) throw invalid(field, `must be an object with a type and a size, not ${describe(block)}`);
+  const { type, size } = block as unknown as Block;
+  if (typeof type !== 'string' || !Object.hasOwn(SMALLEST_SIZE, type)) {
+    throw invalid(`${field}.type`, `must be one of ${Object.keys(SMALLEST_SIZE).join(', ')}, not ${describe(type)}`);
+  }
+  if (!Number.isInteger(size) || size < SMALLEST_SIZE[type]) {
+    throw invalid(`${field}.size`, `must be an integer of at least ${SMALLEST_SIZE[type]}, not ${describe(size)}`);
+  }
+  return { type, size };
+}
+
+function checkConvention(convention: unknown): Convention {
+  if (convention === undefined) return STANDARD_CONVENTION;
+  if (!isRecord(convention)) throw invalid('convention', `must be an object, not ${describe(convention)}`);
+  const { form, sign, offset } = convention as unknown as Convention;
+  if (form !== 'primal' && form !== 'dual')
+    throw invalid('convention.form', `must be "primal" or "dual", not ${describe(form)}`);
+  if (sign !== 1 && sign !== -1) throw invalid('convention.sign', `must be 1 or -1, not ${describe(sign)}`);
+  if (!Number.isFinite(offset)) throw invalid('convention.offset', `must be a finite number, not ${describe(offset)}`);
+  return { form, sign, offset };
+}
+
+/** Sorts block-diagonal matrices, one after another, into the rows of each block. */
+class Packer {
+  readonly builders: RowsBuilder[];
+
+  constructor(private readonly blocks: readonly Block[]) {
+    this.builders = blocks.map((block) => new RowsBuilder(packedLength(block), isMatrix(block)));
+  }
+
+  addMatrix(matrix: unknown, constraint: number, field: string): void {
+    if (isRecord(matrix) && 'value' in matrix) {
+      this.addTriplets(matrix, constraint, field, this.blocks.length === 1 && !('block' in matrix) ? 0 : undefined);
+      return;
+    }
+    const items = list(matrix, field, this.blocks.length, 'one item a block');
+    for (let k = 0; k < items.length; k++) {
+      const data = items[k];
+      if (data === null) continue;
+      const name = `${field}[${k}]`;
+      if (isRecord(data) && 'value' in data) this.addTriplets(data, constraint, name, k);
+      else if (isList(data) || (isRecord(data) && 're' in data)) {
+        this.builders[k].addWhole(constraint, packDense(data, this.blocks[k], name));
+      } else throw invalid(name, `must be an array, triplets { row, col, value } or null, not ${describe(data)}`);
+    }
+  }
+
+  private addTriplets(triplets: Record<string, unknown>, constraint: number, field: string, onlyBlock?: number): void {
+    const [valueField, rowField, colField, imagField, blockField] = ['value', 'row', 'col', 'imag', 'block'].map(
+      (key) => `${field}.${key}`,
+    );
+    const known = onlyBlock === undefined ? ['block', ...TRIPLET_KEYS] : TRIPLET_KEYS;
+    for (const key of Object.keys(triplets)) {
+      if (known.includes(key) || triplets[key] === undefined) continue;
+      throw invalid(`${field}.${key}`, `is not a field of these triplets; their fields are ${known.join(', ')}`);
+    }
+    const values = list(triplets.value, valueField);
+    const column = (data: unknown, name: string): ArrayLike<unknown> =>
+      list(data, name, values.length, 'that of value');
+    const rows = column(triplets.row, rowField);
+    const cols = triplets.col === undefined ? null : column(triplets.col, colField);
+    const imags = triplets.imag === undefined ? null : column(triplets.imag, imagField);
+    const owners = onlyBlock === undefined ? column(triplets.block, blockField) : null;
+    const touched: number[] = [];
+    for (let e = 0; e < values.length; e++) {
+      const k = owners ? indexAt(owners, e, blockField, this.blocks.length) : (onlyBlock as number);
+      const block = this.blocks[k];
+      const builder = this.builders[k];
+      if (!cols && isMatrix(block)) throw invalid(colField, `is missing, and block ${k} is a matrix`);
+      const i = indexAt(rows, e, rowField, block.size);
+      const j = cols ? indexAt(cols, e, colField, block.size) : i;
+      if (i !== j && !isMatrix(block))
+        throw invalid(`${colField}[${e}]`, `must equal its row, as block ${k} is a vector`);
+      if (!builder.isOpen) touched.push(k);
+      builder.add(isMatrix(block) ? positionOf(i, j) : i, finiteAt(values, e, valueField));
+      const imag = imags ? finiteAt(imags, e, imagField) : 0;
+      if (imag === 0) continue;
+      if (block.type !== 'hermitian' || i === j) {
+        throw invalid(`${imagField}[${e}]`, 'must be 0, except off the diagonal of a hermitian block');
+      }
+      builder.add(triangle(block.size) + positionOf(i, j), i > j ? imag : -imag);
+    }
+    for (const k of touched) this.endRow(k, constraint, field);
+  }
+
+  private endRow(k: number, constraint: number, field: string): void {
+    const repeated = this.builders[k].endRow(constraint);
+    if (repeated < 0) return;
+    if (!isMatrix(this.blocks[k])) throw invalid(field, `gives entry ${repeated} of block ${k} twice`);
+    const entry = `(${rowOf(repeated)}, ${repeated - triangle(rowOf(repeated))})`;
+    throw invalid(field, `gives entry ${entry} of block ${k} twice; give each entry once, in either triangle`);
+  }
+}
+
+/** One block-diagonal matrix as a packed array a block. */
+function packMatrix(blocks: readonly Block[], matrix: unknown, field: string): Float64Array[] {
+  const packer = new Packer(blocks);
+  packer.addMatrix(matrix, 0, field);
+  return packer.builders.map((builder, k) => {
+    const rows = builder.finish();
+    const length = packedLength(blocks[k]);
+    return rows.constraints.length === 0 ? new Float64Array(length) : wholeRow(rows, 0, length);
+  });
+}
+
+export function packProblem(problem: Problem): PackedProblem {
+  if (!isRecord(problem) || isList(problem) || 'then' in problem) {
+    const hint =
+      typeof problem === 'string' || isRecord(problem) ? '; for a file, pass `await readProblem(contents)`' : '';
+    throw invalid('problem', `must be an object with blocks, C, A and b${hint}`);
+  }
+  if ('toProblem' in problem) throw invalid('problem', 'is a model: use `model.solve()`, or pass `model.toProblem()`');
+  const misleading = Object.keys(problem).find((key) => MISLEADING_FIELD.test(key));
+  if (misleading) {
+    throw invalid(
+      misleading,
+      'is not a field of a problem. C•X is always minimized, and options are a separate argument',
+    );
+  }
+  const blocks = Array.from(list(problem.blocks, 'blocks'), (block, k) => checkBlock(block, `blocks[${k}]`));
+  if (blocks.length === 0) throw invalid('blocks', 'must have at least one block');
+  const A = list(problem.A, 'A');
+  const b = finiteNumbers(list(problem.b, 'b', A.length, 'one number for each matrix of A'), 'b');
+  const convention = checkConvention(problem.convention);
+  checkSize(blocks, A.length);
+  const costs = packMatrix(blocks, problem.C, 'C');
+  const packer = new Packer(blocks);
+  for (let i = 0; i < A.length; i++) packer.addMatrix(A[i], i, `A[${i}]`);
+  return {
+    blocks: blocks.map((block, k) => ({ ...block, cost: costs[k], rows: packer.builders[k].finish() })),
+    b,
+    convention,
+  };
+}
+
+/** A caller's point, checked against the problem's shape and copied. */
+export function packSolution(
+  blocks: readonly Block[],
+  m: number,
+  point: { readonly X: BlockMatrix; readonly y: ArrayLike<number>; readonly Z: BlockMatrix },
+  field: string,
+): Solution {
+  if (!isRecord(point)) throw invalid(field, `must be an object with X, y and Z, not ${describe(point)}`);
+  const read = (name: 'X' | 'Z'): Float64Array[] =>
+    packMatrix(blocks, point[name], `${field}.${name}`).map((packed, k) => unpackBlock(blocks[k], packed));
+  const y = finiteNumbers(list(point.y, `${field}.y`, m, 'one number a constraint'), `${field}.y`);
+  return { X: read('X'), y: y.slice(), Z: read('Z') };
+}

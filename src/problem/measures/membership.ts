@@ -1,0 +1,82 @@
+import { cholesky } from '../../linalg/dense/cholesky.js';
+import { eigenvalues } from '../../linalg/dense/eigen.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { dotProduct, largestMagnitude } from '../operators.js';
+import { Partition } from '../partition.js';
+import type { Block } from '../types.js';
+
+const LEAST_SPLIT_ORDER = 32;
+
+/** Writes a Hermitian matrix's real form [[Re, −Im], [Im, Re]], which has each of its eigenvalues twice. */
+export function embedHermitian(full: Float64Array, n: number, out: Float64Array): void {
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      const imaginary = full[n * n + i * n + j];
+      out[2 * n * i + j] = out[2 * n * (n + i) + n + j] = full[i * n + j];
+      out[2 * n * (n + i) + j] = imaginary;
+      out[2 * n * i + n + j] = -imaginary;
+    }
+  }
+}
+
+function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => void): number {
+  return ws.scope(() => {
+    const copy = ws.temp(n * n);
+    load(copy);
+    if (cholesky(ws, copy, n)) return 0;
+    load(copy);
+    const values = ws.temp(n);
+    eigenvalues(ws, copy, n, values);
+    return Math.max(0, -values[0]);
+  });
+}
+
+/** The sets of indices that a matrix's nonzeros connect. Its eigenvalues are those of its parts on them. */
+function connectedParts(x: Float64Array, n: number): number[][] {
+  const partition = new Partition(n);
+  for (let i = 0; i < n && partition.count > 1; i++) {
+    for (let j = i + 1; j < n; j++) if (x[i * n + j] !== 0) partition.join(j, i);
+  }
+  return partition.sets();
+}
+
+/** A block that presolve split is as cheap to check as it was to solve. */
+function psdViolation(ws: Workspace, x: Float64Array, n: number): number {
+  const parts = n > LEAST_SPLIT_ORDER ? connectedParts(x, n) : [];
+  if (parts.length <= 1) return matrixViolation(ws, n, (out) => out.set(x));
+  return parts.reduce((worst, part) => {
+    const size = part.length;
+    const load = (out: Float64Array): void => {
+      for (let p = 0; p < size; p++) for (let q = 0; q < size; q++) out[p * size + q] = x[part[p] * n + part[q]];
+    };
+    return Math.max(worst, matrixViolation(ws, size, load));
+  }, 0);
+}
+
+function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
+  const tail = (from: number): number => dotProduct(x.subarray(from), x.subarray(from));
+  switch (type) {
+    case 'psd':
+      return psdViolation(ws, x, size);
+    case 'hermitian':
+      return matrixViolation(ws, 2 * size, (out) => embedHermitian(x, size, out));
+    case 'nonnegative':
+      return x.reduce((worst, value) => Math.max(worst, -value), 0);
+    case 'free':
+      return side === 'X' ? 0 : largestMagnitude(x);
+    case 'second-order':
+      return Math.max(0, Math.sqrt(tail(1)) - x[0]);
+    case 'rotated-second-order':
+      return Math.max(0, Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)) - (x[0] + x[1]) * Math.SQRT1_2);
+  }
+}
+
+/** max(0, −λmin) over the blocks of X or of Z. */
+export function coneViolation(
+  ws: Workspace,
+  blocks: readonly Block[],
+  point: readonly Float64Array[],
+  side: 'X' | 'Z',
+): number {
+  return blocks.reduce((worst, block, k) => Math.max(worst, blockViolation(ws, block, point[k], side)), 0);
+}

@@ -1,0 +1,80 @@
+import { memoryLimitError } from '../errors.js';
+
+const PAGE = 65_536;
+const MAX_PAGES = 65_536;
+const ALIGNMENT = 64;
+
+/** All that a Wasm memory can address. */
+export const HEAP_LIMIT: number = PAGE * MAX_PAGES;
+
+/** Enough to start a collection at once. */
+const MAX_BALLAST = 2 ** 27;
+const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
+
+/**
+ * A first-fit allocator over a Wasm memory. The memory is always shared, even on one thread, because growing a shared
+ * memory leaves existing views of it valid.
+ */
+export class Heap {
+  readonly memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 4, maximum: MAX_PAGES, shared: true });
+  buffer: ArrayBufferLike = this.memory.buffer;
+  /** Everything from here up has never been handed out, and so is still zero. */
+  untouched: number = PAGE;
+  /** Start and end of each free range, in order. The first page is left to the kernels' constants. */
+  private readonly gaps: number[] = [PAGE, Number.POSITIVE_INFINITY];
+  /** The size of what is allocated at each address, or 0. Nothing is deleted: that makes a large Map slow to update. */
+  private readonly sizes = new Map<number, number>();
+
+  allocate(bytes: number): number {
+    const size = Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
+    const { gaps } = this;
+    let at = 0;
+    while (gaps[at + 1] - gaps[at] < size) at += 2;
+    const pointer = gaps[at];
+    // The slack lets a vector load run past the end of the last array.
+    this.reach(pointer + size + ALIGNMENT);
+    gaps[at] += size;
+    if (gaps[at] === gaps[at + 1]) gaps.splice(at, 2);
+    this.sizes.set(pointer, size);
+    this.untouched = Math.max(this.untouched, pointer + size);
+    return pointer;
+  }
+
+  free(pointer: number): void {
+    const size = this.sizes.get(pointer);
+    if (!size) throw new Error('Freed memory that is not allocated');
+    this.sizes.set(pointer, 0);
+    const { gaps } = this;
+    let at = 0;
+    while (gaps[at] < pointer) at += 2;
+    if (gaps[at] === pointer + size) gaps[at] = pointer;
+    else gaps.splice(at, 0, pointer, pointer + size);
+    if (at > 0 && gaps[at - 1] === pointer) gaps.splice(at - 1, 2);
+  }
+
+  /** The size of the largest allocation that is sure to fit. */
+  get available(): number {
+    return HEAP_LIMIT - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
+  }
+
+  /**
+   * Makes the collector aware of a heap that is no longer needed. V8 does not count shared memory, and would let dead
+   * heaps pile up by the gigabyte; it does count a plain buffer, which takes no pages as long as it is never touched.
+   */
+  abandon(): void {
+    ballasts.set(this.memory, new ArrayBuffer(Math.min(MAX_BALLAST, this.buffer.byteLength)));
+  }
+
+  private reach(end: number): void {
+    const have = this.buffer.byteLength;
+    if (end <= have) return;
+    if (end > HEAP_LIMIT) throw memoryLimitError("The solver's workspace", end, HEAP_LIMIT);
+    const target = Math.min(HEAP_LIMIT, Math.max(end, have + Math.min(have, 2 ** 26)));
+    try {
+      this.memory.grow(Math.ceil((target - have) / PAGE));
+    } catch {
+      throw memoryLimitError("The solver's workspace, which this system refused to enlarge,", end, have);
+    }
+    this.buffer = this.memory.buffer;
+  }
+}

@@ -1,0 +1,115 @@
+import { KERNELS_BASE64, type Kernels } from '../../generated/kernels.js';
+import { Heap } from './heap.js';
+import { controlBytes, Pool, type Task } from './pool.js';
+
+/** The arguments of a kernel that follow its leading `task` and `thread`. */
+type TaskArguments<K extends keyof Kernels> =
+  Parameters<Kernels[K]> extends [number, number, ...infer Rest] ? Rest : never;
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+function compileKernels(): Promise<WebAssembly.Module> {
+  const text = atob(KERNELS_BASE64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return WebAssembly.compile(bytes);
+}
+
+/**
+ * The memory, kernels and threads of one solve. Every array given to the linear algebra must come from here;
+ * its `byteOffset` is its address in the kernels.
+ */
+export class Workspace {
+  /** The address of each thread's packing buffers. Nothing in them outlasts a kernel call. */
+  readonly scratch: number;
+  private readonly temporaries: number[] = [];
+  private pool: Pool | undefined;
+
+  private constructor(
+    readonly kernels: Kernels,
+    readonly threads: number,
+    private readonly heap: Heap,
+  ) {
+    this.scratch = heap.allocate(threads * kernels.scratchBytes());
+  }
+
+  static async create(threads = 1): Promise<Workspace> {
+    compiled ??= compileKernels();
+    const module = await compiled;
+    const heap = new Heap();
+    const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
+    const workspace = new Workspace(exports as unknown as Kernels, threads, heap);
+    if (threads > 1) workspace.pool = new Pool(module, heap.memory, heap.allocate(controlBytes(threads)), threads);
+    return workspace;
+  }
+
+  /** Bytes that can still be allocated in one piece. */
+  get available(): number {
+    return this.heap.available;
+  }
+
+  /** Zeros that live until `free` or the end of the workspace. So do `f32` and `i32`. */
+  f64(length: number): Float64Array {
+    const pointer = this.zeros(8 * length);
+    return new Float64Array(this.heap.buffer, pointer, length);
+  }
+
+  f32(length: number): Float32Array {
+    const pointer = this.zeros(4 * length);
+    return new Float32Array(this.heap.buffer, pointer, length);
+  }
+
+  i32(length: number): Int32Array {
+    const pointer = this.zeros(4 * length);
+    return new Int32Array(this.heap.buffer, pointer, length);
+  }
+
+  free(...arrays: ArrayBufferView[]): void {
+    for (const array of arrays) this.heap.free(array.byteOffset);
+  }
+
+  /** Runs synchronous `work`, then frees what it took with `temp` and `tempBytes`. */
+  scope<T>(work: () => T): T {
+    const mark = this.temporaries.length;
+    try {
+      return work();
+    } finally {
+      while (this.temporaries.length > mark) this.heap.free(this.temporaries.pop() as number);
+    }
+  }
+
+  /** The address of uninitialized memory that lasts until the enclosing `scope` ends. */
+  tempBytes(bytes: number): number {
+    const pointer = this.heap.allocate(bytes);
+    this.temporaries.push(pointer);
+    return pointer;
+  }
+
+  /** An uninitialized vector that lasts until the enclosing `scope` ends. */
+  temp(length: number): Float64Array {
+    const pointer = this.tempBytes(8 * length);
+    return new Float64Array(this.heap.buffer, pointer, length);
+  }
+
+  /** Calls the kernel as `name(task, thread, ...values)` for each task, roughly in order; `thread < threads`. */
+  parallel<K extends keyof Kernels>(name: K, tasks: number, ...values: TaskArguments<K>): void {
+    const kernel = this.kernels[name] as Task;
+    if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[]);
+    else for (let task = 0; task < tasks; task++) kernel(task, 0, ...(values as number[]));
+  }
+
+  /** Stops the threads. The memory goes when the last view of it does. */
+  dispose(): void {
+    this.pool?.stop();
+    this.pool = undefined;
+    this.heap.abandon();
+  }
+
+  private zeros(bytes: number): number {
+    const { untouched } = this.heap;
+    const pointer = this.heap.allocate(bytes);
+    const dirty = Math.min(bytes, untouched - pointer);
+    if (dirty > 0) new Uint8Array(this.heap.buffer, pointer, dirty).fill(0);
+    return pointer;
+  }
+}

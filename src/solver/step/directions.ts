@@ -1,0 +1,168 @@
+// The paper's system (2) at one iterate, for any target D_v.
+//
+// In the self-dual embedding, a step α along a direction shrinks μ and the residuals alike by 1 − αη, where
+// η = −V•D_v / (Nμ). With δ = Δτ/τ, Δy = u + δy, R = L_dᵀ R_d L_d, and C replaced by its equivalent (Z + R_d)/τ, whose
+// scaled form stays small, the equations come down to two projections and a quotient free of cancellation:
+//
+//     d₁ = D_v − ηR + Bᵀu₁  with B d₁ = η r_p        d₂ = −2V − R + Bᵀu₂  with B d₂ = r_p
+//     δ = (R•d₁ − r_pᵀu₁) / (‖d₂ + V‖² + τκ)          Dₓ = d₁ + δ(d₂ + V)        u = u₁ + δu₂
+//
+// From a feasible start there is no τ and no residual, and the first projection is system (2) as printed.
+import type { Blocks } from '../../cones/product.js';
+import { addScaled, combine, dot, norm, scale } from '../../linalg/dense/vector.js';
+import type { Accuracy, Projection, Projector } from '../../newton/projector.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Instance } from '../instance.js';
+import type { Point } from '../point.js';
+
+/** A target D_v, and its split into Dₓ + D_z. */
+export interface Direction {
+  readonly dv: Blocks;
+  readonly dx: Blocks;
+  readonly dz: Blocks;
+  readonly dy: Float64Array;
+  /** u₁, kept for refinement to start from. */
+  readonly u: Float64Array;
+  eta: number;
+}
+
+/** A feasible start promises feasible iterates, so its directions are finished to near rounding. */
+const FEASIBLE_ACCURACY = 1e-12;
+/** A trial direction that has to be refined is made as accurate as a step with this η needs. */
+const TRIAL_ETA = 0.9;
+const MOST_TRIAL_STEPS = 30;
+
+export class Newton {
+  /** Whether the last trial direction took all the refinement it may, so that another would be dear and inexact. */
+  isLaboring = false;
+  private readonly ws: Workspace;
+  private readonly scaledResidual: Blocks;
+  private readonly tauProjection: Projection;
+  private readonly h: Float64Array;
+  private readonly appliedX: Float64Array;
+  private point!: Point;
+  private hasTauProjection = false;
+  private refinesTrials = false;
+
+  /** `primalResidual` is r_p = bτ − 𝒜X, which the caller keeps up to date. */
+  constructor(
+    private readonly instance: Instance,
+    private readonly projector: Projector,
+    private readonly primalResidual: Float64Array,
+  ) {
+    const { ws, cone, b } = instance;
+    this.ws = ws;
+    this.scaledResidual = cone.vector();
+    this.tauProjection = { g: cone.vector(), h: primalResidual, d: cone.vector(), u: ws.f64(b.length) };
+    this.h = ws.f64(b.length);
+    this.appliedX = ws.f64(b.length);
+  }
+
+  direction(): Direction {
+    const { ws, cone, b } = this.instance;
+    return {
+      dv: cone.vector(),
+      dx: cone.vector(),
+      dz: cone.vector(),
+      dy: ws.f64(b.length),
+      u: ws.f64(b.length),
+      eta: 0,
+    };
+  }
+
+  /** Begins on a point whose Schur matrix the projector has factored. If that factor is poor, set `refinesTrials`. */
+  reset(point: Point, refinesTrials: boolean): void {
+    const { ws, instance, scaledResidual, tauProjection } = this;
+    this.point = point;
+    this.refinesTrials = refinesTrials;
+    this.hasTauProjection = this.isLaboring = false;
+    if (!instance.embedded) return;
+    instance.cone.scaleDual(point.frame, instance.firstResidual, scaledResidual);
+    scale(ws, scaledResidual.all, point.rho, scaledResidual.all);
+    combine(ws, tauProjection.g.all, -2, point.v.all, -1, scaledResidual.all);
+    instance.takeTauPart(tauProjection.g);
+  }
+
+  /** Estimates the direction for D_v = −V. Call it first, if at all. */
+  predict(direction: Direction): Promise<void> {
+    const { ws, instance, appliedX, point } = this;
+    scale(ws, direction.dv.all, -1, point.v.all);
+    // Its g exceeds that of the second projection by V, and B V = 𝒜X.
+    combine(ws, appliedX, instance.tau(point), instance.b, -1, this.primalResidual);
+    return this.estimate(direction, instance.embedded ? appliedX : undefined);
+  }
+
+  /** Splits `direction.dv`, well enough to judge the direction by. */
+  async estimate(direction: Direction, difference?: Float64Array): Promise<void> {
+    const { point, instance } = this;
+    direction.eta = -dot(this.ws, point.v.all, direction.dv.all) / (instance.cone.degree * point.mu);
+    const projections = [this.projectionOf(direction)];
+    if (instance.embedded && !this.hasTauProjection) projections.push(this.tauProjection);
+    await this.projector.estimate(projections, difference);
+    if (this.refinesTrials) {
+      const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
+      const { steps } = await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);
+      this.isLaboring = steps === MOST_TRIAL_STEPS;
+    }
+    this.hasTauProjection = true;
+    this.finish(direction);
+  }
+
+  /** Makes an estimated direction accurate enough to step along. */
+  async refine(direction: Direction, mostSteps: number): Promise<{ steps: number; converged: boolean }> {
+    const { ws, instance, point, tauProjection } = this;
+    const projection = this.projectionOf(direction);
+    // Undo `finish`: this is d₁ again.
+    const delta = instance.takeTauPart(direction.dx) / point.v.all[point.v.all.length - 1];
+    if (instance.embedded) {
+      addScaled(ws, direction.dx.all, -delta, tauProjection.d.all);
+      addScaled(ws, direction.dx.all, -delta, point.v.all);
+      instance.takeTauPart(direction.dx);
+    }
+    const wanted = this.accuracy(direction.eta);
+    const slack = 1 / Math.max(Math.abs(delta), 0.05);
+    const forTau = { residual: slack * wanted.residual, direction: slack * wanted.direction };
+    const outcome = await this.projector.refine(
+      instance.embedded ? [projection, tauProjection] : [projection],
+      [wanted, forTau],
+      mostSteps,
+    );
+    this.finish(direction);
+    return outcome;
+  }
+
+  /** The errors have to be small beside the residual and the V that the step will leave. */
+  private accuracy(eta: number): Accuracy {
+    const { mu } = this.point;
+    if (!this.instance.embedded) return { residual: FEASIBLE_ACCURACY, direction: 1e-6 * Math.sqrt(mu) };
+    const shrink = Math.max(1 - eta, 0.01);
+    // A residual r moves the gap by yᵀr, so one below μ/‖y‖ does no harm.
+    const sizeOfY = Math.max(this.instance.nominal.C, norm(this.ws, this.point.y));
+    const residual = Math.max(norm(this.ws, this.primalResidual), mu / sizeOfY);
+    return { residual: 0.3 * shrink * residual, direction: 0.01 * Math.sqrt(shrink * mu) };
+  }
+
+  /** The first projection. Its d is `dx`, and its g borrows `dz`. */
+  private projectionOf({ dv, dx, dz, u, eta }: Direction): Projection {
+    combine(this.ws, dz.all, 1, dv.all, -eta, this.scaledResidual.all);
+    this.instance.takeTauPart(dz);
+    scale(this.ws, this.h, eta, this.primalResidual);
+    return { g: dz, h: this.h, d: dx, u };
+  }
+
+  /** From d₁ in `dx`, to Dₓ, D_z and Δy. */
+  private finish({ dv, dx, dz, dy, u }: Direction): void {
+    const { ws, point, tauProjection } = this;
+    dy.set(u);
+    if (this.instance.embedded) {
+      // The (τ, κ) block of d₂ + V is √(τκ), which completes both the denominator and Dₓ.
+      combine(ws, dz.all, 1, tauProjection.d.all, 1, point.v.all);
+      const delta =
+        (dot(ws, this.scaledResidual.all, dx.all) - dot(ws, this.primalResidual, u)) / dot(ws, dz.all, dz.all);
+      addScaled(ws, dx.all, delta, dz.all);
+      addScaled(ws, dy, delta, tauProjection.u);
+      addScaled(ws, dy, delta, point.y);
+    }
+    combine(ws, dz.all, 1, dv.all, -1, dx.all);
+  }
+}

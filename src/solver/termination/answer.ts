@@ -1,0 +1,76 @@
+// Points and rays that have been checked on the caller's own data. A status comes only from one of these.
+
+import { balanceBlocks } from '../../presolve/balance.js';
+import { embedCones } from '../../presolve/embed.js';
+import { chain, type Reduction, unchanged } from '../../presolve/reduction.js';
+import { certificateTolerance, dualRayErrors, primalRayErrors } from '../../problem/measures/certificate.js';
+import { type Measurement, measure, worstError } from '../../problem/measures/dimacs.js';
+import { costOf, dotProduct } from '../../problem/operators.js';
+import type { PackedProblem } from '../../problem/packed.js';
+import type { Solution } from '../../problem/types.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+
+export interface Optimum extends Measurement {
+  readonly kind: 'optimum';
+  readonly solution: Solution;
+  readonly error: number;
+}
+
+export interface Certificate {
+  readonly kind: 'certificate';
+  /** Which of (P) and (D) it shows to be infeasible. */
+  readonly side: 'primal' | 'dual';
+  readonly solution: Solution;
+  readonly error: number;
+}
+
+export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: Solution): Optimum {
+  const measurement = measure(ws, problem, solution);
+  return { kind: 'optimum', solution, error: worstError(measurement.errors), ...measurement };
+}
+
+const balancedForms = new WeakMap<PackedProblem, Reduction | null>();
+
+/** The same problem in units that do not depend on the caller's, or null if theirs are about those already. */
+function balancedForm(problem: PackedProblem): Reduction | null {
+  if (!balancedForms.has(problem)) {
+    const embedded = chain(unchanged(problem), embedCones(problem));
+    const balanced = balanceBlocks(embedded.problem);
+    balancedForms.set(problem, balanced && chain(embedded, balanced));
+  }
+  return balancedForms.get(problem) ?? null;
+}
+
+/**
+ * Where variables differ in size by many orders, the rounding of an exact certificate is large beside norms that mix
+ * them. So the error is also measured with each variable rescaled by a power of two, which changes no digit.
+ * That counts only for a ray that is also nearly exact in the caller's units, so badly chosen scales prove nothing.
+ */
+export function certificateError(
+  ws: Workspace,
+  problem: PackedProblem,
+  side: 'primal' | 'dual',
+  ray: Solution,
+): number {
+  const errorsOf = side === 'primal' ? primalRayErrors : dualRayErrors;
+  const { error, backward } = errorsOf(ws, problem, ray);
+  const balanced = error > Math.max(backward, certificateTolerance(0)) ? balancedForm(problem) : null;
+  if (!balanced) return error;
+  return Math.min(error, Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error));
+}
+
+/** Normalizes a ray to bᵀy = 1 or C•X = −1, and measures it. */
+export function checkCertificate(
+  ws: Workspace,
+  problem: PackedProblem,
+  side: 'primal' | 'dual',
+  { X, y, Z }: Solution,
+): Certificate {
+  const size = side === 'primal' ? dotProduct(problem.b, y) : -costOf(problem, X);
+  const times =
+    (wanted: 'primal' | 'dual') =>
+    (values: Float64Array): Float64Array =>
+      values.map((value) => (side === wanted && size > 0 ? value / size : 0));
+  const solution = { X: X.map(times('dual')), y: times('primal')(y), Z: Z.map(times('primal')) };
+  return { kind: 'certificate', side, solution, error: certificateError(ws, problem, side, solution) };
+}

@@ -1,0 +1,146 @@
+// Decides when to stop, and keeps the best that has been seen.
+import { certificateTolerance } from '../../problem/measures/certificate.js';
+import type { PackedProblem } from '../../problem/packed.js';
+import type { Instance } from '../instance.js';
+import type { Settings } from '../options.js';
+import { Point } from '../point.js';
+import { type Certificate, checkCertificate, checkOptimum, type Optimum } from './answer.js';
+import type { Progress } from './progress.js';
+
+/** Why the iterations ended. */
+export type Ending = 'converged' | 'no-progress' | 'no-step' | 'iteration-limit' | 'time-limit' | 'aborted';
+
+export interface Verdict {
+  readonly ending: Ending;
+  readonly answer: Optimum | Certificate;
+  /** False where the errors may be small only because the data is, or because the iterates diverge. */
+  readonly isTrusted: boolean;
+}
+
+/** The scaled problem has to be solved too, to this many times the tolerance, before the iterations stop. */
+const SCALED_SLACK = 100;
+/** A point whose scaled error is above this, and above what `SCALED_SLACK` allows, is no answer at all. */
+const UNTRUSTED = 1e-2;
+/**
+ * A feasible problem with a huge solution looks infeasible for a while. A true certificate goes on improving quickly,
+ * so one is accepted before the iterations end only when it is this good.
+ */
+const CONCLUSIVE_RAY = 1e-13;
+/** A ray that is this good and still fails its check will not pass it by getting better. */
+const EXHAUSTED_RAY = 1e-20;
+/** The iterates count as diverging while τ falls at least as this power of μ, over a fall of μ by `TREND_SPAN`. */
+const DIVERGENCE_RATE = 0.12;
+const TREND_SPAN = 1000;
+/** On a weakly infeasible problem the iterates diverge, and what their residuals conceal stays put, above this. */
+const MOST_CONCEALED = 1e-4;
+/** Such iterates are followed no further than this residual: beyond it, rounding can make the problem feasible. */
+const NEAR_ROUNDING = 1e-11;
+/** After this many directions that could not be made accurate, as many iterations without progress end the solve. */
+const INEXACT_STEPS = 2;
+
+export class Judge {
+  private readonly best: Point;
+  private bestMerit = Number.POSITIVE_INFINITY;
+  private bestScaledError = Number.POSITIVE_INFINITY;
+  /** The best point's full check, if it has had one. */
+  private bestChecked: Optimum | null = null;
+  private readonly path: { mu: number; tau: number; concealed: number }[] = [];
+  /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
+  private isSuspect = false;
+  private certificate: Certificate | null = null;
+  /** The last iterate that was clearly better than all before it, as an optimum or as a ray. */
+  private milestone = { merit: Number.POSITIVE_INFINITY, ray: Number.POSITIVE_INFINITY, mu: 1, iteration: 0 };
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly problem: PackedProblem,
+    private readonly settings: Settings,
+    start: Point,
+  ) {
+    this.best = new Point(instance.cone, instance.b.length);
+    this.best.copy(start);
+  }
+
+  /** Returns the reason to stop at this iterate, if there is one. */
+  async judge(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
+    const merit = await this.considerOptimum(point, progress);
+    if (merit <= this.settings.tolerance && !this.isSuspect) return 'converged';
+    const ray = Math.min(progress.yRayError, progress.xRayError);
+    if (await this.considerRay(point, progress, ray)) return 'converged';
+    if (this.isSuspect && progress.scaledResidual <= NEAR_ROUNDING) return 'no-progress';
+    if (this.isStuck(merit, ray, point.mu, iteration, inexactSteps)) return 'no-progress';
+    return iteration >= this.settings.maxIterations ? 'iteration-limit' : null;
+  }
+
+  async verdict(ending: Ending): Promise<Verdict> {
+    const { instance, certificate, settings } = this;
+    const isTrusted = !this.isSuspect && this.bestScaledError <= Math.max(UNTRUSTED, SCALED_SLACK * settings.tolerance);
+    if (certificate && !(isTrusted && this.bestMerit <= settings.tolerance))
+      return { ending, answer: certificate, isTrusted: true };
+    const answer =
+      this.bestChecked ?? checkOptimum(instance.ws, this.problem, await instance.read(this.best, 'optimum'));
+    return { ending, answer, isTrusted };
+  }
+
+  private async considerOptimum(point: Point, progress: Progress): Promise<number> {
+    const { instance } = this;
+    const scaled = progress.scaledError / SCALED_SLACK;
+    const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
+    const checked =
+      estimate <= this.settings.tolerance
+        ? checkOptimum(instance.ws, this.problem, await instance.read(point, 'optimum'))
+        : null;
+    const merit = checked ? Math.max(checked.error, scaled) : estimate;
+    if (merit < this.bestMerit) {
+      this.best.copy(point);
+      this.bestMerit = merit;
+      this.bestScaledError = progress.scaledError;
+      this.bestChecked = checked;
+    }
+    const isSuspect = this.looksWeaklyInfeasible(point, progress);
+    if (merit <= 2 * this.bestMerit) this.isSuspect = isSuspect;
+    return merit;
+  }
+
+  private looksWeaklyInfeasible(point: Point, { concealed }: Progress): boolean {
+    const now = { mu: point.mu, tau: this.instance.tau(point), concealed };
+    const earlier = this.path.findLast(({ mu }) => mu >= TREND_SPAN * now.mu) ?? this.path[0];
+    this.path.push(now);
+    if (!earlier || concealed <= MOST_CONCEALED || concealed < earlier.concealed / 2) return false;
+    return now.tau / earlier.tau < (now.mu / earlier.mu) ** DIVERGENCE_RATE;
+  }
+
+  /** Returns whether the point gives a conclusive certificate. */
+  private async considerRay(point: Point, progress: Progress, estimate: number): Promise<boolean> {
+    const { instance } = this;
+    const tolerance = certificateTolerance(this.settings.tolerance);
+    if (!(estimate <= tolerance)) {
+      // What looked like a ray was a long way to a solution.
+      if (estimate > 1e4 * tolerance) this.certificate = null;
+      return false;
+    }
+    const side = estimate === progress.yRayError ? 'primal' : 'dual';
+    const checked = checkCertificate(
+      instance.ws,
+      this.problem,
+      side,
+      await instance.read(point, side === 'primal' ? 'y-ray' : 'x-ray'),
+    );
+    if (checked.error <= (this.certificate?.error ?? tolerance)) this.certificate = checked;
+    return checked.error <= tolerance && estimate <= CONCLUSIVE_RAY;
+  }
+
+  private isStuck(merit: number, ray: number, mu: number, iteration: number, inexactSteps: number): boolean {
+    const last = this.milestone;
+    if (iteration === 0 || merit < 0.9 * last.merit || (ray < 0.5 * last.ray && ray > EXHAUSTED_RAY)) {
+      this.milestone = { merit: Math.min(merit, last.merit), ray: Math.min(ray, last.ray), mu, iteration };
+      return false;
+    }
+    const idle = iteration - last.iteration;
+    return (
+      mu < 1e-10 * last.mu ||
+      (inexactSteps >= INEXACT_STEPS && idle >= INEXACT_STEPS) ||
+      (idle >= 30 && mu > 0.5 * last.mu)
+    );
+  }
+}
