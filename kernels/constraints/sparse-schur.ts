@@ -19,8 +19,9 @@ function item(list: usize, index: i32): i32 {
   return load<i32>(list + 4 * index);
 }
 
-function addToSchur(schur: usize, m: i32, i: i32, j: i32, value: f64): void {
-  const at = schur + 8 * (<usize>max(i, j) * m + min(i, j));
+/** `rowAt` and `columnOf` are the tables of a `Clique`. */
+function addToSchur(rowAt: usize, columnOf: usize, i: i32, j: i32, value: f64): void {
+  const at = <usize>load<u32>(rowAt + 4 * max(i, j)) + 8 * item(columnOf, min(i, j));
   store<f64>(at, load<f64>(at) + value);
 }
 
@@ -34,7 +35,7 @@ function lineTimesW(plan: usize, line: i32, n: i32, w: usize, t: usize): void {
 }
 
 /** Pairs `row` with the rows from it on, given the packed lower triangle of its W A W. */
-export function gatherSchurRow(plan: usize, row: i32, rows: i32, product: usize, schur: usize, m: i32): void {
+export function gatherSchurRow(plan: usize, row: i32, rows: i32, product: usize, rowAt: usize, columnOf: usize): void {
   const constraints = table(plan, 0);
   const start = table(plan, 1);
   const positions = table(plan, 3);
@@ -49,7 +50,7 @@ export function gatherSchurRow(plan: usize, row: i32, rows: i32, product: usize,
       odd += load<f64>(weights + 8 * e, 8) * load<f64>(product + 8 * load<u32>(positions + 4 * e, 4));
     }
     if (e < end) even += load<f64>(weights + 8 * e) * load<f64>(product + 8 * load<u32>(positions + 4 * e));
-    addToSchur(schur, m, item(constraints, row), item(constraints, other), even + odd);
+    addToSchur(rowAt, columnOf, item(constraints, row), item(constraints, other), even + odd);
   }
 }
 
@@ -76,8 +77,8 @@ function rowByWholeProduct(
   n: i32,
   w: usize,
   room: usize,
-  schur: usize,
-  m: i32,
+  rowAt: usize,
+  columnOf: usize,
 ): void {
   const product = room + 8 * n;
   memory.fill(product, 0, 4 * <usize>n * (n + 1));
@@ -85,10 +86,19 @@ function rowByWholeProduct(
     lineTimesW(plan, line, n, w, room);
     addRankTwo(n, product, w + 8 * <usize>item(table(plan, 6), line) * n, room);
   }
-  gatherSchurRow(plan, row, rows, product, schur, m);
+  gatherSchurRow(plan, row, rows, product, rowAt, columnOf);
 }
 
-function rowByEntries(plan: usize, row: i32, rows: i32, n: i32, w: usize, room: usize, schur: usize, m: i32): void {
+function rowByEntries(
+  plan: usize,
+  row: i32,
+  rows: i32,
+  n: i32,
+  w: usize,
+  room: usize,
+  rowAt: usize,
+  columnOf: usize,
+): void {
   // pairs[i] holds (w[i], t[i]) for each line in turn.
   const pairs = room + 8 * n;
   const firstLine = item(table(plan, 5), row);
@@ -118,8 +128,8 @@ function rowByEntries(plan: usize, row: i32, rows: i32, n: i32, w: usize, room: 
       sum = f64x2.add(sum, f64x2.mul(entry, v128.load64_splat(weights + 8 * e)));
     }
     addToSchur(
-      schur,
-      m,
+      rowAt,
+      columnOf,
       item(constraints, row),
       item(constraints, other),
       f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1),
@@ -139,12 +149,12 @@ export function sparseSchurRows(
   w: usize,
   room: usize,
   roomBytes: usize,
-  schur: usize,
-  m: i32,
+  rowAt: usize,
+  columnOf: usize,
 ): void {
   room += thread * roomBytes;
   for (let row = first + task; row < rows; row += tasks) {
-    if (item(table(plan, 10), row)) rowByWholeProduct(plan, row, rows, n, w, room, schur, m);
-    else rowByEntries(plan, row, rows, n, w, room, schur, m);
+    if (item(table(plan, 10), row)) rowByWholeProduct(plan, row, rows, n, w, room, rowAt, columnOf);
+    else rowByEntries(plan, row, rows, n, w, room, rowAt, columnOf);
   }
 }

@@ -1,6 +1,6 @@
 // Chooses the backend for a solve's dense groups. Nothing of WebGPU is loaded unless it may be used.
 import { platform } from '#platform';
-import type { DenseData } from '../constraints/dense/data.js';
+import type { DenseRowStore } from '../constraints/dense/data.js';
 import { type BackendChoice, type BackendReport, type DenseSchur, schurFlops } from '../constraints/dense/group.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { createCpuSchur } from './cpu/schur.js';
@@ -62,7 +62,7 @@ function mayUseGpu(flops: number, { backend, device }: BackendOptions): boolean 
 
 export async function openBackend(
   ws: Workspace,
-  groups: readonly DenseData[],
+  groups: readonly DenseRowStore[],
   options: BackendOptions,
 ): Promise<Backend> {
   const report: BackendReport = { backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] };

@@ -35,3 +35,15 @@ export interface Cone {
   /** λmin(xz) for x = V + α dx and z = V + α dz. It is not positive, or is NaN, if either is outside the cone. */
   lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number;
 }
+
+/** weight × vector vectorᵀ */
+export interface RankOneTerm {
+  readonly weight: number;
+  readonly vector: Float64Array;
+}
+
+/** A cone of plain vectors, whose scaling is a diagonal matrix but for one term at most. */
+export interface VectorCone extends Cone {
+  /** The matrix of `scaleDual` followed by `unscalePrimal`: writes its diagonal part, and returns the rest. */
+  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm | null;
+}

@@ -1,7 +1,7 @@
-import type { Cone } from './cone.js';
+import type { VectorCone } from './cone.js';
 
 /** Diagonal matrices. The frame is the diagonal of W = L_d², which is √(x/z). */
-export class NonnegativeCone implements Cone {
+export class NonnegativeCone implements VectorCone {
   readonly degree: number;
   readonly frameLength: number;
 
@@ -36,6 +36,11 @@ export class NonnegativeCone implements Cone {
 
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
     this.scaleDual(frame, d, out);
+  }
+
+  squaredScaling(frame: Float64Array, diagonal: Float64Array): null {
+    for (let i = 0; i < this.length; i++) diagonal[i] = frame[i] ** 2;
+    return null;
   }
 
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {

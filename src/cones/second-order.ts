@@ -3,9 +3,9 @@
 //
 // The frame is (w, β), with w₀² − ‖w̄‖² = 1. It stands for the symmetric map β H(w), where H(w) is the hyperbolic
 // rotation that takes (1, 0) to w. Its square is β²(2wwᵀ − J), with J = diag(1, −1, …, −1).
-import type { Cone } from './cone.js';
+import type { RankOneTerm, VectorCone } from './cone.js';
 
-export class SecondOrderCone implements Cone {
+export class SecondOrderCone implements VectorCone {
   readonly degree = 2;
   readonly frameLength: number;
   private readonly x: Float64Array;
@@ -51,6 +51,13 @@ export class SecondOrderCone implements Cone {
 
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
     this.scaleDual(frame, d, out);
+  }
+
+  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm {
+    const weight = frame[this.length] ** 2;
+    diagonal.fill(weight);
+    diagonal[0] = -weight;
+    return { weight: 2 * weight, vector: frame.subarray(0, this.length) };
   }
 
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {

@@ -1,6 +1,6 @@
 // Narrows the search for dependent constraints: first by structure, then to one small Gram matrix.
 
-import { OuterProducts } from '../constraints/sparse/vector.js';
+import { OuterProducts } from '../constraints/sparse/outer-products.js';
 import { lower, matrix, transposed } from '../linalg/dense/matrix.js';
 import { multiply } from '../linalg/dense/product.js';
 import { columnsOf } from '../problem/columns.js';

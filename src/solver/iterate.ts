@@ -1,4 +1,4 @@
-import type { Backend } from '../backend/open.js';
+import type { NewtonSystem } from '../newton/system.js';
 import { reportValues } from '../problem/convention.js';
 import type { PackedProblem } from '../problem/packed.js';
 import { type Clock, Interruption } from './clock.js';
@@ -6,8 +6,8 @@ import type { Instance } from './instance.js';
 import type { Settings } from './options.js';
 import { Point } from './point.js';
 import { type Step, Stepper } from './step/stepper.js';
-import { type Ending, Judge, type Verdict } from './termination/judge.js';
-import { Gauge, type Progress } from './termination/progress.js';
+import { ErrorEstimator, type Progress } from './termination/progress.js';
+import { type Ending, StoppingRule, type Verdict } from './termination/stopping.js';
 import type { Iteration } from './types.js';
 
 /** Sees each step in V-space, before the arrays are used again. */
@@ -20,10 +20,9 @@ export interface Run {
   readonly observer?: Observer;
 }
 
-export interface Course {
+export interface Trajectory {
   readonly verdict: Verdict;
   readonly history: Iteration[];
-  readonly schurFlops: number;
 }
 
 function record(
@@ -42,43 +41,37 @@ function record(
       ? { primalResidual, dualResidual }
       : { primalResidual: dualResidual, dualResidual: primalResidual }),
     gap: progress.gap,
-    mu: point.mu * instance.primalUnit * instance.dualUnit,
+    mu: point.mu * instance.units.primal * instance.units.dual,
     step: step.length,
     centrality: point.centrality,
-    precision: step.precision,
-    refinements: step.refinements,
+    precision: step.refinement.precision,
+    refinements: step.refinement.steps,
     seconds: clock.elapsed,
   };
 }
 
 /** The main loop, for both methods. */
-export async function iterate(run: Run, instance: Instance, backend: Backend, start: Point): Promise<Course> {
+export async function iterate(run: Run, instance: Instance, system: NewtonSystem, start: Point): Promise<Trajectory> {
   const { problem, settings, clock } = run;
-  const gauge = new Gauge(instance, problem);
-  const judge = new Judge(instance, problem, settings, start);
-  const stepper = new Stepper(
-    instance,
-    settings,
-    clock,
-    { schurs: backend.schurs, onGpu: backend.report.backend === 'webgpu' },
-    gauge.primalResidual,
-  );
+  const estimator = new ErrorEstimator(instance, problem);
+  const termination = new StoppingRule(instance, problem, settings, start);
+  const stepper = new Stepper(instance, system, settings, clock, estimator.primalResidual);
   const history: Iteration[] = [];
 
   async function follow(): Promise<Ending> {
     let [point, next] = [start, new Point(instance.cone, instance.b.length)];
-    let progress = await gauge.measure(point);
+    let progress = await estimator.measure(point);
     for (let inexactSteps = 0; ; ) {
-      const ending = await judge.judge(point, progress, history.length, inexactSteps);
+      const ending = await termination.check(point, progress, history.length, inexactSteps);
       if (ending) return ending;
       await clock.checkpoint();
       const step = await stepper.step(point, next);
       if (!step) return 'no-step';
       await run.observer?.(instance, point, step, next);
       [point, next] = [next, point];
-      if (!step.converged) inexactSteps++;
+      if (!step.refinement.converged) inexactSteps++;
       clock.enter('check');
-      progress = await gauge.measure(point);
+      progress = await estimator.measure(point);
       history.push(record(run, instance, history.length + 1, point, progress, step));
       settings.onIteration?.({ ...history[history.length - 1] });
     }
@@ -89,5 +82,5 @@ export async function iterate(run: Run, instance: Instance, backend: Backend, st
     throw error;
   });
   clock.enter('check');
-  return { verdict: await judge.verdict(ending), history, schurFlops: stepper.schurFlops };
+  return { verdict: await termination.verdict(ending), history };
 }

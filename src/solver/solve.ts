@@ -1,4 +1,4 @@
-import { openBackend } from '../backend/open.js';
+import { openSystem } from '../backend/system.js';
 import { presolve, reshape } from '../presolve/presolve.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
 import { certificateTolerance } from '../problem/measures/certificate.js';
@@ -6,21 +6,22 @@ import type { PackedProblem } from '../problem/packed.js';
 import type { Problem, Solution } from '../problem/types.js';
 import { Workspace } from '../runtime/wasm/workspace.js';
 import { Clock } from './clock.js';
-import { Instance } from './instance.js';
-import { type Course, iterate, type Observer, type Run } from './iterate.js';
+import { createInstance, type Instance } from './instance.js';
+import { iterate, type Observer, type Run, type Trajectory } from './iterate.js';
 import { checkOptions, type Settings } from './options.js';
 import type { Point } from './point.js';
 import { checkMemory, chooseThreads } from './resources.js';
 import { coldStart, feasibleStart, isFeasible, warmStart } from './start.js';
 import { type Certificate, checkCertificate } from './termination/answer.js';
 import { outcomeOf } from './termination/result.js';
+import { unboundedRay } from './translation.js';
 import type { Result, SolverOptions } from './types.js';
 
 /** A certificate that presolve found, if it holds on the caller's data. */
 function earlyCertificate({ problem, settings }: Run, instance: Instance): Certificate | undefined {
   const rays = [
     ['primal', instance.presolved.contradiction],
-    ['dual', instance.unboundedRay()],
+    ['dual', unboundedRay(instance)],
   ] as const;
   return rays
     .flatMap(([side, ray]) => (ray ? [checkCertificate(instance.ws, problem, side, ray)] : []))
@@ -29,7 +30,7 @@ function earlyCertificate({ problem, settings }: Run, instance: Instance): Certi
 
 async function firstPoint(instance: Instance, start: Solution | null, theta: number): Promise<Point> {
   if (!start) return coldStart(instance);
-  return instance.embedded ? warmStart(instance, start) : feasibleStart(instance, start, theta);
+  return instance.embedding.isActive ? warmStart(instance, start) : feasibleStart(instance, start, theta);
 }
 
 /** An earlier result is a guess, and no start for Algorithm 1, even if it happens to be feasible. */
@@ -49,18 +50,15 @@ async function startsFeasible(problem: PackedProblem, start: Solution): Promise<
 async function solveInstance(run: Run, instance: Instance, start: Solution | null): Promise<Result> {
   const { problem, settings, clock } = run;
   const point = await firstPoint(instance, start, settings.theta);
-  const groups = instance.constraints.dense.map(({ data }) => data);
-  // The f64 rung always runs on the CPU.
-  const choice = settings.backend === 'auto' && settings.precision === 'f64' ? 'cpu' : settings.backend;
-  const backend = await openBackend(instance.ws, groups, { backend: choice, device: settings.device });
+  const opened = await openSystem(instance.constraints, settings, clock);
   try {
     const answer = earlyCertificate(run, instance);
-    const { verdict, history, schurFlops }: Course = answer
-      ? { verdict: { ending: 'converged', answer, isTrusted: true }, history: [], schurFlops: 0 }
-      : await iterate(run, instance, backend, point);
-    const { report } = backend;
+    const { verdict, history }: Trajectory = answer
+      ? { verdict: { ending: 'converged', answer, isTrusted: true }, history: [] }
+      : await iterate(run, instance, opened.system, point);
+    const report = opened.report();
     const warnings = [...instance.presolved.warnings, ...report.warnings];
-    if (instance.embedded && asksForPaperStart(settings)) {
+    if (instance.embedding.isActive && asksForPaperStart(settings)) {
       warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
     }
     return {
@@ -69,12 +67,12 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
       history,
       backend: report.backend,
       adapter: report.adapter,
-      gpuShare: schurFlops > 0 ? Math.min(1, report.gpuFlops / schurFlops) : 0,
+      gpuShare: report.gpuShare,
       seconds: clock.seconds(report.waitSeconds),
       warnings,
     };
   } finally {
-    await backend.dispose();
+    await opened.dispose();
   }
 }
 
@@ -89,7 +87,7 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   checkMemory(reshaped.problem);
   const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));
   try {
-    const instance = await Instance.create(ws, presolve(ws, reshaped), {
+    const instance = await createInstance(ws, presolve(ws, reshaped), {
       embedded: !asPrinted,
       tolerance: settings.tolerance,
       hasStart: start !== null,

@@ -1,4 +1,5 @@
 // The first iterate: X = Z = I, a caller's feasible point as it is, or a well-centered point near a caller's guess.
+
 import type { Blocks } from '../cones/product.js';
 import { addScaled, combine, dot, norm, scale } from '../linalg/dense/vector.js';
 import { measure } from '../problem/measures/dimacs.js';
@@ -8,6 +9,7 @@ import { LongstepError } from '../runtime/errors.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Instance } from './instance.js';
 import { Point } from './point.js';
+import { loadPoint } from './translation.js';
 
 /** The relative residual up to which a start counts as feasible. */
 const FEASIBLE = 1e-10;
@@ -23,7 +25,7 @@ async function setResidual(instance: Instance, y: Float64Array, z: Blocks): Prom
   await instance.constraints.adjoint(y, firstResidual);
   combine(ws, firstResidual.all, 1, instance.C.all, -1, firstResidual.all);
   addScaled(ws, firstResidual.all, -1, z.all);
-  instance.takeTauPart(firstResidual);
+  instance.embedding.setEntry(firstResidual, 0);
 }
 
 /**
@@ -34,7 +36,7 @@ async function fitMultipliers(instance: Instance, y: Float64Array): Promise<void
   const { ws, constraints, firstResidual } = instance;
   const [image] = instance.scratch;
   await constraints.apply(firstResidual, y);
-  constraints.leaveOutRankOne(y);
+  constraints.keepOnPatterns(y);
   await constraints.adjoint(y, image);
   const length = dot(ws, image.all, firstResidual.all) / dot(ws, image.all, image.all) || 0;
   scale(ws, y, length, y);
@@ -45,7 +47,7 @@ export async function coldStart(instance: Instance): Promise<Point> {
   const { cone, firstResidual } = instance;
   scale(instance.ws, firstResidual.all, 1, instance.C.all);
   cone.addIdentity(firstResidual, -1);
-  instance.takeTauPart(firstResidual);
+  instance.embedding.setEntry(firstResidual, 0);
   const point = new Point(cone, instance.b.length);
   // On dense data that would take two passes, and seldom gain.
   if (instance.constraints.dense.length === 0) await fitMultipliers(instance, point.y);
@@ -63,7 +65,7 @@ function placeAt(instance: Instance, point: Point, x: Blocks, z: Blocks): Point 
 export async function feasibleStart(instance: Instance, start: Solution, theta: number): Promise<Point> {
   const point = new Point(instance.cone, instance.b.length);
   const [x, z] = instance.scratch;
-  instance.load(start, x, point.y, z);
+  loadPoint(instance, start, x, point.y, z);
   await setResidual(instance, point.y, z);
   const { centrality } = placeAt(instance, point, x, z);
   if (centrality >= theta) return point;
@@ -85,7 +87,7 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   const { ws, cone, constraints, b } = instance;
   const point = new Point(cone, b.length);
   const [x, z] = instance.scratch;
-  instance.load(start, x, point.y, z);
+  loadPoint(instance, start, x, point.y, z);
   await setResidual(instance, point.y, z);
   const residual = ws.f64(b.length);
   await constraints.apply(x, residual);
@@ -97,7 +99,7 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   if (!(mu < 1)) return coldStart(instance);
   combine(ws, z.all, 1, x.all, -1, z.all);
   // τ = 1 and κ = μ.
-  z.all[z.all.length - 1] = 1 - mu;
+  instance.embedding.setEntry(z, 1 - mu);
   x.all.set(z.all);
   cone.mapEigenvalues(x, (d) => {
     const root = Math.sqrt(d * d + 4 * mu);

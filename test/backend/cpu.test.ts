@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { createCpuSchur } from '../../src/backend/cpu/schur.js';
 import { heavyColumns } from '../../src/backend/heavy.js';
-import { DenseData } from '../../src/constraints/dense/data.js';
+import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { groupWidth } from '../../src/constraints/dense/group.js';
 import { triangle } from '../../src/problem/packed.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
@@ -45,12 +45,12 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
     { mode: 'streamed and in bands, on three threads', budget: 0, ws: threaded },
   ])('$mode', ({ budget, ws }) => {
     it('applies the data and its adjoint exactly', async () => {
-      const data = new DenseData(ws, group, budget);
+      const data = new DenseRowStore(ws, group, budget);
       await expectMaps(ws, scaledRows(group), data.apply.bind(data), data.adjoint.bind(data), 1e-13);
     });
 
     it('forms B and its Gram matrix on each rung, in any order', async () => {
-      const schur = createCpuSchur(ws, new DenseData(ws, group, budget), budget);
+      const schur = createCpuSchur(ws, new DenseRowStore(ws, group, budget), budget);
       for (const precision of ['f32', 'split', 'f64', 'split', 'f32']) {
         const tolerance = TOLERANCES[precision] + (precision === 'f64' ? 0 : rounding);
         expect(gramError(await assemble(ws, schur, factors, precision, m), b)).toBeLessThan(tolerance);
@@ -61,13 +61,13 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
 
   it('gives the same bits on any number of threads', async () => {
     for (const precision of Object.keys(TOLERANCES)) {
-      const on = (ws) => assemble(ws, createCpuSchur(ws, new DenseData(ws, group)), factors, precision, m);
+      const on = (ws) => assemble(ws, createCpuSchur(ws, new DenseRowStore(ws, group)), factors, precision, m);
       expect(Array.from(await on(threaded))).toEqual(Array.from(await on(single)));
     }
   });
 
   it('reads scaled rows as f32', () => {
-    const data = new DenseData(single, group);
+    const data = new DenseRowStore(single, group);
     const first = m >> 1;
     const out = new Float32Array((m - first) * data.width).fill(Number.NaN);
     data.readF32(first, m - first, out);
@@ -81,7 +81,7 @@ it.each(Object.keys(TOLERANCES))('keeps each row accurate on the %s rung, whatev
   for (const block of group.matrices) block[7] = null;
   group.scales[2] = 1e-45;
   const factors = [1e50, 1, 1e-50].map((size, block) => randomFactor(group.orders[block], () => size));
-  const gram = await assemble(single, createCpuSchur(single, new DenseData(single, group)), factors, precision, 12);
+  const gram = await assemble(single, createCpuSchur(single, new DenseRowStore(single, group)), factors, precision, 12);
   expect(gramError(gram, exactB(group, factors))).toBeLessThan(TOLERANCES[precision]);
 });
 
@@ -98,7 +98,7 @@ it('does not overflow integer sums on rows that are flat, single spikes, or zero
   const group = { orders: [n], matrices: [matrices], scales: new Float64Array(m).fill(1 / n) };
   const lower = new Float64Array(n * n).map((_, at) => (at % (n + 1) === 0 ? 1 : 0));
   const factors = [{ lower, pivots: Int32Array.from(Array(n).keys()) }];
-  const gram = await assemble(single, createCpuSchur(single, new DenseData(single, group)), factors, 'f32', m);
+  const gram = await assemble(single, createCpuSchur(single, new DenseRowStore(single, group)), factors, 'f32', m);
   expect(gramError(gram, exactB(group, factors))).toBeLessThan(1e-3);
 });
 
@@ -111,7 +111,7 @@ it('keeps, on the split rung, the small eigenvalues that the f32 rung loses', as
     [0, 1, 2].reduce((sum, k) => sum + p[k] * (q[(k + 1) % 3] * r[(k + 2) % 3] - q[(k + 2) % 3] * r[(k + 1) % 3]), 0);
   const x = [0, 1, 2, 3].map((i) => (-1) ** i * minor(b.slice(0, 4).toSpliced(i, 1)));
   const exact = length(combination(b.slice(0, 4), x)) ** 2;
-  const schur = createCpuSchur(single, new DenseData(single, group));
+  const schur = createCpuSchur(single, new DenseRowStore(single, group));
   const errorOn = async (precision) => {
     const gram = await assemble(single, schur, factors, precision, 30);
     const product = x.map((_, i) =>
@@ -128,7 +128,7 @@ it('keeps, on the split rung, the small eigenvalues that the f32 rung loses', as
 
 it('allocates nothing until it is used, and nothing after the first use of a rung', async () => {
   const ws = await Workspace.create(1);
-  const data = new DenseData(ws, randomGroup([9], 20));
+  const data = new DenseRowStore(ws, randomGroup([9], 20));
   const factor = { lower: inWorkspace(ws, randomFactor(9).lower), pivots: ws.i32(9) };
   factor.pivots.set([...Array(9).keys()]);
   const gram = ws.f64(400);
@@ -144,7 +144,7 @@ it('allocates nothing until it is used, and nothing after the first use of a run
 });
 
 it('stops when a checkpoint rejects', async () => {
-  const schur = createCpuSchur(single, new DenseData(single, randomGroup([4], 5)));
+  const schur = createCpuSchur(single, new DenseRowStore(single, randomGroup([4], 5)));
   const stop = () => Promise.reject(new Error('stopped'));
   await expect(assemble(single, schur, [randomFactor(4)], 'f32', 5, stop)).rejects.toThrow('stopped');
 });

@@ -5,7 +5,7 @@ import { platform } from '#platform';
 import { openBackend } from '../../src/backend/open.js';
 import { hostRate } from '../../src/backend/webgpu/dense/host-sum.js';
 import { GpuSession } from '../../src/backend/webgpu/session.js';
-import { DenseData } from '../../src/constraints/dense/data.js';
+import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { findAdapter, identify, listAdapters } from '../../src/runtime/webgpu/devices.js';
 import { randomGroup } from '../support/dense-group.js';
 import { intercept, useDevice } from '../support/device.js';
@@ -16,7 +16,7 @@ const group = randomGroup([6], 9);
 const open = (options, groups = [group]) =>
   openBackend(
     rig.ws,
-    groups.map((each) => new DenseData(rig.ws, each)),
+    groups.map((each) => new DenseRowStore(rig.ws, each)),
     options,
   );
 const emptyReport = () => ({ backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] });

@@ -1,5 +1,7 @@
 // Sturm and Zhang (1998), checked at every iterate. Equation numbers are the paper's.
+
 import { describe, expect, it } from 'vitest';
+import { readPoint } from '../../src/solver/translation.js';
 import { identity, maxDifference, tabulate, transpose } from '../support/oracle.js';
 import { add, block, type Full, feasibleProblem, inner, psd } from '../support/problems.js';
 import { expectEarned, METHODS, refusal, solveOnCpu } from '../support/solving.js';
@@ -82,7 +84,11 @@ describe.each(SHAPES)('$name', (shape) => {
     const steps = [];
     const options = { method: 'long-step', start, tolerance: 1e-6, ...parameters };
     const result = await solveOnCpu(problem, options, async (instance, point, step, next) => {
-      steps.push([await instance.read(point, 'optimum'), step.length, await instance.read(next, 'optimum')]);
+      steps.push([
+        await readPoint(instance, point, 'optimum'),
+        step.length,
+        await readPoint(instance, next, 'optimum'),
+      ]);
     });
     expectEarned(problem, result, 'optimal', 1e-6);
     expect(result.warnings).toEqual([]);
@@ -146,8 +152,8 @@ describe.each(SHAPES)('$name', (shape) => {
         1e-9 * norm(X),
       );
       // Z comes from y and the dual equation, and so owes nothing to L_d.
-      const { Z } = instance.presolved.reduce(await instance.read(next, 'optimum'));
-      const unit = instance.tau(next) / instance.dualUnit;
+      const { Z } = instance.presolved.reduce(await readPoint(instance, next, 'optimum'));
+      const unit = instance.embedding.tau(next) / instance.units.dual;
       const scaled = congruence(joined(own, [...Z, Float64Array.of(0)]), nextL, N).map((value) => unit * value);
       expect(maxDifference(scaled.subarray(0, -1), nextV.subarray(0, -1)), 'L_dᵀ Z L_d = V').toBeLessThan(
         1e-5 * Math.sqrt(next.mu) + 1e-13 / Math.sqrt(next.mu),

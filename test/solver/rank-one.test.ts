@@ -25,6 +25,17 @@ function withRankOne(others, m: number, count: number) {
   return { blocks: problem.blocks, A, b: apply(A, start.X), C: combination(start.Z, start.y, A) };
 }
 
+/** The same problem with a share of the next constraint added to each, so that none has rank one. */
+function mixed({ A, b, ...rest }) {
+  const next = (i: number) => (i + 1) % A.length;
+  const add = (part, other) => part.map((value, p) => value + 0.3 * other[p]);
+  return {
+    ...rest,
+    A: A.map((a, i) => a.map((part, k) => add(part, A[next(i)][k]))),
+    b: b.map((value, i) => value + 0.3 * b[next(i)]),
+  };
+}
+
 const termsOf = (problem) => splitRankOne(packProblem(problem).blocks[0]).terms;
 
 describe.each([
@@ -40,7 +51,8 @@ describe.each([
   });
 
   it.each(METHODS)('give the optimum of the general route under %s, cold or warm', async (method) => {
-    const general = await solveChecked(problem, { method, precision: 'f64' });
+    expect(termsOf(mixed(problem))).toEqual([]);
+    const general = await solveChecked(mixed(problem), { method });
     const cold = await solveChecked(problem, { method });
     expectValue(cold.objective, general.objective);
     expect(Math.abs(cold.iterations - general.iterations)).toBeLessThanOrEqual(2);

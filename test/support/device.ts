@@ -1,7 +1,7 @@
 // A real device for a test file, and dense groups opened on it.
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { openBackend } from '../../src/backend/open.js';
-import { DenseData } from '../../src/constraints/dense/data.js';
+import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import { findAdapter } from '../../src/runtime/webgpu/devices.js';
 import { assemble, exactB, expectMaps, gramError, randomFactor } from './dense-group.js';
@@ -22,7 +22,7 @@ export function useDevice() {
     device: undefined as GPUDevice,
     ws: undefined as Workspace,
     async open(group, settings = {}, device = rig.device) {
-      const backend = await openBackend(rig.ws, [new DenseData(rig.ws, group)], {
+      const backend = await openBackend(rig.ws, [new DenseRowStore(rig.ws, group)], {
         backend: 'webgpu',
         device,
         settings,

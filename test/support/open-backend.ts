@@ -2,7 +2,7 @@
 //   open-backend.ts BACKEND ORDER ROWS
 import { createRequire } from 'node:module';
 import { openBackend } from '../../src/backend/open.js';
-import { DenseData } from '../../src/constraints/dense/data.js';
+import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { triangle } from '../../src/problem/packed.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
 
@@ -13,7 +13,9 @@ const group = { orders: [order], matrices: [Array(rows).fill(matrix)], scales: n
 const variables = JSON.stringify(process.env);
 
 async function run() {
-  const { schurs, report, dispose } = await openBackend(ws, rows > 0 ? [new DenseData(ws, group, 0)] : [], { backend });
+  const { schurs, report, dispose } = await openBackend(ws, rows > 0 ? [new DenseRowStore(ws, group, 0)] : [], {
+    backend,
+  });
   if (report.backend === 'webgpu' && rows > 0) {
     const factor = { lower: ws.f64(order * order), pivots: ws.i32(order) };
     for (let i = 0; i < order; i++) [factor.lower[i * order + i], factor.pivots[i]] = [1, i];

@@ -1,4 +1,4 @@
-import type { DenseData } from '../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../constraints/dense/data.js';
 import type { BlockFactor } from '../../constraints/dense/group.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
@@ -16,7 +16,7 @@ export class Congruence {
 
   constructor(
     private readonly ws: Workspace,
-    private readonly data: DenseData,
+    private readonly data: DenseRowStore,
     private readonly panels: Panels,
   ) {
     const { orders } = data.group;

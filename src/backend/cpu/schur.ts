@@ -1,4 +1,4 @@
-import { columnSpan, type DenseData } from '../../constraints/dense/data.js';
+import { columnSpan, type DenseRowStore } from '../../constraints/dense/data.js';
 import type { BlockFactor, DenseSchur, Precision } from '../../constraints/dense/group.js';
 import { clearLower } from '../../linalg/dense/matrix.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
@@ -12,7 +12,7 @@ import { HeavyPart } from './split.js';
 const SPARE_BYTES = 2 ** 28;
 
 /** The CPU backend for one group. It allocates nothing until it is used, since it may be only the GPU's fall back. */
-export function createCpuSchur(ws: Workspace, data: DenseData, spareBytes: number = SPARE_BYTES): DenseSchur {
+export function createCpuSchur(ws: Workspace, data: DenseRowStore, spareBytes: number = SPARE_BYTES): DenseSchur {
   let schur: CpuSchur | undefined;
   const open = (): CpuSchur => {
     schur ??= new CpuSchur(ws, data, spareBytes);
@@ -37,7 +37,7 @@ class CpuSchur {
 
   constructor(
     private readonly ws: Workspace,
-    private readonly data: DenseData,
+    private readonly data: DenseRowStore,
     private readonly spareBytes: number,
   ) {
     this.narrowPanels = Math.ceil(data.rows / panelRows(4));

@@ -1,4 +1,4 @@
-import type { DenseData } from '../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../constraints/dense/data.js';
 import type { BlockFactor, DenseSchur, Precision } from '../../constraints/dense/group.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
@@ -17,7 +17,7 @@ export class FallbackSchur implements DenseSchur {
 
   constructor(
     private readonly ws: Workspace,
-    private readonly data: DenseData,
+    private readonly data: DenseRowStore,
     private readonly attempt: DeviceAttempt,
   ) {
     this.cpu = createCpuSchur(ws, data);

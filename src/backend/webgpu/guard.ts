@@ -4,7 +4,7 @@
 // f32 rounding, measured against the operands and never against the result, which may be all cancellation.
 // Everything here is in the device's units, in which each L is multiplied by `scale`.
 
-import type { DenseData } from '../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../constraints/dense/data.js';
 import type { BlockFactor, DenseGroup } from '../../constraints/dense/group.js';
 import { multiplySymmetric } from '../../linalg/dense/product.js';
 import { triangle } from '../../problem/packed.js';
@@ -77,7 +77,7 @@ export class Guard {
 
   constructor(
     private readonly ws: Workspace,
-    private readonly data: DenseData,
+    private readonly data: DenseRowStore,
     private readonly products: VectorProducts,
   ) {
     const { rows, width } = data;

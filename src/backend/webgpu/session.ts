@@ -1,4 +1,4 @@
-import type { DenseData } from '../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../constraints/dense/data.js';
 import type { BackendReport, DenseSchur } from '../../constraints/dense/group.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { identify, requestDevice } from '../../runtime/webgpu/devices.js';
@@ -54,7 +54,7 @@ export class GpuSession {
   }
 
   /** The groups share the memory budget by their size. */
-  schurs(groups: readonly DenseData[]): DenseSchur[] {
+  schurs(groups: readonly DenseRowStore[]): DenseSchur[] {
     const entries = groups.reduce((sum, { rows, width }) => sum + rows * width, 0);
     return groups.map((data) => {
       let schur: GpuSchur | undefined;
@@ -108,7 +108,7 @@ export class GpuSession {
     return rate > first.rate ? { variant: 'tiled', rate } : first;
   }
 
-  private place(context: GpuContext, data: DenseData, share: number): GpuSchur {
+  private place(context: GpuContext, data: DenseRowStore, share: number): GpuSchur {
     const { bufferBytes = largestBuffer(context.device), budgetBytes = BUDGET_BYTES } = this.settings;
     const stream = new CommandStream(context.device, this.report);
     this.streams.push(stream);

@@ -36,7 +36,7 @@ function affordableBytes(ws: Workspace, { orders, scales }: DenseGroup): number 
  * A group's data, where the kernels can reach it. If it takes at most `residentBytes` it is copied into the workspace
  * once. Otherwise at most half of it is, and each pass streams the rest through a staging area.
  */
-export class DenseData {
+export class DenseRowStore {
   readonly rows: number;
   readonly width: number;
   private readonly scales: Float64Array;

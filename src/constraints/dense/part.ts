@@ -1,17 +1,17 @@
 // One dense group between the product cone's vectors and a backend's packed rows.
+
 import type { Blocks } from '../../cones/product.js';
 import { pivotedCholesky } from '../../linalg/dense/cholesky.js';
 import { lower, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';
 import { solveLower } from '../../linalg/dense/triangular.js';
-import { addScaled } from '../../linalg/dense/vector.js';
 import { type PackedBlock, triangle } from '../../problem/packed.js';
 import { indexIn, wholeRow } from '../../problem/rows-builder.js';
-import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { ConstraintMap, ConstraintPart, SchurTarget } from '../part.js';
 import type { DenseRoute } from '../routes.js';
-import { DenseData } from './data.js';
-import { type BlockFactor, type DenseGroup, type DenseSchur, type Precision, schurFlops } from './group.js';
+import { DenseRowStore } from './data.js';
+import { type BlockFactor, type DenseGroup, type DenseSchur, schurFlops } from './group.js';
 
 function groupOf(
   blocks: readonly PackedBlock[],
@@ -43,13 +43,15 @@ function factorize(ws: Workspace, frame: Float64Array, n: number, { lower: facto
   }
 }
 
-export class DensePart {
-  readonly data: DenseData;
+export class DensePart implements ConstraintPart {
+  readonly data: DenseRowStore;
   readonly flops: number;
   private readonly factors: BlockFactor[];
   /** Two vectors as long as a row, and two with one entry a row. */
   private readonly wide: Float64Array[];
   private readonly tall: Float64Array[];
+  /** The backend that formed the last B. */
+  private schur: DenseSchur | undefined;
 
   constructor(
     private readonly ws: Workspace,
@@ -57,7 +59,7 @@ export class DensePart {
     readonly route: DenseRoute,
     rowScale: Float64Array,
   ) {
-    this.data = new DenseData(ws, groupOf(blocks, route, rowScale));
+    this.data = new DenseRowStore(ws, groupOf(blocks, route, rowScale));
     const { group, rows, width } = this.data;
     this.flops = schurFlops(group.orders, rows);
     this.factors = group.orders.map((n) => ({ lower: ws.f64(n * n), pivots: ws.i32(n) }));
@@ -65,34 +67,42 @@ export class DensePart {
     this.tall = [ws.f64(rows), ws.f64(rows)];
   }
 
-  /** Adds the group's part to the lower triangle of the m × m Schur matrix, with `room` of that size to work in. */
-  async addTo(
-    target: Float64Array,
-    m: number,
-    room: Float64Array,
-    frame: Blocks,
-    schur: DenseSchur,
-    precision: Precision,
-    checkpoint: Checkpoint,
-  ): Promise<void> {
-    const { ws, factors } = this;
+  addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): Promise<void> {
+    return this.apply(xs, outs);
+  }
+
+  addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): Promise<void> {
+    return this.adjoint(ys, outs);
+  }
+
+  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+    const { ws, factors, data } = this;
     const { blocks, constraints } = this.route;
-    const { rows, group } = this.data;
-    for (const [at, k] of blocks.entries()) factorize(ws, frame.parts[k], group.orders[at], factors[at]);
-    const gram = room.subarray(0, rows * rows);
-    await schur.assemble(factors, precision, gram, checkpoint);
-    for (let i = 0; i < rows; i++) {
-      const base = constraints[i] * m;
-      if (rows === m) addScaled(ws, target.subarray(base, base + i + 1), 1, gram.subarray(base, base + i + 1));
-      else for (let j = 0; j <= i; j++) target[base + constraints[j]] += gram[i * rows + j];
+    for (const [at, k] of blocks.entries()) factorize(ws, frame.parts[k], data.group.orders[at], factors[at]);
+    this.schur = to.denseSchur(data);
+    const gram = ws.f64(data.rows ** 2);
+    try {
+      await this.schur.assemble(factors, to.precision, gram, to.checkpoint);
+      await to.addClique(constraints, (clique) => clique.addTriangle(constraints, gram));
+    } finally {
+      ws.free(gram);
     }
+  }
+
+  rounded(frame: Blocks): ConstraintMap {
+    const { schur } = this;
+    this.rotationInto(frame);
+    return {
+      addApplied: (xs, outs) => this.apply(xs, outs, schur),
+      addAdjoint: (ys, outs) => this.adjoint(ys, outs, schur),
+    };
   }
 
   /**
    * The backend's B is scaled by the pivoted factor L, and the solver's by L_d. This replaces L_d in `frame` with the
    * orthogonal Q = L⁻¹ L_d, which takes a direction from the one scaling to the other.
    */
-  rotationInto(frame: Blocks): void {
+  private rotationInto(frame: Blocks): void {
     this.route.blocks.forEach((k, at) => {
       const { lower: factor, pivots } = this.factors[at];
       const n = pivots.length;
@@ -107,7 +117,7 @@ export class DensePart {
   }
 
   /** outs += 𝒜xs, or B xs if a backend is given. */
-  async addApplied(xs: readonly Blocks[], outs: readonly Float64Array[], schur?: DenseSchur): Promise<void> {
+  private async apply(xs: readonly Blocks[], outs: readonly Float64Array[], schur?: DenseSchur): Promise<void> {
     const wide = this.wide.slice(0, xs.length);
     const tall = this.tall.slice(0, xs.length);
     for (const [k, x] of xs.entries()) this.pack(x, wide[k], schur ? Math.SQRT2 : 2);
@@ -118,15 +128,15 @@ export class DensePart {
       for (let r = 0; r < constraints.length; r++) out[constraints[r]] += tall[k][r];
   }
 
-  /** Writes the group's blocks of 𝒜*ys, or of Bᵀys if a backend is given. */
-  async writeAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[], schur?: DenseSchur): Promise<void> {
+  /** outs += 𝒜*ys, or Bᵀys if a backend is given. */
+  private async adjoint(ys: readonly Float64Array[], outs: readonly Blocks[], schur?: DenseSchur): Promise<void> {
     const wide = this.wide.slice(0, ys.length);
     const tall = this.tall.slice(0, ys.length);
     const { constraints } = this.route;
     for (const [k, y] of ys.entries()) for (let r = 0; r < constraints.length; r++) tall[k][r] = y[constraints[r]];
     if (schur) await schur.multiplyTransposed(tall, wide);
     else this.data.adjoint(tall, wide);
-    for (const [k, out] of outs.entries()) this.unpack(wide[k], out, schur ? Math.SQRT1_2 : 1);
+    for (const [k, out] of outs.entries()) this.addUnpacked(wide[k], out, schur ? Math.SQRT1_2 : 1);
   }
 
   private pack(x: Blocks, packed: Float64Array, offDiagonal: number): void {
@@ -140,13 +150,13 @@ export class DensePart {
     }
   }
 
-  private unpack(packed: Float64Array, out: Blocks, offDiagonal: number): void {
+  private addUnpacked(packed: Float64Array, out: Blocks, offDiagonal: number): void {
     let p = 0;
     for (const [at, n] of this.data.group.orders.entries()) {
       const full = out.parts[this.route.blocks[at]];
       for (let i = 0; i < n; i++) {
-        for (let j = 0; j < i; j++) full[i * n + j] = offDiagonal * packed[p++];
-        full[i * n + i] = packed[p++];
+        for (let j = 0; j < i; j++) full[i * n + j] += offDiagonal * packed[p++];
+        full[i * n + i] += packed[p++];
       }
       mirrorLower(this.ws, full, n);
     }

@@ -1,11 +1,14 @@
 // Constraints whose matrix in a block is ±aaᵀ. In V-space that is ±ppᵀ with p = L_dᵀa, so they cost n² each instead of
 // n³, and avoid the cancellation in aᵀWa that ruins M when the constraint forces X to be singular.
+import type { Blocks } from '../../cones/product.js';
 import { lower, type Matrix, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../../linalg/dense/product.js';
 import { dot, scale } from '../../linalg/dense/vector.js';
 import { forEachEntry, type PackedBlock, positionOf, rowOf, type SparseRows, triangle } from '../../problem/packed.js';
 import { RowsBuilder, toSparse, wholeRow } from '../../problem/rows-builder.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Clique } from '../clique.js';
+import type { ConstraintMap, ConstraintPart, ScaledMap, SchurTarget } from '../part.js';
 
 /** Rows with fewer entries than this many lines of the block are as cheap entry by entry. */
 const LEAST_LINES = 4;
@@ -67,10 +70,14 @@ export function splitRankOne(block: PackedBlock): SplitBlock {
   return { rest: { ...block, rows: builder.finish() }, terms };
 }
 
-/** One block's rank-one rows. Each method works on X and Z as they are, or in V-space if `scaled`. */
-export class RankOneRows {
-  readonly cost: number;
-  readonly constraints: readonly number[];
+/** One block's rank-one rows. Their entries of M with the block's other rows are theirs too. */
+export class RankOnePart implements ConstraintPart {
+  readonly flops: number;
+  readonly scaled: ScaledMap;
+  private readonly plain: ConstraintMap;
+  private readonly constraints: readonly number[];
+  /** Those of the whole block. */
+  private readonly clique: Int32Array;
   private readonly n: number;
   private readonly weights: number[];
   /** A row for each a, and for each p. */
@@ -80,6 +87,7 @@ export class RankOneRows {
 
   constructor(
     private readonly ws: Workspace,
+    private readonly block: number,
     { rest, terms }: SplitBlock,
     private readonly rowScale: Float64Array,
   ) {
@@ -93,19 +101,45 @@ export class RankOneRows {
     }
     this.others = toSparse(rest.rows);
     this.lines = this.others.position.map(rowOf);
-    this.cost = count * (24 * n * n + 2 * count * n + 30 * this.lines.length);
+    this.clique = Int32Array.from([...this.constraints, ...this.others.constraints]).sort();
+    this.flops = count * (24 * n * n + 2 * count * n + 30 * this.lines.length);
+    const { plain, scaled } = this.vectors;
+    this.plain = this.mapOf(plain);
+    this.scaled = {
+      ...this.mapOf(scaled),
+      setFrame: ({ parts }) => multiply(ws, matrix(scaled, count, n), matrix(plain, count, n), matrix(parts[block], n)),
+    };
   }
 
-  setFrame(frame: Float64Array): void {
-    const { ws, n, vectors } = this;
-    const count = this.constraints.length;
-    multiply(ws, matrix(vectors.scaled, count, n), matrix(vectors.plain, count, n), matrix(frame, n));
+  addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void {
+    this.plain.addApplied(xs, outs);
   }
 
-  /** out += 𝒜x */
-  addApplied(x: Float64Array, out: Float64Array, scaled: boolean): void {
+  addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): void {
+    this.plain.addAdjoint(ys, outs);
+  }
+
+  addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+    return to.addClique(this.clique, (clique) => this.addTo(clique, frame.parts[this.block]));
+  }
+
+  leaveOutOffPattern(y: Float64Array): void {
+    for (const i of this.constraints) y[i] = 0;
+  }
+
+  private mapOf(vectors: Float64Array): ConstraintMap {
+    return {
+      addApplied: (xs, outs) => {
+        for (const [k, x] of xs.entries()) this.addQuadraticForms(vectors, x.parts[this.block], outs[k]);
+      },
+      addAdjoint: (ys, outs) => {
+        for (const [k, y] of ys.entries()) this.addOuterProducts(vectors, y, outs[k].parts[this.block]);
+      },
+    };
+  }
+
+  private addQuadraticForms(vectors: Float64Array, x: Float64Array, out: Float64Array): void {
     const { ws, n, constraints } = this;
-    const vectors = scaled ? this.vectors.scaled : this.vectors.plain;
     ws.scope(() => {
       const images = this.times(vectors, matrix(x, n));
       for (const [k, i] of constraints.entries()) {
@@ -114,11 +148,9 @@ export class RankOneRows {
     });
   }
 
-  /** out += 𝒜*y */
-  addAdjoint(y: Float64Array, out: Float64Array, scaled: boolean): void {
+  private addOuterProducts(vectors: Float64Array, y: Float64Array, out: Float64Array): void {
     const { ws, n, constraints } = this;
     const count = constraints.length;
-    const vectors = scaled ? this.vectors.scaled : this.vectors.plain;
     ws.scope(() => {
       const weighted = ws.temp(count * n);
       for (const [k, i] of constraints.entries()) {
@@ -130,7 +162,7 @@ export class RankOneRows {
   }
 
   /** Adds every entry of M that involves one of these rows to its lower triangle. */
-  addTo(schur: Float64Array, m: number, frame: Float64Array): void {
+  private addTo(clique: Clique, frame: Float64Array): void {
     const { ws, n, constraints, weights } = this;
     const count = constraints.length;
     const p = matrix(this.vectors.scaled, count, n);
@@ -139,17 +171,17 @@ export class RankOneRows {
       multiply(ws, lower(matrix(gram, count)), p, transposed(p));
       for (let k = 0; k < count; k++) {
         for (let l = 0; l <= k; l++) {
-          schur[constraints[k] * m + constraints[l]] += weights[k] * weights[l] * gram[k * count + l] ** 2;
+          clique.add(constraints[k], constraints[l], weights[k] * weights[l] * gram[k * count + l] ** 2);
         }
       }
       if (this.lines.length === 0) return;
       const images = this.times(this.vectors.scaled, transposed(matrix(frame, n)));
-      for (let k = 0; k < count; k++) this.addCrossTerms(schur, m, k, this.row(images, k));
+      for (let k = 0; k < count; k++) this.addCrossTerms(clique, k, this.row(images, k));
     });
   }
 
   /** With q = Wa, the entry of M for another row A is ±qᵀAq. */
-  private addCrossTerms(schur: Float64Array, m: number, k: number, q: Float64Array): void {
+  private addCrossTerms(clique: Clique, k: number, q: Float64Array): void {
     const { constraints, start, position, value } = this.others;
     const own = this.constraints[k];
     for (let r = 0; r < constraints.length; r++) {
@@ -160,7 +192,7 @@ export class RankOneRows {
         sum += (i === j ? 1 : 2) * value[e] * q[i] * q[j];
       }
       const other = constraints[r];
-      schur[Math.max(own, other) * m + Math.min(own, other)] += this.weights[k] * this.rowScale[other] * sum;
+      clique.add(own, other, this.weights[k] * this.rowScale[other] * sum);
     }
   }
 

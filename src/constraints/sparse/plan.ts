@@ -3,10 +3,21 @@
 import { rowOf, type SparseRows, triangle } from '../../problem/packed.js';
 
 // Costs are in flops of a dense f64 product that would take as long.
+/** Fetching one entry of a finished W A W. */
 const GATHER_COST = 16;
+/** Forming one entry of W A W on demand, and what each line adds to that. */
 const ENTRY_COST = 20;
 const ENTRY_LINE_COST = 14;
+/** One multiply-add along a row in memory. */
 const STREAMED_COST = 5;
+/** Interleaving a line's two vectors, for each index. */
+const INTERLEAVE_COST = 4 * STREAMED_COST;
+/** Adding a line's two outer products to one entry of W A W. */
+const RANK_TWO_COST = 1.5 * STREAMED_COST;
+/** A full product and a triangle of one take this times n³. Filling and packing add passes, and the calls a fixed cost. */
+const PRODUCT_FLOPS = 3;
+const PRODUCT_PASSES_COST = 8 * STREAMED_COST;
+const PRODUCT_CALL_COST = 2e4;
 
 /** `entries`: only those of W A W that later rows need. `whole`: all of it, by lines. `product`: by dense products. */
 export type Formula = 'entries' | 'whole' | 'product';
@@ -65,9 +76,11 @@ export function planSparse(n: number, rows: SparseRows): SparsePlan {
   let cost = 0;
   const plans = sorted.map(({ row, lines }): RowPlan => {
     const linesCost = STREAMED_COST * n * entriesOf(row);
-    const entries = linesCost + 4 * STREAMED_COST * n * lines + remaining * (ENTRY_COST + ENTRY_LINE_COST * lines);
-    const whole = linesCost + STREAMED_COST * (1 + 1.5 * lines) * triangle(n) + remaining * GATHER_COST;
-    const product = 3 * n ** 3 + 8 * STREAMED_COST * n * n + 2 * remaining * GATHER_COST + 2e4;
+    const entries = linesCost + INTERLEAVE_COST * n * lines + remaining * (ENTRY_COST + ENTRY_LINE_COST * lines);
+    const whole = linesCost + (STREAMED_COST + RANK_TWO_COST * lines) * triangle(n) + remaining * GATHER_COST;
+    // This formula gathers on one thread.
+    const product =
+      PRODUCT_FLOPS * n ** 3 + PRODUCT_PASSES_COST * n * n + 2 * remaining * GATHER_COST + PRODUCT_CALL_COST;
     const least = Math.min(entries, whole, product);
     remaining -= entriesOf(row);
     cost += least;

@@ -4,6 +4,7 @@ import { norm } from '../../linalg/dense/vector.js';
 import { type SparseRows, triangle } from '../../problem/packed.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Clique } from '../clique.js';
 import type { SparsePlan } from './plan.js';
 
 const COST_A_TASK = 5e5;
@@ -89,13 +90,13 @@ export class SparsePsdSchur {
     this.tasks = Math.min(this.rows - this.productRows, 8 * ws.threads, Math.ceil(plan.cost / COST_A_TASK));
   }
 
-  /** Adds the block's part to the lower triangle of the m × m Schur matrix. `w` is W = L_d L_dᵀ. */
-  async addTo(schur: Float64Array, m: number, w: Float64Array, checkpoint: Checkpoint): Promise<void> {
+  /** Adds the block's part to M. `w` is W = L_d L_dᵀ. */
+  async addTo(clique: Clique, w: Float64Array, checkpoint: Checkpoint): Promise<void> {
     for (let row = 0; row < this.productRows; row++) {
-      this.ws.scope(() => this.addByProduct(schur, m, w, row));
+      this.ws.scope(() => this.addByProduct(clique, w, row));
       await checkpoint();
     }
-    if (this.tasks > 0) this.ws.scope(() => this.addByLines(schur, m, w));
+    if (this.tasks > 0) this.ws.scope(() => this.addByLines(clique, w));
   }
 
   /** Adds to each constraint's item the size of the terms that its diagonal entry of M is a sum of. */
@@ -110,7 +111,7 @@ export class SparsePsdSchur {
     }
   }
 
-  private addByLines(schur: Float64Array, m: number, w: Float64Array): void {
+  private addByLines(clique: Clique, w: Float64Array): void {
     const { ws, n, tasks, roomBytes } = this;
     const room = ws.tempBytes(ws.threads * roomBytes);
     const plan = this.addresses.byteOffset;
@@ -125,12 +126,12 @@ export class SparsePsdSchur {
       w.byteOffset,
       room,
       roomBytes,
-      schur.byteOffset,
-      m,
+      clique.rowAddress.byteOffset,
+      clique.column.byteOffset,
     );
   }
 
-  private addByProduct(schur: Float64Array, m: number, w: Float64Array, row: number): void {
+  private addByProduct(clique: Clique, w: Float64Array, row: number): void {
     const { ws, n } = this;
     const [, start, places, , weights] = this.tables;
     const [a, t] = [ws.temp(n * n).fill(0), ws.temp(n * n)];
@@ -141,6 +142,13 @@ export class SparsePsdSchur {
     multiply(ws, matrix(t, n), matrix(a, n), matrix(w, n));
     multiply(ws, lower(matrix(a, n)), matrix(w, n), matrix(t, n));
     for (let i = 1; i < n; i++) a.copyWithin(triangle(i), i * n, i * n + i + 1);
-    ws.kernels.gatherSchurRow(this.addresses.byteOffset, row, this.rows, a.byteOffset, schur.byteOffset, m);
+    ws.kernels.gatherSchurRow(
+      this.addresses.byteOffset,
+      row,
+      this.rows,
+      a.byteOffset,
+      clique.rowAddress.byteOffset,
+      clique.column.byteOffset,
+    );
   }
 }

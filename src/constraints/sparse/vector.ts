@@ -1,100 +1,42 @@
 // The part of the Schur matrix that comes from nonnegative and second-order blocks: a weighted sum of outer products
 // of the data's columns.
-import { lower, matrix, transposed } from '../../linalg/dense/matrix.js';
-import { multiply } from '../../linalg/dense/product.js';
+import type { VectorCone } from '../../cones/cone.js';
 import { type Columns, columnsOf } from '../../problem/columns.js';
 import { rowDot } from '../../problem/operators.js';
 import type { PackedBlock } from '../../problem/packed.js';
-import type { Workspace } from '../../runtime/wasm/workspace.js';
-
-/** Columns fuller than this are cheaper in a dense product. */
-const DENSE_SHARE = 0.2;
-const PANEL_COLUMNS = 128;
-
-/** The cost of the outer product of a column with `entries` nonzeros, in flops of a dense product. */
-function outerProductCost(entries: number, m: number): number {
-  return Math.min(entries / DENSE_SHARE, m) ** 2;
-}
-
-/** Adds outer products to the lower triangle of an m × m matrix. */
-export class OuterProducts {
-  /** Dense columns, and the same times their weights, that wait to be multiplied together. */
-  private panels: [Float64Array, Float64Array] | undefined;
-  private waiting = 0;
-
-  constructor(
-    private readonly ws: Workspace,
-    private readonly target: Float64Array,
-    private readonly m: number,
-  ) {}
-
-  /** The column has the entries first ≤ e < end, with `index` ascending. */
-  add(weight: number, index: Int32Array, value: Float64Array, first: number, end: number): void {
-    const { target, m } = this;
-    if (end - first <= Math.max(8, DENSE_SHARE * m)) {
-      for (let e = first; e < end; e++) {
-        const row = index[e] * m;
-        const scaled = weight * value[e];
-        for (let f = first; f <= e; f++) target[row + index[f]] += scaled * value[f];
-      }
-      return;
-    }
-    this.panels ??= [this.ws.f64(PANEL_COLUMNS * m), this.ws.f64(PANEL_COLUMNS * m)];
-    const [plain, weighted] = this.panels;
-    for (let e = first, base = this.waiting * m; e < end; e++) {
-      plain[base + index[e]] = value[e];
-      weighted[base + index[e]] = weight * value[e];
-    }
-    if (++this.waiting === PANEL_COLUMNS) this.flush();
-  }
-
-  flush(): void {
-    const { panels, waiting, m } = this;
-    if (!panels || waiting === 0) return;
-    multiply(
-      this.ws,
-      lower(matrix(this.target, m)),
-      transposed(matrix(panels[0], waiting, m)),
-      matrix(panels[1], waiting, m),
-      1,
-      1,
-    );
-    for (const panel of panels) panel.fill(0, 0, waiting * m);
-    this.waiting = 0;
-  }
-}
+import type { SchurTarget } from '../part.js';
+import { outerProductCost } from './outer-products.js';
 
 export class VectorSchur {
   readonly cost: number;
   private readonly columns: Columns;
   /** For a second-order block, the product of the data with w. */
   private readonly along: Float64Array;
+  private readonly diagonal: Float64Array;
 
   constructor(
+    private readonly cone: VectorCone,
     private readonly block: PackedBlock,
     private readonly rowScale: Float64Array,
   ) {
     const m = rowScale.length;
     this.columns = columnsOf(block, rowScale);
     this.along = new Float64Array(block.type === 'second-order' ? block.rows.constraints.length : 0);
+    this.diagonal = new Float64Array(block.size);
     const { start } = this.columns;
     this.cost = outerProductCost(this.along.length, m);
     for (let j = 0; j < block.size; j++) this.cost += outerProductCost(start[j + 1] - start[j], m);
   }
 
-  addTo(sum: OuterProducts, frame: Float64Array): void {
+  addTo(to: SchurTarget, frame: Float64Array): void {
+    const { diagonal, along } = this;
     const { start, constraint, value } = this.columns;
-    const { size, type } = this.block;
-    if (type === 'nonnegative') {
-      for (let j = 0; j < size; j++) sum.add(frame[j] ** 2, constraint, value, start[j], start[j + 1]);
-      return;
-    }
-    // W is β²(2wwᵀ − J).
-    const weight = frame[size] ** 2;
-    for (let j = 0; j < size; j++) sum.add(j === 0 ? -weight : weight, constraint, value, start[j], start[j + 1]);
+    const term = this.cone.squaredScaling(frame, diagonal);
+    for (let j = 0; j < diagonal.length; j++)
+      to.addOuterProduct(diagonal[j], constraint, value, start[j], start[j + 1]);
+    if (!term) return;
     const { rows } = this.block;
-    for (let r = 0; r < this.along.length; r++)
-      this.along[r] = this.rowScale[rows.constraints[r]] * rowDot(rows, r, frame);
-    sum.add(2 * weight, rows.constraints, this.along, 0, this.along.length);
+    for (let r = 0; r < along.length; r++) along[r] = this.rowScale[rows.constraints[r]] * rowDot(rows, r, term.vector);
+    to.addOuterProduct(term.weight, rows.constraints, along, 0, along.length);
   }
 }

@@ -48,7 +48,12 @@ export class Workspace {
     return this.heap.available;
   }
 
-  /** Zeros that live until `free` or the end of the workspace. So do `f32` and `i32`. */
+  /** All that has been allocated so far, for code that works by address. */
+  get memory(): Float64Array {
+    return new Float64Array(this.heap.buffer);
+  }
+
+  /** Zeros that live until `free` or the end of the workspace. So do `f32`, `i32` and `u32`. */
   f64(length: number): Float64Array {
     const pointer = this.zeros(8 * length);
     return new Float64Array(this.heap.buffer, pointer, length);
@@ -62,6 +67,11 @@ export class Workspace {
   i32(length: number): Int32Array {
     const pointer = this.zeros(4 * length);
     return new Int32Array(this.heap.buffer, pointer, length);
+  }
+
+  u32(length: number): Uint32Array {
+    const pointer = this.zeros(4 * length);
+    return new Uint32Array(this.heap.buffer, pointer, length);
   }
 
   free(...arrays: ArrayBufferView[]): void {

@@ -10,7 +10,7 @@
 // From a feasible start there is no τ and no residual, and the first projection is system (2) as printed.
 import type { Blocks } from '../../cones/product.js';
 import { addScaled, combine, dot, norm, scale } from '../../linalg/dense/vector.js';
-import type { Accuracy, Projection, Projector } from '../../newton/projector.js';
+import type { Accuracy, NewtonSystem, Projection, Refinement } from '../../newton/system.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
@@ -30,11 +30,19 @@ export interface Direction {
 const FEASIBLE_ACCURACY = 1e-12;
 /** A trial direction that has to be refined is made as accurate as a step with this η needs. */
 const TRIAL_ETA = 0.9;
-const MOST_TRIAL_STEPS = 30;
+/** The error of such a direction, beside √μ. */
+const FEASIBLE_DIRECTION = 1e-6;
+/** In the embedding, the errors allowed beside the residual and the V that the step will leave. */
+const RESIDUAL_SHARE = 0.3;
+const DIRECTION_SHARE = 0.01;
+/** No step is counted on to shrink them by more than this. */
+const LEAST_SHRINK = 0.01;
+/** The second projection enters the direction times δ, so it may be that much less accurate. δ counts as at least this. */
+const LEAST_DELTA = 0.05;
 
-export class Newton {
+export class DirectionSolver {
   /** Whether the last trial direction took all the refinement it may, so that another would be dear and inexact. */
-  isLaboring = false;
+  isRefinementExhausted = false;
   private readonly ws: Workspace;
   private readonly scaledResidual: Blocks;
   private readonly tauProjection: Projection;
@@ -42,12 +50,11 @@ export class Newton {
   private readonly appliedX: Float64Array;
   private point!: Point;
   private hasTauProjection = false;
-  private refinesTrials = false;
 
   /** `primalResidual` is r_p = bτ − 𝒜X, which the caller keeps up to date. */
   constructor(
     private readonly instance: Instance,
-    private readonly projector: Projector,
+    private readonly system: NewtonSystem,
     private readonly primalResidual: Float64Array,
   ) {
     const { ws, cone, b } = instance;
@@ -70,17 +77,16 @@ export class Newton {
     };
   }
 
-  /** Begins on a point whose Schur matrix the projector has factored. If that factor is poor, set `refinesTrials`. */
-  reset(point: Point, refinesTrials: boolean): void {
+  /** Begins on a point whose Schur matrix the system has factored. */
+  reset(point: Point): void {
     const { ws, instance, scaledResidual, tauProjection } = this;
     this.point = point;
-    this.refinesTrials = refinesTrials;
-    this.hasTauProjection = this.isLaboring = false;
-    if (!instance.embedded) return;
+    this.hasTauProjection = this.isRefinementExhausted = false;
+    if (!instance.embedding.isActive) return;
     instance.cone.scaleDual(point.frame, instance.firstResidual, scaledResidual);
     scale(ws, scaledResidual.all, point.rho, scaledResidual.all);
     combine(ws, tauProjection.g.all, -2, point.v.all, -1, scaledResidual.all);
-    instance.takeTauPart(tauProjection.g);
+    instance.embedding.setEntry(tauProjection.g, 0);
   }
 
   /** Estimates the direction for D_v = −V. Call it first, if at all. */
@@ -88,8 +94,8 @@ export class Newton {
     const { ws, instance, appliedX, point } = this;
     scale(ws, direction.dv.all, -1, point.v.all);
     // Its g exceeds that of the second projection by V, and B V = 𝒜X.
-    combine(ws, appliedX, instance.tau(point), instance.b, -1, this.primalResidual);
-    return this.estimate(direction, instance.embedded ? appliedX : undefined);
+    combine(ws, appliedX, instance.embedding.tau(point), instance.b, -1, this.primalResidual);
+    return this.estimate(direction, instance.embedding.isActive ? appliedX : undefined);
   }
 
   /** Splits `direction.dv`, well enough to judge the direction by. */
@@ -97,55 +103,56 @@ export class Newton {
     const { point, instance } = this;
     direction.eta = -dot(this.ws, point.v.all, direction.dv.all) / (instance.cone.degree * point.mu);
     const projections = [this.projectionOf(direction)];
-    if (instance.embedded && !this.hasTauProjection) projections.push(this.tauProjection);
-    await this.projector.estimate(projections, difference);
-    if (this.refinesTrials) {
-      const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
-      const { steps } = await this.projector.refine(projections, [wanted, wanted], MOST_TRIAL_STEPS);
-      this.isLaboring = steps === MOST_TRIAL_STEPS;
-    }
+    if (instance.embedding.isActive && !this.hasTauProjection) projections.push(this.tauProjection);
+    const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
+    this.isRefinementExhausted = !(await this.system.estimate(projections, wanted, difference));
     this.hasTauProjection = true;
     this.finish(direction);
   }
 
   /** Makes an estimated direction accurate enough to step along. */
-  async refine(direction: Direction, mostSteps: number): Promise<{ steps: number; converged: boolean }> {
-    const { ws, instance, point, tauProjection } = this;
+  async refine(direction: Direction): Promise<Refinement> {
+    let isRestored = false;
+    const refinement = await this.system.solve(() => {
+      isRestored = true;
+      return this.restore(direction);
+    });
+    if (isRestored) this.finish(direction);
+    return refinement;
+  }
+
+  /** Undoes `finish`, so that `dx` is d₁ again. */
+  private restore(direction: Direction): { projections: Projection[]; wanted: Accuracy[] } {
+    const { ws, point, tauProjection } = this;
+    const { embedding } = this.instance;
     const projection = this.projectionOf(direction);
-    // Undo `finish`: this is d₁ again.
-    const delta = instance.takeTauPart(direction.dx) / point.v.all[point.v.all.length - 1];
-    if (instance.embedded) {
-      addScaled(ws, direction.dx.all, -delta, tauProjection.d.all);
-      addScaled(ws, direction.dx.all, -delta, point.v.all);
-      instance.takeTauPart(direction.dx);
-    }
     const wanted = this.accuracy(direction.eta);
-    const slack = 1 / Math.max(Math.abs(delta), 0.05);
+    if (!embedding.isActive) return { projections: [projection], wanted: [wanted] };
+    const delta = embedding.entry(direction.dx) / embedding.entry(point.v);
+    addScaled(ws, direction.dx.all, -delta, tauProjection.d.all);
+    addScaled(ws, direction.dx.all, -delta, point.v.all);
+    embedding.setEntry(direction.dx, 0);
+    const slack = 1 / Math.max(Math.abs(delta), LEAST_DELTA);
     const forTau = { residual: slack * wanted.residual, direction: slack * wanted.direction };
-    const outcome = await this.projector.refine(
-      instance.embedded ? [projection, tauProjection] : [projection],
-      [wanted, forTau],
-      mostSteps,
-    );
-    this.finish(direction);
-    return outcome;
+    return { projections: [projection, tauProjection], wanted: [wanted, forTau] };
   }
 
   /** The errors have to be small beside the residual and the V that the step will leave. */
   private accuracy(eta: number): Accuracy {
     const { mu } = this.point;
-    if (!this.instance.embedded) return { residual: FEASIBLE_ACCURACY, direction: 1e-6 * Math.sqrt(mu) };
-    const shrink = Math.max(1 - eta, 0.01);
+    if (!this.instance.embedding.isActive)
+      return { residual: FEASIBLE_ACCURACY, direction: FEASIBLE_DIRECTION * Math.sqrt(mu) };
+    const shrink = Math.max(1 - eta, LEAST_SHRINK);
     // A residual r moves the gap by yᵀr, so one below μ/‖y‖ does no harm.
-    const sizeOfY = Math.max(this.instance.nominal.C, norm(this.ws, this.point.y));
+    const sizeOfY = Math.max(this.instance.units.nominal.C, norm(this.ws, this.point.y));
     const residual = Math.max(norm(this.ws, this.primalResidual), mu / sizeOfY);
-    return { residual: 0.3 * shrink * residual, direction: 0.01 * Math.sqrt(shrink * mu) };
+    return { residual: RESIDUAL_SHARE * shrink * residual, direction: DIRECTION_SHARE * Math.sqrt(shrink * mu) };
   }
 
   /** The first projection. Its d is `dx`, and its g borrows `dz`. */
   private projectionOf({ dv, dx, dz, u, eta }: Direction): Projection {
     combine(this.ws, dz.all, 1, dv.all, -eta, this.scaledResidual.all);
-    this.instance.takeTauPart(dz);
+    this.instance.embedding.setEntry(dz, 0);
     scale(this.ws, this.h, eta, this.primalResidual);
     return { g: dz, h: this.h, d: dx, u };
   }
@@ -154,7 +161,7 @@ export class Newton {
   private finish({ dv, dx, dz, dy, u }: Direction): void {
     const { ws, point, tauProjection } = this;
     dy.set(u);
-    if (this.instance.embedded) {
+    if (this.instance.embedding.isActive) {
       // The (τ, κ) block of d₂ + V is √(τκ), which completes both the denominator and Dₓ.
       combine(ws, dz.all, 1, tauProjection.d.all, 1, point.v.all);
       const delta =

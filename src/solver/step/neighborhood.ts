@@ -14,6 +14,22 @@ const LEAST_SHRINK = 1e-4;
  */
 const AIM = 1.6;
 const NEAR_EDGE = 3.6;
+/** Those ratios are for this θ. */
+const USUAL_THETA = 0.3;
+/** Before any trial, λmin(XZ)/μ at the start of the step is taken to be θ to this power: between the center and the edge. */
+const TYPICAL_CENTRALITY = 0.3;
+/** A secant step stays between these shares of the bracket. */
+const LEAST_SHARE = 0.02;
+const MOST_SHARE = 0.999;
+/** When trials keep falling outside, each cuts the step to this share at least. */
+const CUT_SHARE = 0.95;
+/** After this many secant steps, every other trial bisects, which bounds the search. */
+const SECANT_TRIALS = 2;
+/** A bracket is narrow once it is this share of the fall in μ, and of what is left of μ. */
+const NARROW = 0.2;
+/** A step that proves too long is cut by this share, then by `RETREAT_GROWTH` times more each time, up to a half. */
+const FIRST_RETREAT = 0.02;
+const RETREAT_GROWTH = 3;
 const MOST_TRIALS = 40;
 const MOST_RETREATS = 12;
 
@@ -46,16 +62,18 @@ function findEdge(
   theta: number,
 ): number {
   // A narrow neighborhood has less room between its edge and the central path.
-  const [aim, near] = [AIM, NEAR_EDGE].map((ratio) => Math.min(ratio, ratio ** (Math.log(theta) / Math.log(0.3))));
+  const [aim, near] = [AIM, NEAR_EDGE].map((ratio) =>
+    Math.min(ratio, ratio ** (Math.log(theta) / Math.log(USUAL_THETA))),
+  );
   let high = { alpha: outside, excess: lowest - aim * (1 - outside * eta) };
   // Until a step inside is found, assume that λmin falls in a straight line from somewhat below μ.
-  let low = { alpha: 0, excess: theta ** -1.7 - aim };
+  let low = { alpha: 0, excess: theta ** (TYPICAL_CENTRALITY - 2) - aim };
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     const secant = low.excess / (low.excess - high.excess);
     const share =
-      trial > 2 && trial % 2 === 1
+      trial > SECANT_TRIALS && trial % 2 === 1
         ? 0.5
-        : Math.min(Math.max(secant, 0.02), trial > 0 && low.alpha === 0 ? 0.95 : 0.999);
+        : Math.min(Math.max(secant, LEAST_SHARE), trial > 0 && low.alpha === 0 ? CUT_SHARE : MOST_SHARE);
     const alpha = low.alpha + (Number.isNaN(share) ? 0.5 : share) * (high.alpha - low.alpha);
     const floor = 1 - alpha * eta;
     const value = lowestAt(alpha);
@@ -64,7 +82,7 @@ function findEdge(
     else high = trialPoint;
     const close =
       (value >= floor && value <= near * floor) ||
-      (high.alpha - low.alpha) * eta <= 0.2 * Math.min(low.alpha * eta, 1 - low.alpha * eta);
+      (high.alpha - low.alpha) * eta <= NARROW * Math.min(low.alpha * eta, 1 - low.alpha * eta);
     if (close && low.alpha >= high.alpha / 2) break;
     if (low.excess <= 0) low = { alpha: low.alpha, excess: -high.excess };
   }
@@ -113,10 +131,10 @@ export function advance(
     next.moveTo(point.frame, x, z);
     if (next.centrality >= theta) {
       combine(ws, next.y, 1, point.y, alpha, direction.dy);
-      next.rho = instance.embedded ? point.rho * (1 - alpha * direction.eta) : point.rho;
+      next.rho = instance.embedding.isActive ? point.rho * (1 - alpha * direction.eta) : point.rho;
       return alpha;
     }
-    alpha *= Math.max(0.5, 1 - 0.02 * 3 ** retreat);
+    alpha *= Math.max(0.5, 1 - FIRST_RETREAT * RETREAT_GROWTH ** retreat);
   }
   return 0;
 }

@@ -2,7 +2,7 @@ import type { Blocks } from '../../cones/product.js';
 import { addScaled, combine, scale } from '../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
-import type { Direction, Newton } from './directions.js';
+import type { Direction, DirectionSolver } from './directions.js';
 import { paperDirection } from './long-step.js';
 import type { Proposal, StepRule } from './method.js';
 import { stepInNeighborhood, stepToBoundary } from './neighborhood.js';
@@ -21,18 +21,18 @@ export class PredictorCorrector implements StepRule {
 
   constructor(
     private readonly instance: Instance,
-    private readonly newton: Newton,
+    private readonly solver: DirectionSolver,
     private readonly settings: { theta: number; gamma: number },
     /** What a centrality corrector costs, as a share of an iteration without one. */
     private readonly price: number,
   ) {
-    this.directions = [newton.direction(), newton.direction()];
+    this.directions = [solver.direction(), solver.direction()];
   }
 
   async propose(point: Point): Promise<Proposal> {
     const { cone } = this.instance;
     let [best, other] = this.directions;
-    await this.newton.predict(other);
+    await this.solver.predict(other);
     await this.correct(point, other, best);
 
     let step = stepInNeighborhood(cone, point, best, this.settings.theta);
@@ -50,12 +50,12 @@ export class PredictorCorrector implements StepRule {
 
   fallback(point: Point, used: Direction): Promise<Proposal> {
     const spare = this.directions[used === this.directions[0] ? 1 : 0];
-    return paperDirection(this.instance.cone, this.newton, point, this.settings.gamma, spare);
+    return paperDirection(this.instance.cone, this.solver, point, this.settings.gamma, spare);
   }
 
   /** A corrector gains most where the step is short, so the dearer it is, the shorter the step has to be. */
   private isWorthCorrecting({ eta }: Direction, step: number): boolean {
-    return !this.newton.isLaboring && step * eta < ENOUGH_PROGRESS - this.price;
+    return !this.solver.isRefinementExhausted && step * eta < ENOUGH_PROGRESS - this.price;
   }
 
   /**
@@ -77,7 +77,7 @@ export class PredictorCorrector implements StepRule {
       (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),
     );
     addScaled(ws, to.dv.all, 1, scratch.all);
-    await this.newton.estimate(to);
+    await this.solver.estimate(to);
   }
 
   /** Looks past `step`, and adds to D_v what would bring the eigenvalues of X∘Z there back near their mean. */
@@ -91,7 +91,7 @@ export class PredictorCorrector implements StepRule {
     cone.mapEigenvalues(to.dv, (value) => Math.max(Math.min(Math.max(value, low), high) - value, -high));
     cone.divide(point.v, to.dv);
     addScaled(ws, to.dv.all, 1, from.dv.all);
-    await this.newton.estimate(to);
+    await this.solver.estimate(to);
   }
 
   /** (V + αDₓ)∘(V + αD_z), as a difference of two squares. */

@@ -1,9 +1,11 @@
 // Cheap estimates of how good an iterate is. They decide when to check it in full; they never decide a status.
+
 import { combine, dot, norm } from '../../linalg/dense/vector.js';
 import { errorScales } from '../../problem/measures/dimacs.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
+import { callersNorm } from '../translation.js';
 
 export interface Progress {
   /** C•X and bᵀy, in the caller's units. */
@@ -28,7 +30,7 @@ export interface Progress {
   readonly xRayError: number;
 }
 
-export class Gauge {
+export class ErrorEstimator {
   /** r_p = bτ − 𝒜X at the point last measured. */
   readonly primalResidual: Float64Array;
   private readonly scales: { primal: number; dual: number };
@@ -48,31 +50,31 @@ export class Gauge {
       b: norm(ws, b),
       C: norm(ws, C.all),
       residual: norm(ws, firstResidual.all),
-      callersResidual: instance.callersNorm(firstResidual),
+      callersResidual: callersNorm(instance, firstResidual),
     };
   }
 
   async measure(point: Point): Promise<Progress> {
     const { instance, primalResidual: residual, sizes } = this;
-    const { ws, cone, constraints, b, primalUnit, offset, nominal } = instance;
-    const tau = instance.tau(point);
-    constraints.setFrame(point.frame);
-    await constraints.applyScaled(point.frame, [point.v], [residual]);
+    const { ws, cone, constraints, b } = instance;
+    const { primal: primalUnit, offset, nominal } = instance.units;
+    const tau = instance.embedding.tau(point);
+    await constraints.applyScaled(constraints.scaledBy(point.frame), [point.v], [residual]);
     const applied = norm(ws, residual);
     combine(ws, residual, tau, b, -1, residual);
 
     const cost = dot(ws, instance.C.all, constraints.unscaled[0].all);
     const bound = dot(ws, b, point.y);
-    const tauKappa = instance.embedded ? point.v.all[point.v.all.length - 1] ** 2 : 0;
+    const tauKappa = instance.embedding.entry(point.v) ** 2;
     const gap = Math.max(Math.abs(cost - bound) / tau, (cone.degree * point.mu - tauKappa) / tau ** 2);
-    const unit = primalUnit * instance.dualUnit;
+    const unit = primalUnit * instance.units.dual;
     const [primalValue, dualValue] = [offset + (unit * cost) / tau, offset + (unit * bound) / tau];
     const callersSquares = residual.reduce((sum, value, i) => sum + (value * this.rowNorms[i]) ** 2, 0);
     const dualSlip = point.rho * sizes.residual;
     const [sizeOfX, sizeOfY] = [norm(ws, constraints.unscaled[0].all), norm(ws, point.y)];
     const [primalError, dualError] = [norm(ws, residual) / tau / nominal.b, dualSlip / tau / nominal.C];
     // Where y grows without bound, forming 𝒜*y leaves more of a residual than the method does.
-    const rounding = (Number.EPSILON / 8) * instance.dualUnit * sizeOfY;
+    const rounding = (Number.EPSILON / 8) * instance.units.dual * sizeOfY;
     return {
       primalValue,
       dualValue,

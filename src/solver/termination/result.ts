@@ -2,7 +2,7 @@ import { reportInfeasible, reportValues } from '../../problem/convention.js';
 import type { Convention } from '../../problem/types.js';
 import type { Settings } from '../options.js';
 import type { Result, Status } from '../types.js';
-import type { Ending, Verdict } from './judge.js';
+import type { Ending, Verdict } from './stopping.js';
 
 /** `near-optimal` allows this many times the tolerance. */
 const NEAR = 1000;

@@ -1,4 +1,4 @@
-import type { DenseData } from '../../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../../constraints/dense/data.js';
 import { type BlockFactor, type DenseSchur, type Precision, schurFlops } from '../../../constraints/dense/group.js';
 import { scale as scaleVector } from '../../../linalg/dense/vector.js';
 import type { Checkpoint } from '../../../runtime/checkpoint.js';
@@ -28,7 +28,7 @@ export class GpuSchur implements DenseSchur {
   constructor(
     private readonly context: GpuContext,
     private readonly stream: CommandStream,
-    private readonly data: DenseData,
+    private readonly data: DenseRowStore,
     limits: MemoryLimits,
   ) {
     const { orders } = data.group;

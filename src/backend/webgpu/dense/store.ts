@@ -1,4 +1,4 @@
-import type { DenseData } from '../../../constraints/dense/data.js';
+import type { DenseRowStore } from '../../../constraints/dense/data.js';
 import { grid } from '../../../runtime/webgpu/shaders.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import type { Layout, Panel } from './layout.js';
@@ -28,7 +28,7 @@ export class PanelStore {
     private readonly stream: CommandStream,
     readonly layout: Layout,
     private readonly rate: number,
-    private readonly source: DenseData,
+    private readonly source: DenseRowStore,
   ) {
     this.scratch = this.allocate(layout.panels[0]);
     const quads = Math.min(layout.panels[0].quads, Math.ceil(CHUNK_BYTES / (16 * layout.width)));

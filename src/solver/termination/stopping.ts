@@ -1,9 +1,11 @@
 // Decides when to stop, and keeps the best that has been seen.
+
 import { certificateTolerance } from '../../problem/measures/certificate.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Instance } from '../instance.js';
 import type { Settings } from '../options.js';
 import { Point } from '../point.js';
+import { readPoint } from '../translation.js';
 import { type Certificate, checkCertificate, checkOptimum, type Optimum } from './answer.js';
 import type { Progress } from './progress.js';
 
@@ -37,8 +39,19 @@ const MOST_CONCEALED = 1e-4;
 const NEAR_ROUNDING = 1e-11;
 /** After this many directions that could not be made accurate, as many iterations without progress end the solve. */
 const INEXACT_STEPS = 2;
+/** An iterate is about as good as the best if its merit is within this factor. */
+const NEAR_BEST = 2;
+/** A ray whose error has grown back to this many times the tolerance was none. */
+const RAY_RELAPSE = 1e4;
+/** An iterate is a milestone if it cuts the merit, or the error of a ray, to this share. */
+const MERIT_GAIN = 0.9;
+const RAY_GAIN = 0.5;
+/** With no milestone while μ falls by this factor, rounding has taken over. */
+const FUTILE_FALL = 1e-10;
+/** Nor is one to come after this many iterations that have not even halved μ. */
+const MOST_IDLE = 30;
 
-export class Judge {
+export class StoppingRule {
   private readonly best: Point;
   private bestMerit = Number.POSITIVE_INFINITY;
   private bestScaledError = Number.POSITIVE_INFINITY;
@@ -62,7 +75,7 @@ export class Judge {
   }
 
   /** Returns the reason to stop at this iterate, if there is one. */
-  async judge(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
+  async check(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
     const merit = await this.considerOptimum(point, progress);
     if (merit <= this.settings.tolerance && !this.isSuspect) return 'converged';
     const ray = Math.min(progress.yRayError, progress.xRayError);
@@ -78,7 +91,7 @@ export class Judge {
     if (certificate && !(isTrusted && this.bestMerit <= settings.tolerance))
       return { ending, answer: certificate, isTrusted: true };
     const answer =
-      this.bestChecked ?? checkOptimum(instance.ws, this.problem, await instance.read(this.best, 'optimum'));
+      this.bestChecked ?? checkOptimum(instance.ws, this.problem, await readPoint(instance, this.best, 'optimum'));
     return { ending, answer, isTrusted };
   }
 
@@ -88,7 +101,7 @@ export class Judge {
     const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
     const checked =
       estimate <= this.settings.tolerance
-        ? checkOptimum(instance.ws, this.problem, await instance.read(point, 'optimum'))
+        ? checkOptimum(instance.ws, this.problem, await readPoint(instance, point, 'optimum'))
         : null;
     const merit = checked ? Math.max(checked.error, scaled) : estimate;
     if (merit < this.bestMerit) {
@@ -98,12 +111,12 @@ export class Judge {
       this.bestChecked = checked;
     }
     const isSuspect = this.looksWeaklyInfeasible(point, progress);
-    if (merit <= 2 * this.bestMerit) this.isSuspect = isSuspect;
+    if (merit <= NEAR_BEST * this.bestMerit) this.isSuspect = isSuspect;
     return merit;
   }
 
   private looksWeaklyInfeasible(point: Point, { concealed }: Progress): boolean {
-    const now = { mu: point.mu, tau: this.instance.tau(point), concealed };
+    const now = { mu: point.mu, tau: this.instance.embedding.tau(point), concealed };
     const earlier = this.path.findLast(({ mu }) => mu >= TREND_SPAN * now.mu) ?? this.path[0];
     this.path.push(now);
     if (!earlier || concealed <= MOST_CONCEALED || concealed < earlier.concealed / 2) return false;
@@ -116,7 +129,7 @@ export class Judge {
     const tolerance = certificateTolerance(this.settings.tolerance);
     if (!(estimate <= tolerance)) {
       // What looked like a ray was a long way to a solution.
-      if (estimate > 1e4 * tolerance) this.certificate = null;
+      if (estimate > RAY_RELAPSE * tolerance) this.certificate = null;
       return false;
     }
     const side = estimate === progress.yRayError ? 'primal' : 'dual';
@@ -124,7 +137,7 @@ export class Judge {
       instance.ws,
       this.problem,
       side,
-      await instance.read(point, side === 'primal' ? 'y-ray' : 'x-ray'),
+      await readPoint(instance, point, side === 'primal' ? 'y-ray' : 'x-ray'),
     );
     if (checked.error <= (this.certificate?.error ?? tolerance)) this.certificate = checked;
     return checked.error <= tolerance && estimate <= CONCLUSIVE_RAY;
@@ -132,15 +145,15 @@ export class Judge {
 
   private isStuck(merit: number, ray: number, mu: number, iteration: number, inexactSteps: number): boolean {
     const last = this.milestone;
-    if (iteration === 0 || merit < 0.9 * last.merit || (ray < 0.5 * last.ray && ray > EXHAUSTED_RAY)) {
+    if (iteration === 0 || merit < MERIT_GAIN * last.merit || (ray < RAY_GAIN * last.ray && ray > EXHAUSTED_RAY)) {
       this.milestone = { merit: Math.min(merit, last.merit), ray: Math.min(ray, last.ray), mu, iteration };
       return false;
     }
     const idle = iteration - last.iteration;
     return (
-      mu < 1e-10 * last.mu ||
+      mu < FUTILE_FALL * last.mu ||
       (inexactSteps >= INEXACT_STEPS && idle >= INEXACT_STEPS) ||
-      (idle >= 30 && mu > 0.5 * last.mu)
+      (idle >= MOST_IDLE && mu > last.mu / 2)
     );
   }
 }

@@ -4,7 +4,7 @@ import { toSparse } from '../../problem/rows-builder.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 
 /** 𝒜 and 𝒜* for every block that is not on the dense route, over whole vectors of the product cone. */
-export class SparseData {
+export class SparseOperator {
   /** The two tables of kernels/constraints/sparse-data.ts. */
   private readonly runs: Int32Array;
   private readonly entries: Float64Array;

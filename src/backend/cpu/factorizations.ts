@@ -1,0 +1,15 @@
+// Chooses how the host factors M. A new `Factorization` is registered here.
+import type { Constraints } from '../../constraints/constraints.js';
+import type { SchurTarget } from '../../constraints/part.js';
+import type { Factorization } from '../../newton/factorization.js';
+import type { SystemClock } from '../../newton/system.js';
+import { DenseFactorization } from './dense-factorization.js';
+
+/** The factorization that suits these constraints. */
+export function hostFactorization(
+  constraints: Constraints,
+  denseSchur: SchurTarget['denseSchur'],
+  clock: SystemClock,
+): Factorization {
+  return new DenseFactorization(constraints, denseSchur, clock);
+}

@@ -1,0 +1,50 @@
+// The interface behind which each structure of constraint data does its own algebra. parts.ts lists the structures.
+import type { Blocks } from '../cones/product.js';
+import type { Checkpoint } from '../runtime/checkpoint.js';
+import type { Clique } from './clique.js';
+import type { DenseRowStore } from './dense/data.js';
+import type { DenseSchur, Precision } from './dense/group.js';
+
+/** A map from the product cone to the constraints. Each call takes one or two vectors, in one pass over the data. */
+export interface ConstraintMap {
+  /** outs += 𝒜xs */
+  addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void | Promise<void>;
+  /** outs += 𝒜*ys */
+  addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): void | Promise<void>;
+}
+
+/** A part's rows of B, L_dᵀ A[i] L_d, applied without leaving V-space. */
+export interface ScaledMap extends ConstraintMap {
+  setFrame(frame: Blocks): void;
+}
+
+/** Receives the Schur matrix M, however it is stored. Only the lower triangle counts. */
+export interface SchurTarget {
+  /** The rung on which dense data is to be formed, and the backend that does it. */
+  readonly precision: Precision;
+  denseSchur(data: DenseRowStore): DenseSchur;
+  readonly checkpoint: Checkpoint;
+  /** Lets `add` add to any entries among these constraints, which are ascending. */
+  addClique(constraints: Int32Array, add: (clique: Clique) => void | Promise<void>): Promise<void>;
+  /** Adds weight × aaᵀ, where a has the entries first ≤ e < end, with `index` ascending. */
+  addOuterProduct(weight: number, index: Int32Array, value: Float64Array, first: number, end: number): void;
+}
+
+/** Constraint data of one structure on some blocks, with its rows scaled. */
+export interface ConstraintPart extends ConstraintMap {
+  /** What `addSchur` costs, in flops of a dense product that would take as long. */
+  readonly flops: number;
+  /** Adds A[i] • W A[j] W, for W = L_d L_dᵀ. */
+  addSchur(frame: Blocks, to: SchurTarget): Promise<void>;
+  /** For a part that is cheaper or more accurate in V-space. Newton systems then use this in place of the part. */
+  readonly scaled?: ScaledMap;
+  /**
+   * After `addSchur` on a rung below f64: a cheaper, rounded copy of the part. It applies in a frame of its own, which
+   * replaces the part's blocks of `frame`.
+   */
+  rounded?(frame: Blocks): ConstraintMap;
+  /** For a part whose formulas can cancel: adds the size of the terms that each diagonal entry of M is a sum of. */
+  addTermSizes?(frame: Blocks, sizes: Float64Array): void;
+  /** Zeroes the multipliers of rows that have entries outside their block's pattern. */
+  leaveOutOffPattern?(y: Float64Array): void;
+}

@@ -1,0 +1,33 @@
+// Divides the constraint data among the structures. A new `ConstraintPart` is registered here.
+import type { ProductCone } from '../cones/product.js';
+import type { PackedBlock } from '../problem/packed.js';
+import { DensePart } from './dense/part.js';
+import { RankOnePart, type SplitBlock, splitRankOne } from './low-rank/rank-one.js';
+import type { ConstraintPart } from './part.js';
+import { chooseRoutes, type Routes } from './routes.js';
+import { SparsePart } from './sparse/part.js';
+
+/** Which rows of each block go to which structure. It is settled before the cones are made, since they depend on it. */
+export interface PartPlan {
+  readonly split: readonly SplitBlock[];
+  readonly routes: Routes;
+}
+
+/** With `keepDense`, dense data takes the dense route even where its matrices have rank one. */
+export function planParts(blocks: readonly PackedBlock[], keepDense: boolean): PartPlan {
+  const split = blocks.map((block) =>
+    keepDense && block.rows.kind === 'dense' ? { rest: block, terms: [] } : splitRankOne(block),
+  );
+  return { split, routes: chooseRoutes(split) };
+}
+
+/** Block k of the data is part k of the product cone, which may have further parts that no constraint touches. */
+export function buildParts(cone: ProductCone, { split, routes }: PartPlan, rowScale: Float64Array): ConstraintPart[] {
+  const { ws } = cone;
+  const blocks = split.map(({ rest }) => rest);
+  const sparse = new SparsePart(cone, blocks, routes, rowScale);
+  const rankOne = split.flatMap((own, k) => (own.terms.length > 0 ? [new RankOnePart(ws, k, own, rowScale)] : []));
+  // Dense data is placed last, since it takes what memory is to spare.
+  const dense = routes.dense.map((route) => new DensePart(ws, blocks, route, rowScale));
+  return [...dense, sparse, ...rankOne];
+}

@@ -1,0 +1,60 @@
+import type { VectorCone } from '../../cones/cone.js';
+import type { Blocks, ProductCone } from '../../cones/product.js';
+import { lower, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
+import { multiply } from '../../linalg/dense/product.js';
+import type { PackedBlock } from '../../problem/packed.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { ConstraintPart, SchurTarget } from '../part.js';
+import type { Routes } from '../routes.js';
+import { SparseOperator } from './operator.js';
+import { SparsePsdSchur } from './psd.js';
+import { VectorSchur } from './vector.js';
+
+/** Every block that is not on the dense route, worked from its nonzeros. */
+export class SparsePart implements ConstraintPart {
+  readonly flops: number;
+  private readonly ws: Workspace;
+  private readonly operator: SparseOperator;
+  private readonly matrices: { block: number; n: number; constraints: Int32Array; schur: SparsePsdSchur }[];
+  private readonly vectors: { block: number; schur: VectorSchur }[];
+  private readonly w: Float64Array;
+
+  constructor({ ws, cones }: ProductCone, blocks: readonly PackedBlock[], routes: Routes, rowScale: Float64Array) {
+    this.ws = ws;
+    this.matrices = routes.sparse.map(({ block, rows, plan }) => {
+      const n = blocks[block].size;
+      return { block, n, constraints: rows.constraints, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
+    });
+    this.w = ws.f64(this.matrices.reduce((most, { n }) => Math.max(most, n * n), 0));
+    this.vectors = blocks.flatMap((data, block) =>
+      data.type === 'psd' ? [] : [{ block, schur: new VectorSchur(cones[block] as VectorCone, data, rowScale) }],
+    );
+    const costs = [...routes.sparse.map(({ plan }) => plan.cost), ...this.vectors.map(({ schur }) => schur.cost)];
+    this.flops = costs.reduce((sum, cost) => sum + cost, 0);
+    const own = blocks.map((block, k) => (routes.denseBlocks.has(k) ? null : block));
+    this.operator = new SparseOperator(ws, own, cones, rowScale);
+  }
+
+  addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void {
+    for (const [k, x] of xs.entries()) this.operator.addApplied(x.all, outs[k]);
+  }
+
+  addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): void {
+    for (const [k, y] of ys.entries()) this.operator.addAdjoint(y, outs[k].all);
+  }
+
+  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+    const { ws, w } = this;
+    for (const { block, n, constraints, schur } of this.matrices) {
+      const scaling = matrix(frame.parts[block], n);
+      multiply(ws, lower(matrix(w, n)), scaling, transposed(scaling));
+      mirrorLower(ws, w, n);
+      await to.addClique(constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
+    }
+    for (const { block, schur } of this.vectors) schur.addTo(to, frame.parts[block]);
+  }
+
+  addTermSizes(frame: Blocks, sizes: Float64Array): void {
+    for (const { block, schur } of this.matrices) schur.addTermSizes(sizes, frame.parts[block]);
+  }
+}

@@ -1,0 +1,133 @@
+// Preconditioned conjugate gradients on B Bᵀ, carrying each projection's d along with its u.
+import type { Blocks, ProductCone } from '../cones/product.js';
+import { addScaled, combine, dot, norm, scale } from '../linalg/dense/vector.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import type { Accuracy, Projection } from './system.js';
+
+/** B, for one or two vectors at a time. */
+export interface LinearOperator {
+  multiply(ds: readonly Blocks[], outs: readonly Float64Array[]): Promise<void>;
+  multiplyTransposed(us: readonly Float64Array[], outs: readonly Blocks[]): Promise<void>;
+}
+
+export interface Preconditioner {
+  /** x ≈ (B Bᵀ)⁻¹ x */
+  solve(xs: readonly Float64Array[]): void;
+}
+
+type Iterate = Pick<Projection, 'd' | 'u'>;
+
+/** The vectors of the method for one right-hand side. */
+interface Recurrence {
+  readonly residual: Float64Array;
+  readonly preconditioned: Float64Array;
+  readonly search: Float64Array;
+  readonly image: Float64Array;
+  readonly lifted: Blocks;
+  /** residualᵀ M⁻¹ residual */
+  energy: number;
+  /** The best that has been reached. */
+  kept?: Iterate;
+}
+
+function copy(ws: Workspace, from: Iterate, to: Iterate): void {
+  scale(ws, to.d.all, 1, from.d.all);
+  to.u.set(from.u);
+}
+
+export class ConjugateGradients {
+  private readonly ws: Workspace;
+  private readonly recurrences: Recurrence[];
+
+  constructor(
+    private readonly cone: ProductCone,
+    private readonly m: number,
+    private readonly preconditioner: Preconditioner,
+  ) {
+    const { ws } = cone;
+    this.ws = ws;
+    this.recurrences = [0, 1].map(() => {
+      const [residual, preconditioned, search, image] = [0, 1, 2, 3].map(() => ws.f64(m));
+      return { residual, preconditioned, search, image, lifted: cone.vector(), energy: 0 };
+    });
+  }
+
+  /**
+   * Improves projections whose d is g + Bᵀu. All share the same passes over the data. Returns the steps taken, and
+   * whether they were enough.
+   */
+  async refine(
+    b: LinearOperator,
+    projections: readonly Projection[],
+    wanted: readonly Accuracy[],
+    mostSteps: number,
+  ): Promise<{ steps: number; converged: boolean }> {
+    const { ws } = this;
+    const all = this.recurrences.slice(0, projections.length);
+    await b.multiply(
+      projections.map(({ d }) => d),
+      all.map(({ residual }) => residual),
+    );
+    for (const [k, { residual }] of all.entries()) combine(ws, residual, 1, projections[k].h, -1, residual);
+    this.nextSearches(all, true);
+    const errors = all.map(() => ({ now: 0, least: Number.POSITIVE_INFINITY }));
+    for (let steps = 0; ; steps++) {
+      all.forEach((own, k) => {
+        const error = errors[k];
+        error.now = Math.max(norm(ws, own.residual) / wanted[k].residual, Math.sqrt(own.energy) / wanted[k].direction);
+        if (!(error.now < error.least)) return;
+        error.least = error.now;
+        if (error.now > 1) copy(ws, projections[k], this.keptFor(own));
+      });
+      const open = [...all.keys()].filter((k) => !(errors[k].now <= 1));
+      if (open.length === 0) return { steps, converged: true };
+      const isHealthy = (k: number): boolean => all[k].energy > 0 && Number.isFinite(errors[k].now);
+      if (steps === mostSteps || !open.every(isHealthy)) {
+        // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
+        for (const k of open) if (Number.isFinite(errors[k].least)) copy(ws, this.keptFor(all[k]), projections[k]);
+        return { steps, converged: false };
+      }
+      await this.step(
+        b,
+        open.map((k) => all[k]),
+        open.map((k) => projections[k]),
+      );
+    }
+  }
+
+  private keptFor(own: Recurrence): Iterate {
+    own.kept ??= { d: this.cone.vector(), u: this.ws.f64(this.m) };
+    return own.kept;
+  }
+
+  private async step(b: LinearOperator, open: Recurrence[], projections: Projection[]): Promise<void> {
+    const { ws } = this;
+    const lifted = open.map((own) => own.lifted);
+    await b.multiplyTransposed(
+      open.map(({ search }) => search),
+      lifted,
+    );
+    await b.multiply(
+      lifted,
+      open.map(({ image }) => image),
+    );
+    open.forEach((own, k) => {
+      const length = own.energy / dot(ws, own.lifted.all, own.lifted.all);
+      addScaled(ws, projections[k].u, length, own.search);
+      addScaled(ws, projections[k].d.all, length, own.lifted.all);
+      addScaled(ws, own.residual, -length, own.image);
+    });
+    this.nextSearches(open, false);
+  }
+
+  private nextSearches(open: Recurrence[], first: boolean): void {
+    for (const { residual, preconditioned } of open) preconditioned.set(residual);
+    this.preconditioner.solve(open.map(({ preconditioned }) => preconditioned));
+    for (const own of open) {
+      const energy = dot(this.ws, own.residual, own.preconditioned);
+      if (first) own.search.set(own.preconditioned);
+      else combine(this.ws, own.search, 1, own.preconditioned, energy / own.energy, own.search);
+      own.energy = energy;
+    }
+  }
+}

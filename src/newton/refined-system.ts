@@ -1,0 +1,134 @@
+import type { Blocks } from '../cones/product.js';
+import type { Constraints, ScaledConstraints } from '../constraints/constraints.js';
+import type { Precision } from '../constraints/dense/group.js';
+import { addScaled, combine } from '../linalg/dense/vector.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { ConjugateGradients, type LinearOperator } from './conjugate-gradients.js';
+import type { Factorization, FactorQuality } from './factorization.js';
+import type { Rungs } from './rungs.js';
+import type { Accuracy, NewtonSystem, Projection, Refinement, SystemClock } from './system.js';
+
+/** A rung whose M needs a larger shift than this is too coarse to precondition with. */
+const LARGEST_SHIFT: Record<Precision, number> = { f32: 3e-7, split: 3e-9, f64: 3e-3 };
+/** Pivots of M with a unit diagonal. Above the first, an f64 solve needs no check; below the second, it is no guide. */
+const SAFE_PIVOT = 1e-7;
+const POOR_PIVOT = 1e-10;
+/** After a direction that took more steps than this, one solve on the split rung is no guide either. */
+const MANY_REFINEMENTS = 5;
+const MOST_ESTIMATE_STEPS = 30;
+
+/** Solves with a factor of M, which may be rounded, and refines by conjugate gradients on the exact B Bᵀ. */
+export class RefinedSystem implements NewtonSystem {
+  readonly cost: number;
+  /** Of all Schur matrices formed so far. */
+  flops = 0;
+  private readonly ws: Workspace;
+  private readonly gradients: ConjugateGradients;
+  private exact!: LinearOperator;
+  /** The B that estimates use: the backend's rounded copy on the lower rungs. */
+  private cheap!: LinearOperator;
+  private quality!: FactorQuality;
+  private lastRefinements = 0;
+  private verifies = false;
+
+  constructor(
+    private readonly constraints: Constraints,
+    private readonly factorization: Factorization,
+    private readonly rungs: Rungs,
+    private readonly clock: SystemClock,
+  ) {
+    this.ws = constraints.cone.ws;
+    // Dense data is mostly formed in f32, at twice the speed.
+    this.cost = constraints.flops - constraints.denseFlops / 2 + factorization.flops;
+    this.gradients = new ConjugateGradients(constraints.cone, constraints.count, factorization);
+  }
+
+  async factor(frame: Blocks): Promise<boolean> {
+    const { constraints } = this;
+    const { precision, isLast } = this.rungs;
+    this.flops += constraints.flops;
+    const b = constraints.scaledBy(frame);
+    // On the last rung any shift is worth a try.
+    const quality = await this.factorization.compute(frame, precision, LARGEST_SHIFT[isLast ? 'f64' : precision]);
+    if (!quality) return false;
+    this.quality = quality;
+    this.exact = this.operator(b);
+    this.cheap = precision === 'f64' ? this.exact : this.operator(constraints.rounded(b));
+    return true;
+  }
+
+  async estimate(projections: readonly Projection[], wanted: Accuracy, difference?: Float64Array): Promise<boolean> {
+    // A rounded B would not agree with `difference`.
+    const isDerived = difference !== undefined && this.cheap === this.exact;
+    const multiplied = isDerived ? projections.slice(1) : projections;
+    await this.cheap.multiply(
+      multiplied.map(({ g }) => g),
+      multiplied.map(({ u }) => u),
+    );
+    if (isDerived) combine(this.ws, projections[0].u, 1, projections[1].u, 1, difference);
+    for (const { h, u } of projections) combine(this.ws, u, 1, h, -1, u);
+    this.factorization.solve(projections.map(({ u }) => u));
+    await this.lift(this.cheap, projections);
+    if (!this.hasPoorFactor()) return true;
+    const { steps } = await this.refine(projections, [wanted, wanted], MOST_ESTIMATE_STEPS);
+    return steps < MOST_ESTIMATE_STEPS;
+  }
+
+  async solve(restore: Parameters<NewtonSystem['solve']>[0]): Promise<Refinement> {
+    const { precision, mostSteps, isLast } = this.rungs;
+    const { smallestPivot, shift } = this.quality;
+    const isRounded = precision !== 'f64';
+    if (!isRounded && !this.verifies && shift === 0 && smallestPivot > SAFE_PIVOT) {
+      return { precision, steps: 0, converged: true, isUsable: true, hasMoved: false };
+    }
+    const { projections, wanted } = restore();
+    const { steps, converged } = await this.refine(projections, wanted, mostSteps);
+    return { precision, steps, converged, isUsable: converged || isLast, hasMoved: steps > 0 || isRounded };
+  }
+
+  accept({ steps }: Refinement): void {
+    this.rungs.record(steps);
+    this.lastRefinements = steps;
+  }
+
+  verifyEverySolve(): void {
+    this.verifies = true;
+  }
+
+  escalate(): boolean {
+    return this.rungs.climb();
+  }
+
+  /** Whether one solve with M would be too far off to choose a direction by. */
+  private hasPoorFactor(): boolean {
+    const { smallestPivot, shift } = this.quality;
+    if (this.rungs.precision === 'f64') return smallestPivot < POOR_PIVOT || shift > 0 || this.lastRefinements > 1;
+    return this.rungs.precision === 'split' && this.lastRefinements > MANY_REFINEMENTS;
+  }
+
+  private async refine(
+    projections: readonly Projection[],
+    wanted: readonly Accuracy[],
+    mostSteps: number,
+  ): Promise<{ steps: number; converged: boolean }> {
+    if (this.cheap !== this.exact) await this.lift(this.exact, projections);
+    return this.gradients.refine(this.exact, projections, wanted, mostSteps);
+  }
+
+  /** d = g + Bᵀu */
+  private async lift(b: LinearOperator, projections: readonly Projection[]): Promise<void> {
+    await b.multiplyTransposed(
+      projections.map(({ u }) => u),
+      projections.map(({ d }) => d),
+    );
+    for (const { d, g } of projections) addScaled(this.ws, d.all, 1, g.all);
+  }
+
+  private operator(b: ScaledConstraints): LinearOperator {
+    const { constraints, clock } = this;
+    return {
+      multiply: (ds, outs) => constraints.applyScaled(b, ds, outs).then(clock.checkpoint),
+      multiplyTransposed: (us, outs) => constraints.adjointScaled(b, us, outs).then(clock.checkpoint),
+    };
+  }
+}
