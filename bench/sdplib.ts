@@ -4,7 +4,7 @@
 import { createReadStream, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { describeMachine, markdownTable, type Row } from '../src/cli/bench-table.js';
+import { describeMachine, markdownTable, type TableRow } from '../src/cli/bench-table.js';
 import { LongstepError, type Result, readProblem, solve } from '../src/index.js';
 import { worstError } from '../src/problem/measures/dimacs.js';
 
@@ -40,7 +40,7 @@ function isFalse({ status, objective }: Result, { published, csdp_objective, csd
   return status === 'optimal' && Number(csdp_error) <= 1e-6 && distance > 1e-5;
 }
 
-function summarize(solver: string, scores: Score[]): Row {
+function summarize(solver: string, scores: Score[]): TableRow {
   const counts = THRESHOLDS.map((most) => [
     `≤ ${most.toExponential()}`,
     scores.filter(({ error }) => error <= most).length,

@@ -2,7 +2,7 @@
 //   npm run bench:shaders -- [--order 200] [--rows 1000] [--runs 3] [--variant registers|tiled]
 import { parseArgs } from 'node:util';
 import { Calibration } from '../src/backend/webgpu/calibration.js';
-import { Congruence } from '../src/backend/webgpu/dense/congruence.js';
+import { DeviceCongruence } from '../src/backend/webgpu/dense/congruence.js';
 import { planLayout } from '../src/backend/webgpu/dense/layout.js';
 import { FloatSum } from '../src/backend/webgpu/dense/sums.js';
 import { groupWidth } from '../src/constraints/dense/group.js';
@@ -66,7 +66,7 @@ async function timeShaders(device: GPUDevice, variant: Variant, rate: number): P
   const panel = { ...layout.panels[0], buffer };
   stream.write(data, filled(data.size / 4));
 
-  const congruence = new Congruence(stream, [order], variant, rate);
+  const congruence = new DeviceCongruence(stream, [order], variant, rate);
   const pivots = new Int32Array(order).map((_, i) => order - 1 - i);
   congruence.setFactors([{ lower: Float64Array.from(filled(order * order)), pivots }], 1);
   await report('congruence', variant, panel.rows * order ** 3, async () => {

@@ -9,17 +9,27 @@ const LAYERS =
 const SOURCE = join(ROOT, 'src');
 const layerOf = (file) => LAYERS.indexOf(file.split(sep)[0]);
 
+const { imports: CONDITIONAL } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const FILES = readdirSync(SOURCE, { recursive: true }).filter((file) => file.endsWith('.ts'));
+const textOf = (file) => readFileSync(join(SOURCE, file), 'utf8');
+
+/** A `#` import leads to one file in Node and to another in a browser. Both count. */
+function resolve(file, path) {
+  if (path.startsWith('#'))
+    return Object.values(CONDITIONAL[path]).map((target) => relative(SOURCE, join(ROOT, target)));
+  return [relative(SOURCE, join(SOURCE, dirname(file), path.replace(/\.js$/, '.ts')))];
+}
+
 const imports = new Map(
-  readdirSync(SOURCE, { recursive: true })
-    .filter((file) => file.endsWith('.ts'))
-    .map((file) => {
-      const found = readFileSync(join(SOURCE, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']*)\.js'/g);
-      return [file, [...found].map(([, path]) => relative(SOURCE, join(SOURCE, dirname(file), `${path}.ts`)))];
-    }),
+  FILES.map((file) => {
+    const found = textOf(file).matchAll(/(?:from |import\(?\s*)'([.#][^']*)'/g);
+    return [file, [...found].flatMap(([, path]) => resolve(file, path))];
+  }),
 );
 
 test('imports point down the layers', () => {
-  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('backend', 'open.ts'));
+  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('backend', 'system.ts'));
+  expect(imports.get('index.ts')).toContain(join('engine', 'browser', 'remote.ts'));
   const upward = [...imports].flatMap(([file, targets]) =>
     targets.filter((target) => layerOf(file) < 0 || layerOf(target) < layerOf(file)).map((to) => `${file} → ${to}`),
   );
@@ -35,4 +45,12 @@ test('imports have no cycles', () => {
     done.add(file);
   };
   for (const file of imports.keys()) visit(file, []);
+});
+
+test('each exported type has a name of its own', () => {
+  const names = FILES.flatMap((file) =>
+    [...textOf(file).matchAll(/^export (?:interface|type|class|abstract class) (\w+)/gm)].map(([, name]) => name),
+  );
+  expect(names).toContain('NewtonSystem');
+  expect(names.filter((name, k) => names.indexOf(name) < k)).toEqual([]);
 });

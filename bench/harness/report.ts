@@ -1,12 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeMachine, markdownTable, type Row } from '../../src/cli/bench-table.js';
+import { describeMachine, markdownTable, type TableRow } from '../../src/cli/bench-table.js';
 import type { Result } from '../../src/solver/types.js';
 import { type Bar, barChart } from './chart.js';
 
 export interface Report {
   readonly title: string;
-  readonly tables: Row[][];
+  readonly tables: TableRow[][];
   /** Sentences that draw the figures together. */
   readonly findings: string[];
   readonly chart: { readonly unit: string; readonly bars: Bar[] };
@@ -17,7 +17,7 @@ export interface Report {
 export const mebibytes = (bytes: number | null): number | undefined => (bytes === null ? undefined : bytes / 2 ** 20);
 
 /** A solve's seconds by phase, as columns. Only a GPU is waited for. */
-export function phaseColumns({ gpuWait, ...phases }: Result['seconds']): Row {
+export function phaseColumns({ gpuWait, ...phases }: Result['seconds']): TableRow {
   const all = gpuWait > 0 ? { ...phases, 'GPU wait': gpuWait } : phases;
   return Object.fromEntries(Object.entries(all).map(([phase, seconds]) => [`${phase} s`, seconds]));
 }

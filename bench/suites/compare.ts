@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { figure, type Row } from '../../src/cli/bench-table.js';
+import { figure, type TableRow } from '../../src/cli/bench-table.js';
 import { reportValues } from '../../src/problem/convention.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { measure, worstError } from '../../src/problem/measures/dimacs.js';
@@ -70,7 +70,7 @@ function gigaflops(instance: Instance, iterations: number, seconds: number): num
   return 'file' in instance ? undefined : (iterations * flopsOf(instance)) / seconds / 1e9;
 }
 
-function summaryRow({ instance, solver, answer }: Entry, entries: readonly Entry[]): Row {
+function summaryRow({ instance, solver, answer }: Entry, entries: readonly Entry[]): TableRow {
   const names = { problem: nameOf(instance), solver: labelOf(solver) };
   if (typeof answer === 'string') return { ...names, status: answer };
   const { status, seconds, iterations, objective, optimum, error, peakBytes } = answer;
@@ -90,7 +90,7 @@ function summaryRow({ instance, solver, answer }: Entry, entries: readonly Entry
   };
 }
 
-function phaseRows({ instance, solver, answer }: Entry): Row[] {
+function phaseRows({ instance, solver, answer }: Entry): TableRow[] {
   if (typeof answer === 'string' || !answer.phases) return [];
   const rate = gigaflops(instance, answer.iterations, answer.phases.schur);
   return [

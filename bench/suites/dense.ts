@@ -1,6 +1,6 @@
 // How dense solves answer to more threads, to a GPU, and to size.
 import { availableParallelism } from 'node:os';
-import { figure, type Row } from '../../src/cli/bench-table.js';
+import { figure, type TableRow } from '../../src/cli/bench-table.js';
 import { triangle } from '../../src/problem/packed.js';
 import type { SolverOptions } from '../../src/solver/types.js';
 import type { Bar } from '../harness/chart.js';
@@ -21,7 +21,7 @@ async function run(instance: Generated, label: string, options: SolverOptions, s
   return { ...outcome, instance, label };
 }
 
-function rowOf({ instance, label, status, iterations, error, phases }: Run): Row {
+function rowOf({ instance, label, status, iterations, error, phases }: Run): TableRow {
   return { problem: nameOf(instance), run: label, status, iterations, 'worst error': error, ...phaseColumns(phases) };
 }
 
@@ -33,7 +33,7 @@ export async function threads(settings: Settings): Promise<Report> {
   const most = settings.threads ?? availableParallelism();
   const counts = Array.from({ length: Math.ceil(Math.log2(most)) + 1 }, (_, power) => Math.min(most, 2 ** power));
   const runs: Run[] = [];
-  const rows: Row[] = [];
+  const rows: TableRow[] = [];
   for (const instance of generatedOr(settings, '200x1000')) {
     const first = runs.length;
     for (const count of counts) {

@@ -1,4 +1,4 @@
-import type { Row } from '../../src/cli/bench-table.js';
+import type { TableRow } from '../../src/cli/bench-table.js';
 import { gaussianSource } from '../../src/problem/planted.js';
 import type { Problem } from '../../src/problem/types.js';
 import type { Result } from '../../src/solver/types.js';
@@ -28,7 +28,7 @@ export async function warmStart(settings: Settings): Promise<Report> {
   const { solve } = await loadPackage();
   const options = { backend: 'cpu', tolerance: settings.tolerance, threads: settings.threads } as const;
   const defaults = (['planted', 'tomography'] as const).map((family) => ({ family, ...SIZE, seed: settings.seed }));
-  const rows: Row[] = [];
+  const rows: TableRow[] = [];
   const bars: Bar[] = [];
   for (const instance of settings.generated ?? defaults) {
     const { problem } = await build(instance);

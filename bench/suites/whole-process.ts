@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { figure, type Row } from '../../src/cli/bench-table.js';
+import { figure, type TableRow } from '../../src/cli/bench-table.js';
 import { worstError } from '../../src/problem/measures/dimacs.js';
 import { COMMAND, inTemporaryFolder } from '../harness/package.js';
 import { attempt, medianRun, numberAfter, runProcess } from '../harness/process.js';
@@ -73,7 +73,7 @@ async function timeAll(file: string, folder: string, settings: Settings): Promis
   return { problem: basename(file, '.dat-s'), runs, ratio };
 }
 
-function rowOf({ problem, runs, ratio }: Entry): Row {
+function rowOf({ problem, runs, ratio }: Entry): TableRow {
   const times = Object.entries(runs).map(([name, run]) => [`${name} s`, typeof run === 'string' ? run : run.seconds]);
   const [own, ...peers] = Object.values(runs).map((run) => (typeof run === 'string' ? undefined : run));
   const distance = ({ objective }: Timed): number =>

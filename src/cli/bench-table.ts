@@ -2,7 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { VERSION } from '../generated/version.js';
 
 /** A table's row, by column heading. */
-export type Row = Record<string, string | number | undefined>;
+export type TableRow = Record<string, string | number | undefined>;
 
 /** Three significant digits, or all those before the point. */
 export function figure(value: number): string {
@@ -10,13 +10,13 @@ export function figure(value: number): string {
   return Math.abs(value) < 1e-3 ? value.toExponential(1) : value.toPrecision(3);
 }
 
-function cell(value: Row[string]): string {
+function cell(value: TableRow[string]): string {
   if (typeof value === 'string') return value.replaceAll('|', '\\|');
   return value === undefined || !Number.isFinite(value) ? '' : figure(value);
 }
 
 /** A Markdown table that also reads well as plain text. Columns of numbers are aligned right, and empty ones left out. */
-export function markdownTable(rows: readonly Row[]): string {
+export function markdownTable(rows: readonly TableRow[]): string {
   const headings = [...new Set(rows.flatMap(Object.keys))].filter((heading) => rows.some((row) => cell(row[heading])));
   const columns = headings.map((heading) => {
     const cells = rows.map((row) => cell(row[heading]));

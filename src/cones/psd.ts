@@ -3,7 +3,7 @@ import { cholesky } from '../linalg/dense/cholesky.js';
 import { divideByMeans, lowerHalf, scaleBothSides, scaleLower } from '../linalg/dense/diagonal.js';
 import { eigen } from '../linalg/dense/eigen.js';
 import { smallestEigenvalue, smallestOfProduct } from '../linalg/dense/lanczos.js';
-import { lower, type Matrix, matrix, mirrorLower, scaleRows, transposed } from '../linalg/dense/matrix.js';
+import { lower, type MatrixView, matrix, mirrorLower, scaleRows, transposed } from '../linalg/dense/matrix.js';
 import { multiply } from '../linalg/dense/product.js';
 import { clear, scale } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
@@ -152,12 +152,12 @@ export class PsdCone implements Cone {
     return true;
   }
 
-  private symmetricProduct(out: Float64Array, left: Matrix, right: Matrix): void {
+  private symmetricProduct(out: Float64Array, left: MatrixView, right: MatrixView): void {
     multiply(this.ws, lower(this.view(out)), left, right);
     mirrorLower(this.ws, out, this.degree);
   }
 
-  private view(data: Float64Array): Matrix {
+  private view(data: Float64Array): MatrixView {
     return matrix(data, this.degree);
   }
 

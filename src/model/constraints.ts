@@ -1,5 +1,5 @@
 // Each kind of constraint as coordinates that must lie in a cone.
-import type { Cone } from '../problem/conic/program.js';
+import type { ConicSet } from '../problem/conic/program.js';
 import { describe, invalid } from '../problem/input/fields.js';
 import { positionOf, rowOf, triangle } from '../problem/packed.js';
 import {
@@ -20,7 +20,7 @@ import { stacked } from './layouts.js';
 import { ONE } from './terms.js';
 
 export interface ConicConstraint {
-  readonly cone: Cone;
+  readonly cone: ConicSet;
   /** Its entries, row by row, are the cone's coordinates. */
   readonly coordinates: Affine;
   readonly dualShape: Shape;

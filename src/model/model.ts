@@ -1,6 +1,6 @@
 import type { Problem, SolveOptions } from '../index.js';
 import { checkCones, compile } from '../problem/conic/compile.js';
-import { type Cone, dimension } from '../problem/conic/program.js';
+import { type ConicSet, dimension } from '../problem/conic/program.js';
 import { invalid } from '../problem/input/fields.js';
 import { positionOf, triangle } from '../problem/packed.js';
 import {
@@ -32,7 +32,7 @@ import { monomials } from './terms.js';
 
 /** Variables, constraints and an objective. With no objective, any point that satisfies the constraints is optimal. */
 export class Model {
-  readonly #variables: Cone[] = [];
+  readonly #variables: ConicSet[] = [];
   readonly #constraints: ConicConstraint[] = [];
   readonly #handles: Constraint[] = [];
   #unknowns = 0;
@@ -105,7 +105,7 @@ export class Model {
   }
 
   #declare<K extends Kind>(
-    cone: Cone,
+    cone: ConicSet,
     shape: Shape,
     coordinate = (i: number, j: number): number => i * shape.cols + j,
   ): Expression<K> {

@@ -1,8 +1,8 @@
 // A model's statements as a conic program.
 import {
-  type Cone,
+  type ConicEntries,
   type ConicProgram,
-  type Entries,
+  type ConicSet,
   forEachCoordinate,
   totalDimension,
 } from '../problem/conic/program.js';
@@ -12,14 +12,14 @@ import { ONE } from './terms.js';
 
 export interface Statements {
   /** Coordinate j of these cones is the unknown j + 1, after ONE. */
-  readonly variables: readonly Cone[];
+  readonly variables: readonly ConicSet[];
   readonly constraints: readonly ConicConstraint[];
   readonly sense: ConicProgram['sense'];
   readonly objective: Affine;
 }
 
 /** Sorts the terms of some expressions into coefficients and constants, with a row for each of their entries. */
-function tabulate(expressions: readonly Affine[], weights: Uint8Array): { A: Entries; constant: Float64Array } {
+function tabulate(expressions: readonly Affine[], weights: Uint8Array): { A: ConicEntries; constant: Float64Array } {
   const capacity = expressions.reduce((sum, { terms }) => sum + terms.unknown.length, 0);
   const [row, column, value] = [new Int32Array(capacity), new Int32Array(capacity), new Float64Array(capacity)];
   const constant = new Float64Array(expressions.reduce((sum, { rows, cols }) => sum + rows * cols, 0));

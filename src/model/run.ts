@@ -2,7 +2,7 @@
 import { type Problem, type Result, type SolveOptions, type Status, solve } from '../index.js';
 import { LongstepError } from '../runtime/errors.js';
 
-export interface Outcome {
+export interface ModelOutcome {
   readonly result: Result;
   /** Set if `result` is an improving ray, and the search for a feasible point ended undecided. */
   readonly doubt?: Status;
@@ -24,7 +24,7 @@ function refuseModelSolution(start: unknown): void {
  * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
  * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
  */
-export async function run(problem: Problem, options: SolveOptions = {}): Promise<Outcome> {
+export async function run(problem: Problem, options: SolveOptions = {}): Promise<ModelOutcome> {
   refuseModelSolution(options?.start);
   const result = await solve(problem, options);
   if (result.status !== 'dual-infeasible') return { result };

@@ -6,7 +6,7 @@ import type { Kind, Shape } from './affine.js';
 import type { ConicConstraint } from './constraints.js';
 import { type Expression, ownedAffine } from './expression.js';
 import type { Statements } from './program.js';
-import type { Outcome } from './run.js';
+import type { ModelOutcome } from './run.js';
 import { evaluate, ONE } from './terms.js';
 
 export type Value<K extends Kind> = K extends 'scalar' ? number : K extends 'vector' ? number[] : number[][];
@@ -50,7 +50,7 @@ function shaped<K extends Kind>({ kind, rows, cols }: Shape, entry: (i: number, 
 }
 
 function verdictOf(
-  { result, doubt }: Outcome,
+  { result, doubt }: ModelOutcome,
   sense: Statements['sense'],
 ): Pick<ModelSolution, 'status' | 'message' | 'objective'> {
   const { status, message, objective } = result;
@@ -100,7 +100,7 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
   };
 }
 
-export function solutionOf(snapshot: Snapshot, outcome: Outcome, { x, duals }: ConicPoint): ModelSolution {
+export function solutionOf(snapshot: Snapshot, outcome: ModelOutcome, { x, duals }: ConicPoint): ModelSolution {
   const verdict = verdictOf(outcome, snapshot.sense);
   const { status } = verdict;
   const unavailable = (operation: string) => (): never => {

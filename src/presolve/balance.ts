@@ -3,7 +3,7 @@
 // as one more row and b as one more column. So the result does not depend on the units in which the problem came.
 import { forEachEntry, type PackedBlock, type PackedProblem, type Rows, rowOf, triangle } from '../problem/packed.js';
 import { blockwise, type Reduction } from './reduction.js';
-import { Entries, fitScales, WORTHWHILE } from './scale-fit.js';
+import { fitScales, ScaledEntries, WORTHWHILE } from './scale-fit.js';
 
 /** The data is left as it is unless the scales span this many powers of two, and the fit is worthwhile. */
 const LEAST_SPREAD = 3;
@@ -32,9 +32,9 @@ function looksFull({ type, size }: PackedBlock, values: Float64Array): boolean {
   return true;
 }
 
-function collect({ blocks, b }: PackedProblem, offsets: number[]): Entries {
+function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries {
   const last = offsets[blocks.length];
-  const entries = new Entries(b.length + 1, last + 1);
+  const entries = new ScaledEntries(b.length + 1, last + 1);
   const isSeen = new Uint8Array(b.length + 1);
   blocks.forEach((block, k) => {
     const { size, rows, cost } = block;

@@ -1,9 +1,11 @@
 // Drops constraints that are empty or that follow from others. Where b does not follow in the same way, the dependence
 // proves (P) infeasible.
+
 import { cholesky, pivotedCholesky } from '../linalg/dense/cholesky.js';
 import { lower, matrix, mirrorLower, submatrix } from '../linalg/dense/matrix.js';
 import { solveLowerTransposed } from '../linalg/dense/triangular.js';
-import { combineConstraints, dotProduct, largestMagnitude } from '../problem/operators.js';
+import { dotProduct } from '../linalg/dense/vector.js';
+import { combineConstraints, largestMagnitude } from '../problem/operators.js';
 import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';

@@ -10,7 +10,7 @@ const NOISE = 40;
 const NEGLIGIBLE = 10;
 
 /** Entry e has the size log[e], and is scaled by its row and by two index scales. */
-export class Entries {
+export class ScaledEntries {
   readonly row: number[] = [];
   readonly first: number[] = [];
   readonly second: number[] = [];
@@ -39,7 +39,7 @@ export interface Fit {
 }
 
 /** Alternates between the best row scales and a step toward the best index scales. */
-function leastSquares({ rows, indices, row, first, second, log }: Entries): Fit {
+function leastSquares({ rows, indices, row, first, second, log }: ScaledEntries): Fit {
   const [rowScale, rowSum, rowCount] = [0, 1, 2].map(() => new Float64Array(rows));
   const [scales, sum, count] = [0, 1, 2].map(() => new Float64Array(indices));
   for (let e = 0; e < log.length; e++) {
@@ -72,7 +72,7 @@ function leastSquares({ rows, indices, row, first, second, log }: Entries): Fit 
 }
 
 /** Null if no entry looks like noise. */
-function withoutNoise({ rows, indices, row, first, second, log }: Entries): Entries | null {
+function withoutNoise({ rows, indices, row, first, second, log }: ScaledEntries): ScaledEntries | null {
   const [ofRow, ofIndex] = [rows, indices].map((length) => new Float64Array(length).fill(Number.NEGATIVE_INFINITY));
   for (let e = 0; e < log.length; e++) if (first[e] < indices - 1) ofRow[row[e]] = Math.max(ofRow[row[e]], log[e]);
   for (let e = 0; e < log.length; e++) {
@@ -82,12 +82,12 @@ function withoutNoise({ rows, indices, row, first, second, log }: Entries): Entr
   const isNoise = (size: number, e: number): boolean =>
     size - ofRow[row[e]] < (ofIndex[first[e]] + ofIndex[second[e]]) / 2 - NOISE;
   if (!log.some(isNoise)) return null;
-  const kept = new Entries(rows, indices);
+  const kept = new ScaledEntries(rows, indices);
   for (const [e, size] of log.entries()) if (!isNoise(size, e)) kept.add(row[e], first[e], second[e], size);
   return kept;
 }
 
-function harm({ row, first, second, log }: Entries, { rowScale, scales }: Fit): number {
+function harm({ row, first, second, log }: ScaledEntries, { rowScale, scales }: Fit): number {
   return log.reduce(
     (sum, size, e) => sum + Math.max(-NEGLIGIBLE, size + rowScale[row[e]] + scales[first[e]] + scales[second[e]]) ** 2,
     0,
@@ -95,7 +95,7 @@ function harm({ row, first, second, log }: Entries, { rowScale, scales }: Fit): 
 }
 
 /** A tiny entry may be noise, which would wreck the fit, or a sign of bad units, which is what it is for. Both are tried. */
-export function fitScales(entries: Entries): Fit {
+export function fitScales(entries: ScaledEntries): Fit {
   const whole = leastSquares(entries);
   const clean = withoutNoise(entries);
   const other = clean && leastSquares(clean);

@@ -1,5 +1,6 @@
 // The operators 𝒜 and 𝒜* on the caller's own data, in plain TypeScript. They check answers, so they share nothing
 // with the kernels that find them.
+import { dotProduct } from '../linalg/dense/vector.js';
 import { fullLength, isMatrix, type PackedProblem, packedLength, type Rows, rowOf, triangle } from './packed.js';
 import type { Block } from './types.js';
 
@@ -38,17 +39,6 @@ function packBlock(block: Block, full: Float64Array, offDiagonal = 1): Float64Ar
     }
   }
   return packed;
-}
-
-export function dotProduct(x: Float64Array, y: Float64Array): number {
-  let even = 0;
-  let odd = 0;
-  let i = 1;
-  for (; i < x.length; i += 2) {
-    even += x[i - 1] * y[i - 1];
-    odd += x[i] * y[i];
-  }
-  return even + odd + (i === x.length ? x[i - 1] * y[i - 1] : 0);
 }
 
 export function largestMagnitude(values: Float64Array): number {

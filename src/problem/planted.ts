@@ -1,3 +1,4 @@
+import { dotProduct } from '../linalg/dense/vector.js';
 import { triangle } from './packed.js';
 import type { Problem } from './types.js';
 
@@ -31,12 +32,6 @@ export function gaussianSource(seed: number): (length: number) => Float64Array {
   };
 }
 
-function dot(x: Float64Array, y: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
-  return sum;
-}
-
 function addScaled(y: Float64Array, a: number, x: Float64Array): void {
   for (let i = 0; i < y.length; i++) y[i] += a * x[i];
 }
@@ -44,8 +39,9 @@ function addScaled(y: Float64Array, a: number, x: Float64Array): void {
 /** Makes the vectors orthonormal in place. Gram-Schmidt needs a second round to reach rounding level. */
 function orthonormalize(vectors: Float64Array[]): Float64Array[] {
   vectors.forEach((vector, k) => {
-    for (let step = 0; step < 2 * k; step++) addScaled(vector, -dot(vector, vectors[step % k]), vectors[step % k]);
-    const length = Math.sqrt(dot(vector, vector));
+    for (let step = 0; step < 2 * k; step++)
+      addScaled(vector, -dotProduct(vector, vectors[step % k]), vectors[step % k]);
+    const length = Math.sqrt(dotProduct(vector, vector));
     for (let i = 0; i < vector.length; i++) vector[i] /= length;
   });
   return vectors;
@@ -87,7 +83,7 @@ export function plantedProblem(n: number, m: number, seed: number): Planted {
   const mean = spectrum.subarray(0, rank).reduce((sum, value) => sum + value) / n;
   const offset = spectralSum(basis, (k) => (k < rank ? spectrum[k] : 0) - mean);
   const offsetDoubled = doubled(offset, n);
-  const offsetSquare = dot(offset, offsetDoubled);
+  const offsetSquare = dotProduct(offset, offsetDoubled);
   // I is orthogonal to that too. A[0] is shifted by it past its spectrum, ±2√n, which makes (D) strictly feasible.
   const identity = spectralSum(basis, () => 1);
 
@@ -96,11 +92,11 @@ export function plantedProblem(n: number, m: number, seed: number): Planted {
   const cost = z;
   const A = Array.from(y, (multiplier, i) => {
     const a = gaussian(triangle(n));
-    addScaled(a, -dot(a, offsetDoubled) / offsetSquare, offset);
+    addScaled(a, -dotProduct(a, offsetDoubled) / offsetSquare, offset);
     if (i === 0) addScaled(a, 2 * Math.sqrt(n) + 10, identity);
-    b[i] = dot(a, x);
+    b[i] = dotProduct(a, x);
     addScaled(cost, multiplier, a);
     return [a];
   });
-  return { problem: { blocks: [{ type: 'psd', size: n }], C: [cost], A, b }, optimum: dot(b, y) };
+  return { problem: { blocks: [{ type: 'psd', size: n }], C: [cost], A, b }, optimum: dotProduct(b, y) };
 }

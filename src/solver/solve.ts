@@ -13,7 +13,7 @@ import type { Point } from './point.js';
 import { checkMemory, chooseThreads } from './resources.js';
 import { coldStart, feasibleStart, isFeasible, warmStart } from './start.js';
 import { type Certificate, checkCertificate } from './termination/answer.js';
-import { outcomeOf } from './termination/result.js';
+import { findingsOf } from './termination/result.js';
 import { unboundedRay } from './translation.js';
 import type { Result, SolverOptions } from './types.js';
 
@@ -62,7 +62,7 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
       warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
     }
     return {
-      ...outcomeOf(verdict, problem.convention, settings),
+      ...findingsOf(verdict, problem.convention, settings),
       iterations: history.length,
       history,
       backend: report.backend,

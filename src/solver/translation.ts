@@ -1,7 +1,7 @@
 // Points and rays between the instance and the caller's problem.
+
 import type { Blocks } from '../cones/product.js';
-import { combine, scale } from '../linalg/dense/vector.js';
-import { dotProduct } from '../problem/operators.js';
+import { combine, dotProduct, scale } from '../linalg/dense/vector.js';
 import { zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import type { Instance } from './instance.js';

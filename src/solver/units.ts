@@ -1,8 +1,8 @@
 // The sizes that b and C are scaled to. The start is X = Z = I, so they decide how large it is in the caller's units.
+
 import type { Blocks } from '../cones/product.js';
 import type { Constraints } from '../constraints/constraints.js';
-import { addScaled, norm, scale } from '../linalg/dense/vector.js';
-import { dotProduct } from '../problem/operators.js';
+import { addScaled, dotProduct, norm, scale } from '../linalg/dense/vector.js';
 
 /** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
 const LEAST_REMAINDER = 1e-6;

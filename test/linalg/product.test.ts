@@ -5,22 +5,23 @@ import {
   lower,
   matrix,
   mirrorLower,
-  type Shape,
   scaleRows,
   submatrix,
+  type Triangularity,
   transposed,
 } from '../../src/linalg/dense/matrix.js';
 import { multiply, multiplySymmetric, multiplyVector } from '../../src/linalg/dense/product.js';
 import { gaussian, lowerPart, maxDifference, product, randomSymmetric, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
-const SHAPES: Shape[] = ['full', 'lower', 'upper'];
+const SHAPES: Triangularity[] = ['full', 'lower', 'upper'];
 const ORDERS = [1, 2, 3, 4, 5, 7, 8, 9, 17, 33, 67, 257, 421];
-const inside = (shape: Shape, i: number, j: number) => shape === 'full' || (shape === 'lower' ? j <= i : j >= i);
+const inside = (shape: Triangularity, i: number, j: number) =>
+  shape === 'full' || (shape === 'lower' ? j <= i : j >= i);
 
 describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
   /** A random operand inside a border of NaN, which must be neither used nor changed. */
-  function operand(rows: number, cols: number, shape: Shape, flip: boolean, seed: number) {
+  function operand(rows: number, cols: number, shape: Triangularity, flip: boolean, seed: number) {
     const random = gaussian(rows, cols, seed);
     const values = tabulate(rows, cols, (i, j) => (inside(shape, i, j) ? random[i * cols + j] : 0));
     const data = ws.temp((rows + 2) * (cols + 2)).fill(Number.NaN);
@@ -36,7 +37,7 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
     };
   }
 
-  function checkProduct([rows, inner, cols]: number[], shapes: Shape[], flips: boolean[], beta: number) {
+  function checkProduct([rows, inner, cols]: number[], shapes: Triangularity[], flips: boolean[], beta: number) {
     ws.scope(() => {
       const a = operand(rows, inner, shapes[0], flips[0], 1);
       const b = operand(inner, cols, shapes[1], flips[1], 2);

@@ -6,7 +6,7 @@ import { PackedFactors } from './factors.js';
 import { type Bytes, FLOPS_BETWEEN_CHECKPOINTS, type Panels, panelRows, type Range } from './panels.js';
 
 /** Forms rows of B. */
-export class Congruence {
+export class HostCongruence {
   /** Row i of B is `units[i]` times what its panel holds, which keeps the panels within the range of f32. */
   readonly units: Float64Array;
   private readonly factors: PackedFactors;

@@ -3,7 +3,7 @@ import type { BlockFactor, DenseSchur, Precision } from '../../constraints/dense
 import { clearLower } from '../../linalg/dense/matrix.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { Congruence } from './congruence.js';
+import { HostCongruence } from './congruence.js';
 import { Gram } from './gram.js';
 import { cut, Panels, panelRows, type Range } from './panels.js';
 import { HeavyPart } from './split.js';
@@ -28,7 +28,7 @@ export function createCpuSchur(ws: Workspace, data: DenseRowStore, spareBytes: n
 class CpuSchur {
   private readonly b: Panels;
   private readonly narrowPanels: number;
-  private readonly congruence: Congruence;
+  private readonly congruence: HostCongruence;
   private readonly sums: Gram;
   /** Two vectors with one entry a row, padded to whole panels. */
   private readonly padded: Float64Array[];
@@ -42,7 +42,7 @@ class CpuSchur {
   ) {
     this.narrowPanels = Math.ceil(data.rows / panelRows(4));
     this.b = new Panels(ws, this.narrowPanels * panelRows(4), data.width);
-    this.congruence = new Congruence(ws, data, this.b);
+    this.congruence = new HostCongruence(ws, data, this.b);
     this.sums = new Gram(ws, data.rows, this.congruence.units);
     this.padded = [ws.f64(this.b.paddedRows), ws.f64(this.b.paddedRows)];
   }

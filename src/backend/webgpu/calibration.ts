@@ -2,11 +2,11 @@
 import { GpuFault } from '../../runtime/webgpu/fault.js';
 import type { Variant } from '../../runtime/webgpu/shaders.js';
 import { CommandStream, largestBuffer } from '../../runtime/webgpu/stream.js';
-import { type Layout, planLayout } from './dense/layout.js';
+import { type DeviceLayout, planLayout } from './dense/layout.js';
 import type { Loaded } from './dense/store.js';
 import { FloatSum, flopsPerColumn, IntegerSum, type PanelSum } from './dense/sums.js';
 
-export type SumKind = Variant | 'exact';
+export type ProductKind = Variant | 'exact';
 
 /** The known product is one quad past a tile, and ends in the middle of a tile's depth. */
 const KNOWN_ROWS = 68;
@@ -31,7 +31,7 @@ interface Trial {
 
 const knownEntry = (row: number, column: number): number => ((row * 7 + column * 13 + row * column) % 17) - 8;
 
-function createSum(stream: CommandStream, layout: Layout, kind: SumKind): PanelSum {
+function createSum(stream: CommandStream, layout: DeviceLayout, kind: ProductKind): PanelSum {
   if (kind !== 'exact') return new FloatSum(stream, layout, kind, Infinity);
   const sum = new IntegerSum(stream, layout, Infinity);
   sum.setNorms(new Float64Array(layout.rows).fill(8 * Math.sqrt(layout.width)));
@@ -49,7 +49,7 @@ export class Calibration {
    * The flops a second of one kind of sum, measured the first time that the adapter is seen. Throws a `GpuFault`
    * unless the device first gets a product of small integers exactly right.
    */
-  async rate(kind: SumKind): Promise<number> {
+  async rate(kind: ProductKind): Promise<number> {
     await this.vouch(kind);
     const key = `${kind} ${this.adapter}`;
     const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
@@ -57,7 +57,7 @@ export class Calibration {
     return rate;
   }
 
-  private vouch(kind: SumKind): Promise<void> {
+  private vouch(kind: ProductKind): Promise<void> {
     return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
       const { rows } = panel;
       const gram = new Float64Array(rows * rows);
@@ -74,7 +74,7 @@ export class Calibration {
   }
 
   private async withTrial<T>(
-    kind: SumKind,
+    kind: ProductKind,
     rows: number,
     columns: number,
     terms: number,

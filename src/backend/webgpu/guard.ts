@@ -7,6 +7,7 @@
 import type { DenseRowStore } from '../../constraints/dense/data.js';
 import type { BlockFactor, DenseGroup } from '../../constraints/dense/group.js';
 import { multiplySymmetric } from '../../linalg/dense/product.js';
+import { dotProduct } from '../../linalg/dense/vector.js';
 import { triangle } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { GpuFault } from '../../runtime/webgpu/fault.js';
@@ -24,18 +25,11 @@ function demand(error: number, tolerance: number, what: string): void {
   if (!(Math.abs(error) <= tolerance)) throw new GpuFault(`the device returned wrong numbers for ${what}`);
 }
 
-/** The product of x with the part of y from `offset` on. */
-function dot(x: Float64Array, y: Float64Array, offset = 0): number {
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[offset + i];
-  return sum;
-}
-
 function rowProduct({ orders, matrices, scales }: DenseGroup, row: number, vector: Float64Array): number {
   let sum = 0;
   for (let block = 0, at = 0; block < orders.length; at += triangle(orders[block++])) {
     const matrix = matrices[block][row];
-    if (matrix) sum += dot(matrix, vector, at);
+    if (matrix) sum += dotProduct(matrix, vector.subarray(at));
   }
   return scales[row] * sum;
 }
@@ -44,7 +38,7 @@ function rowProduct({ orders, matrices, scales }: DenseGroup, row: number, vecto
 function timesFactor({ lower, pivots }: BlockFactor, scale: number, x: Float64Array): Float64Array {
   const n = x.length;
   const out = new Float64Array(n);
-  for (let i = 0; i < n; i++) out[pivots[i]] = scale * dot(x.subarray(0, i + 1), lower, i * n);
+  for (let i = 0; i < n; i++) out[pivots[i]] = scale * dotProduct(x.subarray(0, i + 1), lower.subarray(i * n));
   return out;
 }
 
@@ -135,7 +129,11 @@ export class Guard {
   /** wᵀ(B v) = (Bᵀ w)ᵀ v */
   checkProduct(vector: Float64Array, result: Float64Array): void {
     const tolerance = VECTOR_TOLERANCE * Math.sqrt(this.weights.length) * safeNorm(vector);
-    demand(dot(this.weights, result) - dot(this.weightsImage, vector), tolerance, 'a product with a vector');
+    demand(
+      dotProduct(this.weights, result) - dotProduct(this.weightsImage, vector),
+      tolerance,
+      'a product with a vector',
+    );
   }
 
   /** pᵀ(Bᵀ u) = (B p)ᵀ u */
@@ -143,7 +141,7 @@ export class Guard {
     const sizes = this.norms.map((norm, i) => norm * Math.abs(vector[i]));
     // The second term is for rows so alike that their rounding errors add up.
     const tolerance = VECTOR_TOLERANCE * (safeNorm(sizes) + sizes.reduce((sum, size) => sum + size) / 64);
-    demand(dot(this.probe, result) - dot(this.probeImage, vector), tolerance, 'a product with a vector');
+    demand(dotProduct(this.probe, result) - dotProduct(this.probeImage, vector), tolerance, 'a product with a vector');
   }
 
   /** Entries of either sign, between ½ and 1 in size so that no part of a result goes unseen. By xorshift. */

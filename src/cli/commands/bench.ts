@@ -8,7 +8,7 @@ import { listAdapters } from '../../runtime/webgpu/devices.js';
 import { solveProblem } from '../../solver/solve.js';
 import type { Result } from '../../solver/types.js';
 import { numberFlag, parseArguments } from '../arguments.js';
-import { describeMachine, figure, markdownTable, type Row } from '../bench-table.js';
+import { describeMachine, figure, markdownTable, type TableRow } from '../bench-table.js';
 import { CommandError } from '../process.js';
 
 const USAGE = `Usage: longstep bench [--seconds S]
@@ -69,7 +69,7 @@ async function race(backends: Backend[], seconds: number): Promise<Run[]> {
   return runs;
 }
 
-function rowOf({ n, backend, result, error }: Run, runs: readonly Run[]): Row {
+function rowOf({ n, backend, result, error }: Run, runs: readonly Run[]): TableRow {
   const { status, iterations, seconds, gpuShare } = result;
   const cpu = runs.find((run) => run.n === n && run.backend === 'cpu')?.result;
   const comparable = cpu?.status === 'optimal' && status === 'optimal';

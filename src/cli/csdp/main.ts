@@ -13,7 +13,7 @@ import { prepareOutput } from '../output.js';
 import { abortOnInterrupt, describeFailure, runCommand } from '../process.js';
 import { movedInside } from './interior.js';
 import { type Parameters, readParameters } from './params.js';
-import { csdpVerdict, iterationLine, type Verdict } from './report.js';
+import { type CsdpVerdict, csdpVerdict, iterationLine } from './report.js';
 
 const BANNER = `longstep-csdp ${VERSION}, in place of CSDP 6.2.0`;
 const USAGE = `${BANNER}\n \nUsage: \n\nlongstep-csdp <input problem> [<final solution>] [<initial solution>]`;
@@ -57,7 +57,7 @@ async function conclude(
   problem: PackedProblem,
   solved: Result,
   parameters: Parameters,
-): Promise<Verdict & { result: Result }> {
+): Promise<CsdpVerdict & { result: Result }> {
   const judged = (result: Result) => ({ result, ...csdpVerdict(problem, result, parameters) });
   const asSolved = judged(solved);
   const inside = judged(await movedInside(problem, solved));

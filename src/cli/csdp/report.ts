@@ -1,12 +1,14 @@
 // A result in csdp's terms: its measures, its return codes and its lines, trailing spaces included.
+
 import { exponential } from '../../formats/sdpa/solution.js';
+import { dotProduct } from '../../linalg/dense/vector.js';
 import { errorScales } from '../../problem/measures/dimacs.js';
-import { applyConstraints, costOf, dotProduct, dualResidualNorm, squaredNorm } from '../../problem/operators.js';
+import { applyConstraints, costOf, dualResidualNorm, squaredNorm } from '../../problem/operators.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Iteration, Result } from '../../solver/types.js';
 import type { Parameters } from './params.js';
 
-export interface Verdict {
+export interface CsdpVerdict {
   readonly code: number;
   readonly lines: string[];
 }
@@ -23,12 +25,12 @@ export function iterationLine({ iteration, step, objective, dualObjective }: Ite
   return `Iter: ${String(iteration).padStart(2)} Ap: ${length} Pobj: ${signed(objective)} Ad: ${length} Dobj: ${signed(dualObjective)} `;
 }
 
-function infeasible(side: 'primal' | 'dual', proof: string): Verdict {
+function infeasible(side: 'primal' | 'dual', proof: string): CsdpVerdict {
   const lines = [`Declaring ${side} infeasibility.`, `Success: SDP is ${side} infeasible`];
   return { code: side === 'primal' ? 1 : 2, lines: [...lines, `Certificate of ${side} infeasibility: ${proof}`] };
 }
 
-function certificateVerdict(problem: PackedProblem, { status, X, y, Z }: Result): Verdict {
+function certificateVerdict(problem: PackedProblem, { status, X, y, Z }: Result): CsdpVerdict {
   if (status === 'primal-infeasible') {
     const [cost, norm] = [-dotProduct(problem.b, y), dualResidualNorm(problem, y, Z, 0)];
     return infeasible('primal', `a'*y=${exponential(cost, 5)}, ||A'(y)-Z||=${exponential(norm, 5)}`);
@@ -48,7 +50,7 @@ function relativeResiduals(problem: PackedProblem, { errors }: Result): { primal
   };
 }
 
-function statusLines(excess: number, { status, message }: Result): Verdict {
+function statusLines(excess: number, { status, message }: Result): CsdpVerdict {
   if (excess <= 1) return { code: 0, lines: ['Success: SDP solved'] };
   if (excess <= PARTIAL && status !== 'aborted') {
     return { code: 3, lines: ['Partial Success: SDP solved with reduced accuracy'] };
@@ -59,7 +61,7 @@ function statusLines(excess: number, { status, message }: Result): Verdict {
 }
 
 /** The result must be in csdp's convention. */
-export function csdpVerdict(problem: PackedProblem, result: Result, parameters: Parameters): Verdict {
+export function csdpVerdict(problem: PackedProblem, result: Result, parameters: Parameters): CsdpVerdict {
   if (result.certificateError !== null) return certificateVerdict(problem, result);
   const { axtol, atytol, objtol, usexzgap } = parameters;
   const { primal, dual } = relativeResiduals(problem, result);

@@ -1,7 +1,7 @@
 // Constraints whose matrix in a block is ±aaᵀ. In V-space that is ±ppᵀ with p = L_dᵀa, so they cost n² each instead of
 // n³, and avoid the cancellation in aᵀWa that ruins M when the constraint forces X to be singular.
 import type { Blocks } from '../../cones/product.js';
-import { lower, type Matrix, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
+import { lower, type MatrixView, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../../linalg/dense/product.js';
 import { dot, scale } from '../../linalg/dense/vector.js';
 import { forEachEntry, type PackedBlock, positionOf, rowOf, type SparseRows, triangle } from '../../problem/packed.js';
@@ -197,7 +197,7 @@ export class RankOnePart implements ConstraintPart {
   }
 
   /** Each of the rows times a square matrix, in temporary memory. */
-  private times(rows: Float64Array, right: Matrix): Float64Array {
+  private times(rows: Float64Array, right: MatrixView): Float64Array {
     const { ws, n } = this;
     const count = this.constraints.length;
     const out = ws.temp(count * n);

@@ -3,7 +3,7 @@ import { LongstepError } from '../../runtime/errors.js';
 import type { Iteration } from '../../solver/types.js';
 import { DeviceHost } from './device-host.js';
 import { Link } from './link.js';
-import type { Call, Control, Outcome, Request } from './protocol.js';
+import type { Call, CallOutcome, Control, Request } from './protocol.js';
 import { acquireWorker, releaseWorker, workerFailure } from './workers.js';
 
 /** What stays on the page. If one of the functions throws, the call ends at once with that error. */
@@ -14,9 +14,13 @@ export interface Services {
   device?: GPUDevice;
 }
 
-type WorkerLink = Link<unknown, Request | Outcome>;
+type WorkerLink = Link<unknown, Request | CallOutcome>;
 
-async function converse(link: WorkerLink, call: Call, { onIteration, nextChunk, signal }: Services): Promise<Outcome> {
+async function converse(
+  link: WorkerLink,
+  call: Call,
+  { onIteration, nextChunk, signal }: Services,
+): Promise<CallOutcome> {
   await link.send(call);
   for (;;) {
     const message = await link.receive();
@@ -28,7 +32,7 @@ async function converse(link: WorkerLink, call: Call, { onIteration, nextChunk, 
   }
 }
 
-function settle(outcome: Outcome): unknown {
+function settle(outcome: CallOutcome): unknown {
   if (outcome.kind === 'value') return outcome.value;
   if (outcome.kind === 'refusal') throw new LongstepError(outcome.code, outcome.message, outcome.place);
   throw Object.assign(new Error(outcome.message), { name: outcome.name, stack: outcome.stack });
@@ -53,7 +57,7 @@ export async function callWorker(call: Call, services: Services): Promise<unknow
   post({ kind: 'call', port: port2, device: host?.lent }, host ? [port2, host.lent.port] : [port2]);
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
-  let outcome: Outcome | undefined;
+  let outcome: CallOutcome | undefined;
   try {
     outcome = await Promise.race([converse(new Link(port1), call, services), failureOf(worker)]);
     return settle(outcome);

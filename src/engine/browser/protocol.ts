@@ -20,7 +20,7 @@ export type Call =
 /** What the worker asks of the page. The answers are whether the signal has aborted, and the next bytes, if any. */
 export type Request = { kind: 'iteration'; iteration: Iteration } | { kind: 'chunk' };
 
-export type Outcome =
+export type CallOutcome =
   | { kind: 'value'; value: unknown }
   | { kind: 'refusal'; code: ErrorCode; message: string; place: ErrorPlace }
   | { kind: 'crash'; name: string; message: string; stack?: string };

@@ -11,9 +11,9 @@ import { readStart, type SolveOptions } from '../options.js';
 import type { LentDevice } from './device-protocol.js';
 import { borrowDevice } from './device-proxy.js';
 import { Link } from './link.js';
-import type { Call, Content, Control, Outcome, Request } from './protocol.js';
+import type { Call, CallOutcome, Content, Control, Request } from './protocol.js';
 
-type PageLink = Link<Request | Outcome, unknown>;
+type PageLink = Link<Request | CallOutcome, unknown>;
 
 async function ask(link: PageLink, request: Request): Promise<unknown> {
   await link.send(request);
@@ -66,7 +66,7 @@ async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice)
   }
 }
 
-function describeFailure(error: unknown): Outcome {
+function describeFailure(error: unknown): CallOutcome {
   if (error instanceof LongstepError) {
     const { code, message, field, file, line } = error;
     return { kind: 'refusal', code, message, place: { field, file, line } };
@@ -87,7 +87,7 @@ self.onmessage = async ({ data }: MessageEvent<Control>): Promise<void> => {
   controller = new AbortController();
   const link: PageLink = new Link(data.port);
   const outcome = await perform(link, controller.signal, data.device).then(
-    (value): Outcome => ({ kind: 'value', value }),
+    (value): CallOutcome => ({ kind: 'value', value }),
     describeFailure,
   );
   await link.send(outcome);

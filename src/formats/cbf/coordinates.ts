@@ -1,5 +1,5 @@
 // The sections of a CBF file that list coefficients. Each line becomes one entry (row, column, value).
-import type { Entries } from '../../problem/conic/program.js';
+import type { ConicEntries } from '../../problem/conic/program.js';
 import { MAX_DATA_BYTES } from '../../problem/limits.js';
 import { positionOf } from '../../problem/packed.js';
 import { dataLimitError } from '../io/entries.js';
@@ -54,7 +54,7 @@ function findRepeat(row: Int32Array, column: Int32Array, structure: Structure): 
   return undefined;
 }
 
-class Section implements Entries {
+class Section implements ConicEntries {
   row = new Int32Array(0);
   column = new Int32Array(0);
   value = new Float64Array(0);
@@ -151,7 +151,7 @@ export async function readCoordinates(
   keyword: string,
   addressing: Addressing,
   held: number,
-): Promise<Entries> {
+): Promise<ConicEntries> {
   const count = lastNumber(scanner, `the number of entries of ${keyword}`, 0);
   const need = ENTRY_BYTES * (held + count);
   if (need > MAX_DATA_BYTES) throw dataLimitError(scanner.place, need);

@@ -1,7 +1,7 @@
 // The Conic Benchmark Format: the part of versions 1 to 4 with linear, second-order and PSD cones.
 
 import { compile } from '../../problem/conic/compile.js';
-import type { ConicProgram, Entries } from '../../problem/conic/program.js';
+import type { ConicEntries, ConicProgram } from '../../problem/conic/program.js';
 import type { Problem } from '../../problem/types.js';
 import { checkAt, fileError, quote } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
@@ -24,7 +24,7 @@ const REFUSED_SECTIONS = new Map([
 interface Contents extends Structure {
   sense?: ConicProgram['sense'];
   offset: number;
-  readonly lists: (Addressing & Entries)[];
+  readonly lists: (Addressing & ConicEntries)[];
 }
 
 /** Reads a section from its header line on. */
@@ -102,13 +102,13 @@ async function readSections(scanner: Scanner, contents: Contents): Promise<Map<s
   return seen;
 }
 
-function scatter(length: number, lists: readonly Entries[], index: 'row' | 'column'): Float64Array {
+function scatter(length: number, lists: readonly ConicEntries[], index: 'row' | 'column'): Float64Array {
   const vector = new Float64Array(length);
   for (const list of lists) for (let e = 0; e < list.value.length; e++) vector[list[index][e]] = list.value[e];
   return vector;
 }
 
-function joined(lists: readonly Entries[]): Entries {
+function joined(lists: readonly ConicEntries[]): ConicEntries {
   if (lists.length === 1) return lists[0];
   const count = lists.reduce((sum, { value }) => sum + value.length, 0);
   const all = { row: new Int32Array(count), column: new Int32Array(count), value: new Float64Array(count) };

@@ -1,7 +1,7 @@
 // The sections of a CBF file that declare variables and constraints.
 
 import { checkCones } from '../../problem/conic/compile.js';
-import { type Cone, type ConeType, dimension } from '../../problem/conic/program.js';
+import { type ConeType, type ConicSet, dimension } from '../../problem/conic/program.js';
 import { checkAt, quote } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
 import { lastNumber, requireContent, wholeNumber } from './lines.js';
@@ -27,7 +27,7 @@ const OTHER_CONES: readonly (readonly [RegExp, string])[] = [
 
 /** The variables or the constraints, with their coordinates numbered in the order of declaration. */
 export class Side {
-  readonly cones: Cone[] = [];
+  readonly cones: ConicSet[] = [];
   length = 0;
   firstScalar = 0;
   scalars = 0;
@@ -38,7 +38,7 @@ export class Side {
     readonly keyword: 'VAR' | 'CON',
   ) {}
 
-  add(cone: Cone): void {
+  add(cone: ConicSet): void {
     if (cone.type === 'psd') this.matrices.push({ first: this.length, order: cone.size });
     else this.scalars += cone.size;
     this.cones.push(cone);

@@ -1,10 +1,10 @@
 // Tells a dense SDPA file from a sparse one by the first lines of its body.
 import { denseLength } from './dense.js';
 import type { Header } from './header.js';
-import { ENTRY_LENGTH, type Row } from './lines.js';
+import { ENTRY_LENGTH, type NumberLine } from './lines.js';
 import { entryFault } from './sparse.js';
 
-function areDistinctEntries(header: Header, rows: readonly Row[]): boolean {
+function areDistinctEntries(header: Header, rows: readonly NumberLine[]): boolean {
   const seen = new Set<string>();
   for (const { numbers } of rows) {
     if (numbers.length % ENTRY_LENGTH !== 0) return false;
@@ -18,14 +18,14 @@ function areDistinctEntries(header: Header, rows: readonly Row[]): boolean {
 }
 
 /** Allows for the faults of a sparse file: an index out of range, a lost value, a decimal comma. */
-function resemblesEntry({ numbers }: Row): boolean {
+function resemblesEntry({ numbers }: NumberLine): boolean {
   const indices = numbers.subarray(0, 4);
   if (Math.abs(numbers.length - ENTRY_LENGTH) > 2 || (numbers[1] === 0 && numbers.at(-1) === 0)) return false;
   return indices.every((x) => Number.isInteger(x) && x >= 0);
 }
 
 /** Whether each line is one row of a dense block, or one whole block or matrix. */
-function fitsDenseRows({ blocks }: Header, rows: readonly Row[]): boolean {
+function fitsDenseRows({ blocks }: Header, rows: readonly NumberLine[]): boolean {
   let block = 0;
   let rowsDone = 0;
   for (const { numbers } of rows) {
@@ -43,7 +43,7 @@ function fitsDenseRows({ blocks }: Header, rows: readonly Row[]): boolean {
 }
 
 /** `rows` are the first lines of the body, or all of them if `whole`. */
-export function isDense(header: Header, rows: readonly Row[], whole: boolean): boolean {
+export function isDense(header: Header, rows: readonly NumberLine[], whole: boolean): boolean {
   if (areDistinctEntries(header, rows)) return false;
   if (2 * rows.filter(resemblesEntry).length < rows.length) return true;
   // A faulty sparse file, unless it is a dense one of small whole numbers in every detail.

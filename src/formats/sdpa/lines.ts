@@ -7,7 +7,7 @@ export const SEPARATORS = ',;(){}[]=';
 export const ENTRY_LENGTH = 5;
 
 /** The numbers of one line. */
-export interface Row {
+export interface NumberLine {
   readonly line: number;
   readonly numbers: Float64Array;
   /** Whether a comma stands between two digits, which may explain a count that is too high. */

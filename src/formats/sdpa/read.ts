@@ -4,14 +4,14 @@ import type { Scanner } from '../io/scanner.js';
 import { DenseBody } from './dense.js';
 import { readHeader } from './header.js';
 import { isDense } from './layout.js';
-import { hasComma, isComment, nextDataLine, type Row, readDataLine, SEPARATORS } from './lines.js';
+import { hasComma, isComment, type NumberLine, nextDataLine, readDataLine, SEPARATORS } from './lines.js';
 import { SparseBody } from './sparse.js';
 
 /** How many numbers of the body decide between sparse and dense. */
 const SAMPLE_NUMBERS = 1000;
 
-async function readSample(scanner: Scanner): Promise<{ rows: Row[]; whole: boolean }> {
-  const rows: Row[] = [];
+async function readSample(scanner: Scanner): Promise<{ rows: NumberLine[]; whole: boolean }> {
+  const rows: NumberLine[] = [];
   for (let total = 0; total < SAMPLE_NUMBERS; ) {
     if (!(await nextDataLine(scanner))) return { rows, whole: true };
     const count = readDataLine(scanner, 'a number');

@@ -1,5 +1,5 @@
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { lower, type Matrix, matrix, submatrix, transposed } from './matrix.js';
+import { lower, type MatrixView, matrix, submatrix, transposed } from './matrix.js';
 import { multiply } from './product.js';
 import { BLOCK_ORDER, solveLower } from './triangular.js';
 
@@ -12,7 +12,7 @@ function stepWidth(remaining: number): number {
 }
 
 /** Subtracts the finished columns `from` to `to` of the factor from the rest of the matrix. */
-function updateRest(ws: Workspace, a: Matrix, from: number, to: number): void {
+function updateRest(ws: Workspace, a: MatrixView, from: number, to: number): void {
   const rest = a.rows - to;
   const columns = submatrix(a, to, from, rest, to - from);
   multiply(ws, lower(submatrix(a, to, to, rest, rest)), columns, transposed(columns), -1, 1);

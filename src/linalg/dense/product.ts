@@ -1,6 +1,6 @@
 import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { type Matrix, transposed } from './matrix.js';
+import { type MatrixView, transposed } from './matrix.js';
 
 /** With no size above this, packing costs more than it saves. */
 const UNPACKED_SIZE = 10;
@@ -12,7 +12,7 @@ const MIN_HEIGHT = 32;
 /** A matrix-vector product waits for memory: each entry takes about as long as this many flops. */
 const FLOPS_PER_ENTRY = 4;
 
-function shapeBits({ shape }: Matrix): number {
+function shapeBits({ shape }: MatrixView): number {
   if (shape === 'full') return 0;
   return shape === 'lower' ? 1 : 2;
 }
@@ -22,7 +22,7 @@ function shapeBits({ shape }: Matrix): number {
  * operands cost nothing. Of a triangular c only that triangle is computed, and the other may be spoiled near the
  * diagonal.
  */
-export function multiply(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha = 1, beta = 0): void {
+export function multiply(ws: Workspace, c: MatrixView, a: MatrixView, b: MatrixView, alpha = 1, beta = 0): void {
   if (c.colStride !== 1) {
     multiply(ws, transposed(c), transposed(b), transposed(a), alpha, beta);
   } else if (Math.max(c.rows, c.cols, a.cols) <= UNPACKED_SIZE) {
@@ -39,7 +39,7 @@ export function multiply(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha =
   }
 }
 
-function multiplyPacked(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha: number, beta: number): void {
+function multiplyPacked(ws: Workspace, c: MatrixView, a: MatrixView, b: MatrixView, alpha: number, beta: number): void {
   const { rows, cols } = c;
   if (rows === 0 || cols === 0) return;
   const shapes = shapeBits(a) | (shapeBits(b) << 2) | (shapeBits(c) << 4);
@@ -61,7 +61,14 @@ function multiplyPacked(ws: Workspace, c: Matrix, a: Matrix, b: Matrix, alpha: n
 }
 
 /** y = alpha a x + beta y, where y does not overlap x, and is not read if beta is 0. */
-export function multiplyVector(ws: Workspace, y: Float64Array, a: Matrix, x: Float64Array, alpha = 1, beta = 0): void {
+export function multiplyVector(
+  ws: Workspace,
+  y: Float64Array,
+  a: MatrixView,
+  x: Float64Array,
+  alpha = 1,
+  beta = 0,
+): void {
   const { rows, cols } = a;
   const share = shareOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols));
   // biome-ignore format: one line an operand

@@ -1,13 +1,13 @@
 import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { type Matrix, matrix, submatrix, transposed } from './matrix.js';
+import { type MatrixView, matrix, submatrix, transposed } from './matrix.js';
 import { multiply, multiplyVector } from './product.js';
 
 /** The largest triangle that the kernels' scratch memory holds. */
 export const BLOCK_ORDER = 256;
 
 /** x = l⁻¹ x, or l⁻ᵀ x if `backward`, which is the same solve with lᵀ and x read from their last rows up. */
-function solveBlock(ws: Workspace, l: Matrix, x: Matrix, backward: boolean): void {
+function solveBlock(ws: Workspace, l: MatrixView, x: MatrixView, backward: boolean): void {
   const { rows: n, cols } = x;
   const share = shareOf(cols, taskCount(ws, n * n * cols));
   const last = backward ? n - 1 : 0;
@@ -21,7 +21,7 @@ function solveBlock(ws: Workspace, l: Matrix, x: Matrix, backward: boolean): voi
   );
 }
 
-function solve(ws: Workspace, l: Matrix, x: Matrix, backward: boolean): void {
+function solve(ws: Workspace, l: MatrixView, x: MatrixView, backward: boolean): void {
   const { rows: n, cols } = x;
   if (n <= BLOCK_ORDER) {
     solveBlock(ws, l, x, backward);
@@ -44,12 +44,12 @@ function solve(ws: Workspace, l: Matrix, x: Matrix, backward: boolean): void {
 }
 
 /** x = l⁻¹ x, for a full x. Only the lower triangle of l is used. */
-export function solveLower(ws: Workspace, l: Matrix, x: Matrix): void {
+export function solveLower(ws: Workspace, l: MatrixView, x: MatrixView): void {
   solve(ws, l, x, false);
 }
 
 /** x = l⁻ᵀ x, for a full x. Only the lower triangle of l is used. */
-export function solveLowerTransposed(ws: Workspace, l: Matrix, x: Matrix): void {
+export function solveLowerTransposed(ws: Workspace, l: MatrixView, x: MatrixView): void {
   solve(ws, l, x, true);
 }
 

@@ -11,6 +11,18 @@ export function dot(ws: Workspace, x: Float64Array, y: Float64Array): number {
   return ws.kernels.sumEntries(tasks, ws.scratch);
 }
 
+/** `dot` for arrays that need not be in a workspace. y may be the longer. */
+export function dotProduct(x: Float64Array, y: Float64Array): number {
+  let even = 0;
+  let odd = 0;
+  let i = 1;
+  for (; i < x.length; i += 2) {
+    even += x[i - 1] * y[i - 1];
+    odd += x[i] * y[i];
+  }
+  return even + odd + (i === x.length ? x[i - 1] * y[i - 1] : 0);
+}
+
 export function norm(ws: Workspace, x: Float64Array): number {
   return Math.sqrt(dot(ws, x, x));
 }

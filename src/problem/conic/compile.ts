@@ -2,8 +2,8 @@ import { checkSize } from '../limits.js';
 import type { Convention, Problem, Solution } from '../types.js';
 import { assemble } from './data.js';
 import { dualEquations, factorWork, type Plan, plan, primalEquations } from './equations.js';
-import { blocksOf, type Layout, layOut, signOf } from './layout.js';
-import { type Cone, type ConicPoint, type ConicProgram, forEachCoordinate, totalDimension } from './program.js';
+import { blocksOf, type ConicLayout, layOut, signOf } from './layout.js';
+import { type ConicPoint, type ConicProgram, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
 
 export interface CompiledProgram {
   readonly problem: Problem;
@@ -12,23 +12,23 @@ export interface CompiledProgram {
 }
 
 /** Refuses cones that could not be solved in either form, before anything is allocated for them. */
-export function checkCones(cones: readonly Cone[]): void {
+export function checkCones(cones: readonly ConicSet[]): void {
   const unconstrained = totalDimension(cones.filter(({ type }) => type === 'free' || type === 'zero'));
   checkSize(blocksOf(cones, unconstrained), 0);
 }
 
-function entryAt({ blocks, slots }: Layout, parts: readonly Float64Array[], slot: number): number {
+function entryAt({ blocks, slots }: ConicLayout, parts: readonly Float64Array[], slot: number): number {
   const k = slots.block[slot];
   return parts[k][blocks[k].type === 'psd' ? slots.row[slot] * blocks[k].size + slots.col[slot] : slots.row[slot]];
 }
 
-function unknownsOf(layout: Layout, { X }: Solution): Float64Array {
+function unknownsOf(layout: ConicLayout, { X }: Solution): Float64Array {
   const { factor, unknownSlot } = layout;
   return factor.map((scale, j) => (unknownSlot[j] < 0 ? 0 : scale * entryAt(layout, X, unknownSlot[j])));
 }
 
 /** Taken from Z wherever a row has a slack, since Z lies in its cone and y only nearly does. */
-function multipliersOf({ equations }: Plan, layout: Layout, { y, Z }: Solution): Float64Array {
+function multipliersOf({ equations }: Plan, layout: ConicLayout, { y, Z }: Solution): Float64Array {
   const multipliers = new Float64Array(equations.rhs.length);
   forEachCoordinate(equations.slacks, (r, type) => {
     if (type === 'zero') multipliers[r] = -equations.slackSign * y[layout.constraint[r]];

@@ -3,7 +3,7 @@
 import { packedLength } from '../packed.js';
 import type { Block, BlockTriplets, Problem } from '../types.js';
 import type { Plan } from './equations.js';
-import { type Layout, signOf, weightOf } from './layout.js';
+import { type ConicLayout, signOf, weightOf } from './layout.js';
 import { forEachCoordinate } from './program.js';
 
 type Visit = (constraint: number, slot: number, value: number) => void;
@@ -12,7 +12,7 @@ const TRIPLET_BYTES = 20;
 const VIEW_BYTES = 100;
 
 /** What turns a coefficient of each unknown into an entry of its slot. */
-function gainsOf({ equations }: Plan, { slots, unknownSlot, factor }: Layout): Float64Array {
+function gainsOf({ equations }: Plan, { slots, unknownSlot, factor }: ConicLayout): Float64Array {
   const gains = new Float64Array(factor.length);
   forEachCoordinate(equations.unknowns, (j, _type, weight) => {
     if (unknownSlot[j] >= 0) gains[j] = factor[j] * (weight / weightOf(slots, unknownSlot[j]));
@@ -20,7 +20,7 @@ function gainsOf({ equations }: Plan, { slots, unknownSlot, factor }: Layout): F
   return gains;
 }
 
-function forEachNonzero({ equations }: Plan, layout: Layout, gains: Float64Array, visit: Visit): void {
+function forEachNonzero({ equations }: Plan, layout: ConicLayout, gains: Float64Array, visit: Visit): void {
   const { unknownSlot, slackSlot, constraint } = layout;
   const { row, column, value } = equations.M;
   for (let e = 0; e < value.length; e++) {
@@ -42,7 +42,7 @@ function splitByBlock(blocks: readonly Block[], values: Float64Array): Float64Ar
   });
 }
 
-function denseMatrices({ blocks, slots }: Layout, m: number, nonzeros: (visit: Visit) => void): Float64Array[][] {
+function denseMatrices({ blocks, slots }: ConicLayout, m: number, nonzeros: (visit: Visit) => void): Float64Array[][] {
   const matrices = Array.from({ length: m }, () => new Float64Array(slots.block.length));
   nonzeros((i, slot, value) => {
     matrices[i][slot] = value;
@@ -51,7 +51,7 @@ function denseMatrices({ blocks, slots }: Layout, m: number, nonzeros: (visit: V
 }
 
 /** Matrix i has the nonzeros start[i] ≤ e < start[i + 1] of four shared arrays. */
-function sparseMatrices({ slots }: Layout, start: Int32Array, nonzeros: (visit: Visit) => void): BlockTriplets[] {
+function sparseMatrices({ slots }: ConicLayout, start: Int32Array, nonzeros: (visit: Visit) => void): BlockTriplets[] {
   const m = start.length - 1;
   const [block, row, col] = [0, 1, 2].map(() => new Int32Array(start[m]));
   const value = new Float64Array(start[m]);
@@ -72,7 +72,7 @@ function sparseMatrices({ slots }: Layout, start: Int32Array, nonzeros: (visit: 
 }
 
 /** In whichever form takes less memory. */
-function constraintMatrices(layout: Layout, m: number, nonzeros: (visit: Visit) => void): Problem['A'] {
+function constraintMatrices(layout: ConicLayout, m: number, nonzeros: (visit: Visit) => void): Problem['A'] {
   const start = new Int32Array(m + 1);
   nonzeros((i) => start[i + 1]++);
   for (let i = 0; i < m; i++) start[i + 1] += start[i];
@@ -82,7 +82,7 @@ function constraintMatrices(layout: Layout, m: number, nonzeros: (visit: Visit) 
     : sparseMatrices(layout, start, nonzeros);
 }
 
-export function assemble(plan: Plan, layout: Layout): Problem {
+export function assemble(plan: Plan, layout: ConicLayout): Problem {
   const { blocks, unknownSlot, constraint } = layout;
   const gains = gainsOf(plan, layout);
   const C = new Float64Array(layout.slots.block.length);

@@ -1,11 +1,11 @@
 // A conic program and its dual have one shape, so one routine turns either into (P), and the smaller is chosen.
-import { type Cone, type ConicProgram, dualCone, type Entries, forEachCoordinate } from './program.js';
+import { type ConicEntries, type ConicProgram, type ConicSet, dualCone, forEachCoordinate } from './program.js';
 
 /** Minimize cost•u with M•u + slackSign·s = rhs, where u and s lie in their cones. */
 export interface Equations {
-  readonly unknowns: readonly Cone[];
-  readonly slacks: readonly Cone[];
-  readonly M: Entries;
+  readonly unknowns: readonly ConicSet[];
+  readonly slacks: readonly ConicSet[];
+  readonly M: ConicEntries;
   readonly slackSign: 1 | -1;
   readonly cost: Float64Array;
   readonly rhs: Float64Array;

@@ -3,7 +3,7 @@
 import { packedLength } from '../packed.js';
 import type { Block } from '../types.js';
 import type { Plan } from './equations.js';
-import { type Cone, type ConeType, forEachCoordinate, totalDimension } from './program.js';
+import { type ConeType, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
 
 export interface Slots {
   readonly block: Int32Array;
@@ -11,7 +11,7 @@ export interface Slots {
   readonly col: Int32Array;
 }
 
-export interface Layout {
+export interface ConicLayout {
   readonly blocks: readonly Block[];
   readonly slots: Slots;
   /** Unknown j is factor[j] times the entry of X in slot unknownSlot[j]. That is −1 for one that is fixed at zero. */
@@ -36,12 +36,12 @@ function isLinear(type: ConeType): boolean {
   return type === 'nonnegative' || type === 'nonpositive';
 }
 
-function isCurved(cone: Cone): cone is Cone & Block {
+function isCurved(cone: ConicSet): cone is ConicSet & Block {
   return cone.type === 'psd' || cone.type === 'second-order' || cone.type === 'rotated-second-order';
 }
 
 /** The curved cones in order, then all linear coordinates in one block, then all free ones in another. */
-export function blocksOf(cones: readonly Cone[], free: number): Block[] {
+export function blocksOf(cones: readonly ConicSet[], free: number): Block[] {
   const blocks: Block[] = cones.filter(isCurved);
   const linear = totalDimension(cones.filter(({ type }) => isLinear(type)));
   // A problem must have a block, even if the program has nothing to put in it.
@@ -66,7 +66,7 @@ function slotsOf(blocks: readonly Block[]): Slots {
   return slots;
 }
 
-export function layOut({ equations, merged, free }: Plan): Layout {
+export function layOut({ equations, merged, free }: Plan): ConicLayout {
   const { unknowns, slacks, M, slackSign } = equations;
   const cones = [...unknowns, ...slacks];
   const blocks = blocksOf(cones, free);

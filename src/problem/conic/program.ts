@@ -8,14 +8,14 @@ import { triangle } from '../packed.js';
 export type ConeType =
   'free' | 'zero' | 'nonnegative' | 'nonpositive' | 'second-order' | 'rotated-second-order' | 'psd';
 
-export interface Cone {
+export interface ConicSet {
   readonly type: ConeType;
   /** The order of a PSD cone, or the length of any other. */
   readonly size: number;
 }
 
 /** The entries of a sparse matrix, in any order and with no coordinate repeated. */
-export interface Entries {
+export interface ConicEntries {
   readonly row: Int32Array;
   readonly column: Int32Array;
   readonly value: Float64Array;
@@ -23,11 +23,11 @@ export interface Entries {
 
 export interface ConicProgram {
   readonly sense: 'minimize' | 'maximize';
-  readonly variables: readonly Cone[];
-  readonly constraints: readonly Cone[];
+  readonly variables: readonly ConicSet[];
+  readonly constraints: readonly ConicSet[];
   readonly cost: Float64Array;
   readonly offset: number;
-  readonly A: Entries;
+  readonly A: ConicEntries;
   readonly constant: Float64Array;
 }
 
@@ -40,21 +40,21 @@ export interface ConicPoint {
   readonly duals: Float64Array;
 }
 
-export function dimension({ type, size }: Cone): number {
+export function dimension({ type, size }: ConicSet): number {
   return type === 'psd' ? triangle(size) : size;
 }
 
-export function totalDimension(cones: readonly Cone[]): number {
+export function totalDimension(cones: readonly ConicSet[]): number {
   return cones.reduce((sum, cone) => sum + dimension(cone), 0);
 }
 
-export function dualCone({ type, size }: Cone): Cone {
+export function dualCone({ type, size }: ConicSet): ConicSet {
   return { type: type === 'free' ? 'zero' : type === 'zero' ? 'free' : type, size };
 }
 
 /** Visits every coordinate of a list of cones, with the number of times that • counts it. */
 export function forEachCoordinate(
-  cones: readonly Cone[],
+  cones: readonly ConicSet[],
   visit: (index: number, type: ConeType, weight: 1 | 2) => void,
 ): void {
   let index = 0;

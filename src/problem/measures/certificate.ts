@@ -1,7 +1,8 @@
 // A certificate with error ε proves that any feasible point is at least 1/ε times larger than the data suggest.
 // The errors do not change when b, C or a constraint is rescaled, and they include what rounding could hide.
+import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { applyConstraints, constraintNorms, costOf, dotProduct, dualResidualNorm, squaredNorm } from '../operators.js';
+import { applyConstraints, constraintNorms, costOf, dualResidualNorm, squaredNorm } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { Solution } from '../types.js';
 import { coneViolation } from './membership.js';

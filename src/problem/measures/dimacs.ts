@@ -1,5 +1,6 @@
+import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { applyConstraints, costOf, dotProduct, dualResidualNorm, largestMagnitude } from '../operators.js';
+import { applyConstraints, costOf, dualResidualNorm, largestMagnitude } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
 import { coneViolation } from './membership.js';

@@ -1,7 +1,8 @@
 import { cholesky } from '../../linalg/dense/cholesky.js';
 import { eigenvalues } from '../../linalg/dense/eigen.js';
+import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { dotProduct, largestMagnitude } from '../operators.js';
+import { largestMagnitude } from '../operators.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
 

@@ -1,11 +1,12 @@
 // Points and rays that have been checked on the caller's own data. A status comes only from one of these.
 
+import { dotProduct } from '../../linalg/dense/vector.js';
 import { balanceBlocks } from '../../presolve/balance.js';
 import { embedCones } from '../../presolve/embed.js';
 import { chain, type Reduction, unchanged } from '../../presolve/reduction.js';
 import { certificateTolerance, dualRayErrors, primalRayErrors } from '../../problem/measures/certificate.js';
 import { type Measurement, measure, worstError } from '../../problem/measures/dimacs.js';
-import { costOf, dotProduct } from '../../problem/operators.js';
+import { costOf } from '../../problem/operators.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';

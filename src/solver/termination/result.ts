@@ -36,13 +36,13 @@ function statusOf({ ending, answer, isTrusted }: Verdict, tolerance: number): St
   return isTrusted && answer.error <= NEAR * tolerance ? 'near-optimal' : 'stalled';
 }
 
-export type Outcome = Omit<
+export type Findings = Omit<
   Result,
   'iterations' | 'history' | 'backend' | 'adapter' | 'gpuShare' | 'seconds' | 'warnings'
 >;
 
 /** A verdict in the words of the problem's author. */
-export function outcomeOf(verdict: Verdict, convention: Convention, settings: Settings): Outcome {
+export function findingsOf(verdict: Verdict, convention: Convention, settings: Settings): Findings {
   const { answer, ending, isTrusted } = verdict;
   const error = answer.error.toExponential(1);
   if (answer.kind === 'certificate') {

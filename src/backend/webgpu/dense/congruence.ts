@@ -36,7 +36,7 @@ function planStage(orders: readonly number[], second: boolean, table: number[]):
 }
 
 /** The batched products Lᵀ A_i L: a panel of B from a panel of A. */
-export class Congruence {
+export class DeviceCongruence {
   private readonly stages: Stage[];
   private readonly lower: Float32Array<ArrayBuffer>;
   private readonly pivots: Uint32Array<ArrayBuffer>;

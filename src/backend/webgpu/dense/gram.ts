@@ -5,7 +5,7 @@ import type { GpuContext } from '../context.js';
 import { rowNorm } from '../range.js';
 import { HostSum, hostRate } from './host-sum.js';
 import type { PanelStore } from './store.js';
-import { type Columns, FloatSum, IntegerSum, type PanelSum } from './sums.js';
+import { type ColumnList, FloatSum, IntegerSum, type PanelSum } from './sums.js';
 import type { VectorProducts } from './vectors.js';
 
 /** The Schur matrix from the B on the device, on either rung. It is complete once the stream has finished. */
@@ -63,7 +63,7 @@ export class GramBuilder {
     return rows * (rows + 1) * heavyCount;
   }
 
-  private async addPairs(sum: PanelSum, columns: Columns, gram: Float64Array): Promise<void> {
+  private async addPairs(sum: PanelSum, columns: ColumnList, gram: Float64Array): Promise<void> {
     if (columns.begin === columns.end) return;
     const { store } = this;
     const { panels, rows } = store.layout;

@@ -15,7 +15,7 @@ export interface Panel {
   readonly quads: number;
 }
 
-export interface Layout {
+export interface DeviceLayout {
   readonly rows: number;
   readonly width: number;
   /** The first panel is a largest one. */
@@ -49,7 +49,7 @@ function cutIntoPanels(rows: number, mostRows: number): Panel[] {
 }
 
 /** Cuts a group into panels that fit the device. B has first call on the budget, because it is read most often. */
-export function planLayout(rows: number, width: number, { bufferBytes, budgetBytes }: MemoryLimits): Layout {
+export function planLayout(rows: number, width: number, { bufferBytes, budgetBytes }: MemoryLimits): DeviceLayout {
   const rowBytes = 4 * width;
   if (4 * rowBytes > bufferBytes) throw bufferLimitFault(4 * rowBytes, bufferBytes);
   const roomy = 3 * roundUp(rows, 4) * rowBytes <= budgetBytes;

@@ -6,7 +6,7 @@ import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import type { GpuContext } from '../context.js';
 import { Guard } from '../guard.js';
 import { factorNorm, factorScale, magnitude } from '../range.js';
-import { Congruence } from './congruence.js';
+import { DeviceCongruence } from './congruence.js';
 import { GramBuilder } from './gram.js';
 import { type MemoryLimits, planLayout } from './layout.js';
 import { PanelStore } from './store.js';
@@ -18,7 +18,7 @@ const SMALLEST_TILED_ORDER = 24;
 /** One group on the device, on the f32 and split rungs. Every result is checked, and a bad one is a `GpuFault`. */
 export class GpuSchur implements DenseSchur {
   private readonly store: PanelStore;
-  private readonly congruence: Congruence;
+  private readonly congruence: DeviceCongruence;
   private readonly products: VectorProducts;
   private readonly builder: GramBuilder;
   private readonly guard: Guard;
@@ -34,7 +34,7 @@ export class GpuSchur implements DenseSchur {
     const { orders } = data.group;
     this.store = new PanelStore(stream, planLayout(data.rows, data.width, limits), context.rate, data);
     const variant = orders.some((n) => n >= SMALLEST_TILED_ORDER) ? context.variant : 'registers';
-    this.congruence = new Congruence(stream, orders, variant, context.rate);
+    this.congruence = new DeviceCongruence(stream, orders, variant, context.rate);
     this.products = new VectorProducts(stream, this.store);
     this.builder = new GramBuilder(context, stream, this.store, this.products);
     this.guard = new Guard(context.ws, data, this.products);

@@ -1,7 +1,7 @@
 import type { DenseRowStore } from '../../../constraints/dense/data.js';
 import { grid } from '../../../runtime/webgpu/shaders.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
-import type { Layout, Panel } from './layout.js';
+import type { DeviceLayout, Panel } from './layout.js';
 
 /** A panel and the buffer that holds it for now. */
 export interface Loaded extends Panel {
@@ -26,7 +26,7 @@ export class PanelStore {
 
   constructor(
     private readonly stream: CommandStream,
-    readonly layout: Layout,
+    readonly layout: DeviceLayout,
     private readonly rate: number,
     private readonly source: DenseRowStore,
   ) {

@@ -2,11 +2,11 @@
 
 import { grid, type Variant } from '../../../runtime/webgpu/shaders.js';
 import { type CommandStream, PIECE_SECONDS } from '../../../runtime/webgpu/stream.js';
-import type { Layout, Panel } from './layout.js';
+import type { DeviceLayout, Panel } from './layout.js';
 import type { Loaded } from './store.js';
 
 /** The entries `begin` to `end` of a buffer of column numbers. */
-export interface Columns {
+export interface ColumnList {
   readonly list: GPUBuffer;
   readonly begin: number;
   readonly end: number;
@@ -20,7 +20,7 @@ export interface GramTarget {
 
 export interface PanelSum {
   /** Starts the sum over `columns` of the products of the rows of `left` with those of `right`. */
-  sum(left: Loaded, right: Loaded, columns: Columns): Promise<void>;
+  sum(left: Loaded, right: Loaded, columns: ColumnList): Promise<void>;
   /** Adds the last sum to its place in `target`, by the time the stream has finished. */
   collect(left: Panel, right: Panel, target: GramTarget): void;
 }
@@ -46,7 +46,7 @@ function rowLength(left: Panel, right: Panel, i: number): number {
 }
 
 /** Cuts `columns` into pieces of at most `most` columns, none of which keeps the device long. */
-function* pieces({ begin, end }: Columns, most: number, secondsEach: number): Generator<[number, number, number]> {
+function* pieces({ begin, end }: ColumnList, most: number, secondsEach: number): Generator<[number, number, number]> {
   const step = Math.min(most, 8 * Math.ceil(PIECE_SECONDS / secondsEach / 8));
   for (let from = begin; from < end; from += step) {
     const to = Math.min(end, from + step);
@@ -63,7 +63,7 @@ export class FloatSum implements PanelSum {
 
   constructor(
     private readonly stream: CommandStream,
-    { panels, width, bufferBytes }: Layout,
+    { panels, width, bufferBytes }: DeviceLayout,
     private readonly variant: Variant,
     private readonly rate: number,
   ) {
@@ -78,7 +78,7 @@ export class FloatSum implements PanelSum {
     this.totals = stream.buffer(layerBytes);
   }
 
-  async sum(left: Loaded, right: Loaded, columns: Columns): Promise<void> {
+  async sum(left: Loaded, right: Loaded, columns: ColumnList): Promise<void> {
     const { stream } = this;
     const [across, down] = [Math.ceil(right.quads / TILE_QUADS), Math.ceil(left.quads / TILE_QUADS)];
     const secondsEach = flopsPerColumn(left, right) / this.rate;
@@ -125,7 +125,7 @@ export class IntegerSum implements PanelSum {
 
   constructor(
     private readonly stream: CommandStream,
-    { panels, rows }: Layout,
+    { panels, rows }: DeviceLayout,
     private readonly rate: number,
   ) {
     this.scales = new Float32Array(4 * Math.ceil(rows / 4));
@@ -139,7 +139,7 @@ export class IntegerSum implements PanelSum {
     this.stream.write(this.scaleBuffer, this.scales);
   }
 
-  async sum(left: Loaded, right: Loaded, columns: Columns): Promise<void> {
+  async sum(left: Loaded, right: Loaded, columns: ColumnList): Promise<void> {
     const { stream, totals } = this;
     const buffers = [columns.list, this.scaleBuffer, left.buffer, right.buffer, totals];
     const [across, down] = [Math.ceil(right.quads / EXACT_TILE_QUADS), Math.ceil(left.quads / EXACT_TILE_QUADS)];
