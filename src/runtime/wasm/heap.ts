@@ -1,4 +1,4 @@
-import { memoryLimitError } from '../errors.js';
+import { formatBytes, LongstepError, memoryLimitError } from '../errors.js';
 
 const PAGE = 65_536;
 const MAX_PAGES = 65_536;
@@ -6,6 +6,45 @@ const ALIGNMENT = 64;
 
 /** All that a Wasm memory can address. */
 export const HEAP_LIMIT: number = PAGE * MAX_PAGES;
+
+/** The maximums to ask for in turn, from 4 GiB down to 64 MiB. iOS is reported to refuse the first. */
+const MAXIMUMS = [1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64].map((share) => share * MAX_PAGES);
+
+interface Reservation {
+  readonly memory: WebAssembly.Memory;
+  /** The bytes that it can grow to. */
+  readonly limit: number;
+}
+
+/** What `heapLimit` reserved in order to find out, for the next heap to use. */
+let spare: WeakRef<Reservation> | undefined;
+let grantsAll = false;
+
+/** A shared memory cannot move, so the address space for its maximum is taken at once, and may be refused. */
+function reserve(): Reservation {
+  const kept = spare?.deref();
+  spare = undefined;
+  if (kept) return kept;
+  for (const maximum of MAXIMUMS) {
+    try {
+      const memory = new WebAssembly.Memory({ initial: 4, maximum, shared: true });
+      grantsAll = maximum === MAX_PAGES;
+      return { memory, limit: PAGE * maximum };
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+    }
+  }
+  const least = formatBytes(PAGE * MAXIMUMS[MAXIMUMS.length - 1]);
+  throw new LongstepError('limit', `this system refused the solver's workspace even ${least} of address space`);
+}
+
+/** The most that a workspace can hold on this system: `HEAP_LIMIT`, unless that much is refused. */
+export function heapLimit(): number {
+  if (grantsAll) return HEAP_LIMIT;
+  const reservation = reserve();
+  spare = new WeakRef(reservation);
+  return reservation.limit;
+}
 
 /** Enough to start a collection at once. */
 const MAX_BALLAST = 2 ** 27;
@@ -16,7 +55,8 @@ const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
  * memory leaves existing views of it valid.
  */
 export class Heap {
-  readonly memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 4, maximum: MAX_PAGES, shared: true });
+  private readonly reservation = reserve();
+  readonly memory: WebAssembly.Memory = this.reservation.memory;
   buffer: ArrayBufferLike = this.memory.buffer;
   /** Everything from here up has never been handed out, and so is still zero. */
   untouched: number = PAGE;
@@ -54,7 +94,7 @@ export class Heap {
 
   /** The size of the largest allocation that is sure to fit. */
   get available(): number {
-    return HEAP_LIMIT - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
+    return this.reservation.limit - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
   }
 
   /**
@@ -68,8 +108,9 @@ export class Heap {
   private reach(end: number): void {
     const have = this.buffer.byteLength;
     if (end <= have) return;
-    if (end > HEAP_LIMIT) throw memoryLimitError("The solver's workspace", end, HEAP_LIMIT);
-    const target = Math.min(HEAP_LIMIT, Math.max(end, have + Math.min(have, 2 ** 26)));
+    const { limit } = this.reservation;
+    if (end > limit) throw memoryLimitError("The solver's workspace", end, limit);
+    const target = Math.min(limit, Math.max(end, have + Math.min(have, 2 ** 26)));
     try {
       this.memory.grow(Math.ceil((target - have) / PAGE));
     } catch {
