@@ -68,6 +68,8 @@ export interface Problem {
   readonly A: readonly BlockMatrix[];
   readonly b: ArrayLike<number>;
   readonly convention?: Convention;
+  /** What `readProblem` had to assume or leave out. A solve passes them on in its own `warnings`. */
+  readonly warnings?: readonly string[];
 }
 
 /**

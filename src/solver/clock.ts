@@ -5,6 +5,9 @@ import type { Seconds } from './types.js';
 /** The event loop gets a turn at the first checkpoint after this long. */
 const TURN_MILLISECONDS = 20;
 
+/** Work that reaches a checkpoint within this long is left to do so, and stops there. */
+const PATIENCE_MILLISECONDS = 100;
+
 type Phase = Exclude<keyof Seconds, 'solve' | 'gpuWait'>;
 
 /** Unwinds an iteration that has to stop early. */
@@ -43,12 +46,26 @@ export class Clock {
       await platform.yieldToEvents();
       this.lastTurn = performance.now();
     }
-    if (this.signal?.aborted) throw new Interruption('aborted');
-    if (this.elapsed >= this.timeLimit) throw new Interruption('time-limit');
+    this.stopIfDue();
+  };
+
+  /** For synchronous work. It never stops the phase `check`, in which the best point is kept and measured. */
+  readonly poll = (): void => {
+    if (!this.canStop || this.phase === 'check' || this.phase === 'setup') return;
+    if (performance.now() - this.lastTurn > PATIENCE_MILLISECONDS) this.stopIfDue();
   };
 
   seconds(gpuWait: number): Seconds {
     this.enter(this.phase);
     return { solve: this.elapsed, ...this.totals, gpuWait };
+  }
+
+  private get canStop(): boolean {
+    return this.signal !== undefined || this.timeLimit < Number.POSITIVE_INFINITY;
+  }
+
+  private stopIfDue(): void {
+    if (this.signal?.aborted) throw new Interruption('aborted');
+    if (this.elapsed >= this.timeLimit) throw new Interruption('time-limit');
   }
 }

@@ -86,6 +86,7 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   const reshaped = reshape(problem, asPrinted);
   checkMemory(reshaped.problem);
   const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));
+  ws.poll = clock.poll;
   try {
     const instance = await createInstance(ws, presolve(ws, reshaped), {
       embedded: !asPrinted,

@@ -22,6 +22,8 @@ function compileKernels(): Promise<WebAssembly.Module> {
 export class Workspace {
   /** The address of each thread's packing buffers. Nothing in them outlasts a kernel call. */
   readonly scratch: number;
+  /** Called between pieces of synchronous work, and so before each `parallel`. It throws if the solve has to stop. */
+  poll: () => void = () => {};
   private readonly temporaries: number[] = [];
   private pool: Pool | undefined;
 
@@ -103,6 +105,7 @@ export class Workspace {
 
   /** Calls the kernel as `name(task, thread, ...values)` for each task, roughly in order; `thread < threads`. */
   parallel<K extends keyof Kernels>(name: K, tasks: number, ...values: TaskArguments<K>): void {
+    this.poll();
     const kernel = this.kernels[name] as Task;
     if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[]);
     else for (let task = 0; task < tasks; task++) kernel(task, 0, ...(values as number[]));
