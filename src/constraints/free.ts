@@ -1,9 +1,10 @@
 // Free variables x_f, by the null-space method. Their columns F put the equations Fᵀy = c_f on the dual, so
 // y = y₀ + N w for a basis N of the null space of Fᵀ. The Newton system is then solved for w, with the matrix Nᵀ M N,
 // and sees neither x_f nor those equations. Nothing is split and the data keeps its sparsity.
-import { lower, matrix, transposed } from '../linalg/dense/matrix.js';
+import { matrix, transposed } from '../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../linalg/dense/product.js';
 import { addScaled, scale } from '../linalg/dense/vector.js';
+import type { PackedTriangle } from '../linalg/packed/triangle.js';
 import { largestMagnitude } from '../problem/operators.js';
 import { forEachEntry, type PackedBlock } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
@@ -107,15 +108,14 @@ export class FreeVariables {
     return x;
   }
 
-  /** Replaces the lower triangle of the m × m matrix M with that of the smaller Nᵀ M N, packed at its start. */
-  compress(schur: Float64Array, m: number): void {
+  /** Replaces the first rows of M with the smaller Nᵀ M N. */
+  compress(schur: PackedTriangle): void {
     const { ws, basic, others, dimension } = this;
     const count = basic.length;
     if (dimension === 0 || count === 0) return;
     const copy = (rows: number[], columns: number[], out: Float64Array): Float64Array => {
       for (const [p, i] of rows.entries()) {
-        for (let q = 0; q < columns.length; q++)
-          out[p * columns.length + q] = schur[Math.max(i, columns[q]) * m + Math.min(i, columns[q])];
+        for (let q = 0; q < columns.length; q++) out[p * columns.length + q] = schur.get(i, columns[q]);
       }
       return out;
     };
@@ -124,10 +124,13 @@ export class FreeVariables {
       const t = matrix(this.coupling, count, dimension);
       const g = matrix(copy(basic, others, ws.temp(count * dimension)), count, dimension);
       multiply(ws, g, matrix(copy(basic, basic, ws.temp(count * count)), count), t, 0.5, 1);
-      for (const [p, i] of others.entries())
-        for (let q = 0; q <= p; q++) schur[p * dimension + q] = schur[i * m + others[q]];
-      multiply(ws, lower(matrix(schur, dimension)), transposed(t), g, 1, 1);
-      multiply(ws, lower(matrix(schur, dimension)), transposed(g), t, 1, 1);
+      for (const [p, i] of others.entries()) {
+        const [to, from] = [schur.row(p), schur.row(i)];
+        for (let q = 0; q <= p; q++) to[q] = from[others[q]];
+      }
+      const reduced = schur.leading(dimension);
+      reduced.addProduct(transposed(t), transposed(g));
+      reduced.addProduct(transposed(g), transposed(t));
     });
   }
 

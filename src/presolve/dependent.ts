@@ -1,10 +1,12 @@
 // Drops constraints that are empty or that follow from others. Where b does not follow in the same way, the dependence
 // proves (P) infeasible.
 
-import { cholesky, pivotedCholesky } from '../linalg/dense/cholesky.js';
+import { pivotedCholesky } from '../linalg/dense/cholesky.js';
 import { lower, matrix, mirrorLower, submatrix } from '../linalg/dense/matrix.js';
 import { solveLowerTransposed } from '../linalg/dense/triangular.js';
 import { dotProduct } from '../linalg/dense/vector.js';
+import { isPositiveDefinite } from '../linalg/packed/cholesky.js';
+import { PackedTriangle } from '../linalg/packed/triangle.js';
 import { combineConstraints, largestMagnitude } from '../problem/operators.js';
 import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
@@ -73,23 +75,39 @@ function misfit(b: Float64Array, norms: Float64Array, { constraints, weights }: 
   return [excess, Math.abs(excess) / (size || Math.min(1, largestMagnitude(b)) || 1)];
 }
 
+/** The Gram matrix of the `chosen` constraints as a square in temporary memory, or null if none is near dependent. */
+function nearlySingularGram(
+  ws: Workspace,
+  problem: PackedProblem,
+  norms: Float64Array,
+  chosen: number[],
+): Float64Array | null {
+  const n = chosen.length;
+  const packed = PackedTriangle.allocate(ws, n);
+  const form = (pieces: number): boolean => gramOf(ws, problem, norms, chosen, packed, pieces);
+  // Unpivoted, the factorization is quicker; and if it survives a shift, nothing is near dependent.
+  const isClear = (): boolean => {
+    for (let i = 0; i < n; i++) packed.setDiagonal(i, packed.get(i, i) - 10 * CANDIDATE_PIVOT);
+    return isPositiveDefinite(packed);
+  };
+  try {
+    const isWhole = form(SAMPLED_PIECES);
+    if (isClear()) return null;
+    form(Number.POSITIVE_INFINITY);
+    const gram = ws.temp(n * n);
+    for (let i = 0; i < n; i++) gram.set(packed.row(i), i * n);
+    return !isWhole && isClear() ? null : gram;
+  } finally {
+    packed.free();
+  }
+}
+
 function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
   const chosen = suspects(problem, norms);
   const n = chosen.length;
   if (n === 0) return [];
-  const [gram, factor] = [ws.temp(n * n), ws.temp(n * n)];
-  // Unpivoted, the factorization is quicker; and if it survives a shift, nothing is near dependent.
-  const isClear = (): boolean => {
-    factor.set(gram);
-    for (let i = 0; i < n; i++) factor[i * n + i] -= 10 * CANDIDATE_PIVOT;
-    return cholesky(ws, factor, n);
-  };
-  const isWhole = gramOf(ws, problem, norms, chosen, gram, SAMPLED_PIECES);
-  if (isClear()) return [];
-  if (!isWhole) {
-    gramOf(ws, problem, norms, chosen, gram, Number.POSITIVE_INFINITY);
-    if (isClear()) return [];
-  }
+  const gram = nearlySingularGram(ws, problem, norms, chosen);
+  if (!gram) return [];
   mirrorLower(ws, gram, n);
   const pivots = ws.i32(n);
   const rank = pivotedCholesky(ws, gram, n, pivots, CANDIDATE_PIVOT);

@@ -3,6 +3,7 @@
 import { OuterProducts } from '../constraints/sparse/outer-products.js';
 import { lower, matrix, transposed } from '../linalg/dense/matrix.js';
 import { multiply } from '../linalg/dense/product.js';
+import type { PackedTriangle } from '../linalg/packed/triangle.js';
 import { columnsOf } from '../problem/columns.js';
 import { type DenseRows, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
@@ -56,8 +57,7 @@ function addRotated(out: Float64Array, values: Float64Array, first: number, shif
  */
 function addFolded(
   ws: Workspace,
-  gram: Float64Array,
-  size: number,
+  gram: PackedTriangle,
   rows: DenseRows,
   place: Int32Array,
   norms: Float64Array,
@@ -79,8 +79,10 @@ function addFolded(
   });
   multiply(ws, lower(matrix(part, count)), matrix(folded, count, width), transposed(matrix(folded, count, width)));
   const places = chosen.map((r) => place[rows.constraints[r]]);
-  for (let p = 0; p < count; p++)
-    for (let q = 0; q <= p; q++) gram[places[p] * size + places[q]] += part[p * count + q];
+  for (let p = 0; p < count; p++) {
+    const row = gram.row(places[p]);
+    for (let q = 0; q <= p; q++) row[places[q]] += part[p * count + q];
+  }
   return stride === width;
 }
 
@@ -93,18 +95,19 @@ export function gramOf(
   { blocks }: PackedProblem,
   norms: Float64Array,
   chosen: number[],
-  gram: Float64Array,
+  gram: PackedTriangle,
   mostPieces: number,
 ): boolean {
   const place = new Int32Array(norms.length).fill(-1);
   for (const [at, i] of chosen.entries()) place[i] = at;
   const rowScale = norms.map((norm) => 1 / norm);
-  const sum = new OuterProducts(ws, gram.fill(0), chosen.length);
+  gram.clear();
+  const sum = new OuterProducts(gram);
   let isWhole = true;
   for (const block of blocks) {
     const { rows } = block;
     if (rows.kind === 'dense') {
-      if (!ws.scope(() => addFolded(ws, gram, chosen.length, rows, place, norms, mostPieces))) isWhole = false;
+      if (!ws.scope(() => addFolded(ws, gram, rows, place, norms, mostPieces))) isWhole = false;
       continue;
     }
     const { start, constraint, value } = columnsOf(block, rowScale);

@@ -18,7 +18,7 @@ const COPIES_OF_DIAGONAL = 24;
 export function checkSize(blocks: readonly Block[], m: number, place?: ErrorPlace): void {
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
   const diagonal = blocks.reduce((sum, { type, size }) => sum + (type === 'free' ? 0 : size), 0);
-  const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + m * m);
+  const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + (m * m) / 2);
   if (need <= HEAP_LIMIT) return;
   const largest = blocks.reduce((most, { size }) => Math.max(most, size), 0);
   const facts = [m > 1 && `${m} constraints`, largest > 0 && `a largest block of size ${largest}`];

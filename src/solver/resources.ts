@@ -1,6 +1,7 @@
 // What a solve will need, estimated from the problem's shape before anything large is allocated.
 import { platform } from '#platform';
 import { schurFlops } from '../constraints/dense/group.js';
+import { PackedTriangle } from '../linalg/packed/triangle.js';
 import { fullLength, type PackedBlock, type PackedProblem } from '../problem/packed.js';
 import { memoryLimitError } from '../runtime/errors.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
@@ -31,7 +32,8 @@ export function checkMemory({ blocks, b }: PackedProblem): void {
   const scaledRows = blocks.reduce((sum, block) => sum + denseRows(block) * block.cost.length, 0);
   const nonzeros = blocks.reduce((sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : 0), 0);
   const need =
-    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * m * m + 2 * free * m) +
+    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * free * m) +
+    PackedTriangle.bytes(m) +
     4 * scaledRows +
     BYTES_A_NONZERO * nonzeros;
   if (need <= HEAP_LIMIT) return;

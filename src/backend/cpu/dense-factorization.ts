@@ -1,65 +1,52 @@
 import type { Blocks } from '../../cones/product.js';
-import { Clique } from '../../constraints/clique.js';
-import type { Constraints } from '../../constraints/constraints.js';
 import type { Precision } from '../../constraints/dense/group.js';
-import type { SchurTarget } from '../../constraints/part.js';
-import { OuterProducts } from '../../constraints/sparse/outer-products.js';
-import { choleskyInSteps } from '../../linalg/dense/cholesky.js';
-import { scaleLower } from '../../linalg/dense/diagonal.js';
-import { clearLower } from '../../linalg/dense/matrix.js';
-import { solveCholesky } from '../../linalg/dense/triangular.js';
+import { factorPacked, solvePacked } from '../../linalg/packed/cholesky.js';
+import { PackedTriangle } from '../../linalg/packed/triangle.js';
 import type { Factorization, FactorQuality } from '../../newton/factorization.js';
 import { ShiftSearch } from '../../newton/shift.js';
 import type { SystemClock } from '../../newton/system.js';
-import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { DenseSchurMatrix } from './schur-matrix.js';
 
-/** M as a dense matrix, and the f64 Cholesky factor of M scaled to a unit diagonal. */
+/** Where assembling M costs less than this share of factoring it, a second assembly is not worth a copy's memory. */
+const CHEAP_ASSEMBLY = 0.25;
+/** A copy may take this share of the memory that is left. */
+const COPY_SHARE = 0.25;
+
+/** The f64 Cholesky factor of a dense M scaled to a unit diagonal. It overwrites M unless M is dear to form again. */
 export class DenseFactorization implements Factorization {
   readonly flops: number;
-  private readonly ws: Workspace;
-  private readonly schur: Float64Array;
-  private readonly factor: Float64Array;
+  private factor: PackedTriangle | undefined;
   private readonly scales: Float64Array;
-  private readonly clique: Clique;
-  private readonly outerProducts: OuterProducts;
   private readonly shifts = new ShiftSearch();
 
   constructor(
-    private readonly constraints: Constraints,
-    private readonly denseSchur: SchurTarget['denseSchur'],
+    private readonly matrix: DenseSchurMatrix,
     private readonly clock: SystemClock,
   ) {
-    const { rows, count } = constraints;
-    const { ws } = constraints.cone;
-    this.ws = ws;
-    this.flops = count ** 3 / 3;
-    this.schur = ws.f64(rows * rows);
-    this.factor = ws.f64(count * count);
-    this.scales = ws.f64(count);
-    this.clique = new Clique(ws, ws.u32(rows), ws.i32(rows));
-    for (let i = 0; i < rows; i++) {
-      this.clique.rowAddress[i] = this.schur.byteOffset + 8 * i * rows;
-      this.clique.column[i] = i;
-    }
-    this.outerProducts = new OuterProducts(ws, this.schur, rows);
+    const { ws, order } = matrix.triangle;
+    this.flops = order ** 3 / 3;
+    this.scales = ws.f64(order);
   }
 
   /** Each diagonal entry is shifted in proportion to its rounding: by its own size, or that of its terms if larger. */
   async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
-    const { ws, schur, factor, scales, clock } = this;
-    const m = this.constraints.count;
-    clock.enter('schur');
-    await this.assemble(frame, precision);
-    clock.enter('factor');
-    await clock.checkpoint();
-    for (let i = 0; i < m; i++) scales[i] = 1 / Math.sqrt(Math.abs(schur[i * m + i]) || 1);
+    const { scales, clock } = this;
+    const { triangle, constraints } = this.matrix;
+    let isAssembled = false;
     let sizes: Float64Array | undefined;
     let smallestPivot = 1;
     const shift = await this.shifts.find(largestShift, async (shift) => {
-      scaleLower(ws, factor, schur, m, scales);
-      if (shift > 0) sizes ??= this.constraints.termSizes(frame);
-      for (let i = 0; i < m; i++) factor[i * m + i] = 1 + shift * Math.max(1, (sizes?.[i] ?? 0) * scales[i] ** 2);
-      if (m > 0) smallestPivot = await choleskyInSteps(ws, factor, m, clock.checkpoint, Number.EPSILON);
+      if (!isAssembled) await this.assemble(frame, precision);
+      // Only now has the assembly taken the memory that it needs.
+      this.factor ??= this.roomForFactor();
+      const { factor } = this;
+      isAssembled = factor !== triangle;
+      factor.setScaled(triangle, scales);
+      if (shift > 0) sizes ??= constraints.termSizes(frame);
+      for (let i = 0; i < scales.length; i++) {
+        factor.setDiagonal(i, 1 + shift * Math.max(1, (sizes?.[i] ?? 0) * scales[i] ** 2));
+      }
+      smallestPivot = Math.min(1, await factorPacked(factor, Number.EPSILON, clock.checkpoint));
       return smallestPivot > 0;
     });
     return shift === null ? null : { smallestPivot, shift };
@@ -67,26 +54,28 @@ export class DenseFactorization implements Factorization {
 
   solve(xs: readonly Float64Array[]): void {
     const { scales } = this;
-    const m = scales.length;
-    for (const x of xs) {
-      for (let i = 0; i < m; i++) x[i] *= scales[i];
-      if (m > 0) solveCholesky(this.ws, this.factor, m, x);
-      for (let i = 0; i < m; i++) x[i] *= scales[i];
-    }
+    const rescale = (): void => {
+      for (const x of xs) for (let i = 0; i < scales.length; i++) x[i] *= scales[i];
+    };
+    rescale();
+    solvePacked(this.factor as PackedTriangle, xs);
+    rescale();
   }
 
-  /** Leaves the lower triangle of M, with free variables eliminated, in the first count² entries of `schur`. */
   private async assemble(frame: Blocks, precision: Precision): Promise<void> {
-    const { constraints, schur, outerProducts } = this;
-    clearLower(this.ws, schur, constraints.rows);
-    await constraints.addSchur(frame, {
-      precision,
-      denseSchur: this.denseSchur,
-      checkpoint: this.clock.checkpoint,
-      addClique: async (_, add) => add(this.clique),
-      addOuterProduct: (weight, index, value, first, end) => outerProducts.add(weight, index, value, first, end),
-    });
-    outerProducts.flush();
-    constraints.free?.compress(schur, constraints.rows);
+    const { matrix, scales, clock } = this;
+    clock.enter('schur');
+    await matrix.assemble(frame, precision, clock.checkpoint);
+    clock.enter('factor');
+    await clock.checkpoint();
+    for (let i = 0; i < scales.length; i++) scales[i] = 1 / Math.sqrt(Math.abs(matrix.triangle.get(i, i)) || 1);
+  }
+
+  private roomForFactor(): PackedTriangle {
+    const { triangle, constraints } = this.matrix;
+    const { ws, order } = triangle;
+    const isDear = constraints.flops > CHEAP_ASSEMBLY * this.flops;
+    const fits = PackedTriangle.bytes(order) < COPY_SHARE * ws.available;
+    return isDear && fits ? PackedTriangle.allocate(ws, order) : triangle;
   }
 }

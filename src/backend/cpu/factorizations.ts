@@ -4,6 +4,7 @@ import type { SchurTarget } from '../../constraints/part.js';
 import type { Factorization } from '../../newton/factorization.js';
 import type { SystemClock } from '../../newton/system.js';
 import { DenseFactorization } from './dense-factorization.js';
+import { DenseSchurMatrix } from './schur-matrix.js';
 
 /** The factorization that suits these constraints. */
 export function hostFactorization(
@@ -11,5 +12,5 @@ export function hostFactorization(
   denseSchur: SchurTarget['denseSchur'],
   clock: SystemClock,
 ): Factorization {
-  return new DenseFactorization(constraints, denseSchur, clock);
+  return new DenseFactorization(new DenseSchurMatrix(constraints, denseSchur), clock);
 }

@@ -1,6 +1,5 @@
-import { lower, matrix, transposed } from '../../linalg/dense/matrix.js';
-import { multiply } from '../../linalg/dense/product.js';
-import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { matrix, transposed } from '../../linalg/dense/matrix.js';
+import type { PackedTriangle } from '../../linalg/packed/triangle.js';
 
 /** Columns fuller than this are cheaper in a dense product. */
 const DENSE_SHARE = 0.2;
@@ -11,30 +10,30 @@ export function outerProductCost(entries: number, m: number): number {
   return Math.min(entries / DENSE_SHARE, m) ** 2;
 }
 
-/** Adds outer products to the lower triangle of an m × m matrix. */
+/** Adds outer products to a triangle. */
 export class OuterProducts {
   /** Dense columns, and the same times their weights, that wait to be multiplied together. */
   private panels: [Float64Array, Float64Array] | undefined;
   private waiting = 0;
+  private readonly memory: Float64Array;
 
-  constructor(
-    private readonly ws: Workspace,
-    private readonly target: Float64Array,
-    private readonly m: number,
-  ) {}
+  constructor(private readonly target: PackedTriangle) {
+    this.memory = target.ws.memory;
+  }
 
   /** The column has the entries first ≤ e < end, with `index` ascending. */
   add(weight: number, index: Int32Array, value: Float64Array, first: number, end: number): void {
-    const { target, m } = this;
+    const { memory } = this;
+    const { ws, order: m, rowAddress } = this.target;
     if (end - first <= Math.max(8, DENSE_SHARE * m)) {
       for (let e = first; e < end; e++) {
-        const row = index[e] * m;
+        const row = rowAddress[index[e]] / 8;
         const scaled = weight * value[e];
-        for (let f = first; f <= e; f++) target[row + index[f]] += scaled * value[f];
+        for (let f = first; f <= e; f++) memory[row + index[f]] += scaled * value[f];
       }
       return;
     }
-    this.panels ??= [this.ws.f64(PANEL_COLUMNS * m), this.ws.f64(PANEL_COLUMNS * m)];
+    this.panels ??= [ws.f64(PANEL_COLUMNS * m), ws.f64(PANEL_COLUMNS * m)];
     const [plain, weighted] = this.panels;
     for (let e = first, base = this.waiting * m; e < end; e++) {
       plain[base + index[e]] = value[e];
@@ -44,16 +43,10 @@ export class OuterProducts {
   }
 
   flush(): void {
-    const { panels, waiting, m } = this;
+    const { panels, waiting } = this;
+    const m = this.target.order;
     if (!panels || waiting === 0) return;
-    multiply(
-      this.ws,
-      lower(matrix(this.target, m)),
-      transposed(matrix(panels[0], waiting, m)),
-      matrix(panels[1], waiting, m),
-      1,
-      1,
-    );
+    this.target.addProduct(transposed(matrix(panels[0], waiting, m)), transposed(matrix(panels[1], waiting, m)));
     for (const panel of panels) panel.fill(0, 0, waiting * m);
     this.waiting = 0;
   }
