@@ -1,5 +1,5 @@
-const EXIT_CODES = `Exit codes: 0 for optimal or a certificate of infeasibility, 1 for any other
-status, 2 for bad usage, bad input or a refusal.`;
+const EXIT_CODES = `Exit codes: 0 for optimal, optimal-value or a certificate of infeasibility, 1 for
+any other status, 2 for bad usage, bad input or a refusal.`;
 
 const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --method M           predictor-corrector (default) or long-step
@@ -8,7 +8,7 @@ const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --time-limit S       stop after S seconds, with the best point so far
   --theta X            width of the neighborhood, between 0 and 1 (default 0.3)
   --gamma X            long-step target, below 1 and at most 2 theta (default 0.5)
-  --precision P        auto (default), f32, split or f64
+  --precision P        auto (default), f32, split, f64 or double-double
   --threads N          the most threads to use (default one a core)
   --start FILE         start from this solution file
   -o, --solution OUT   write the solution, in CSDP's format

@@ -10,12 +10,13 @@ export interface Figures {
   message: string;
   objective: number;
   dualObjective: number;
+  objectiveError: number;
   errors: DimacsErrors;
   certificateError: number | null;
 }
 
 export function isAnswer(status: string): boolean {
-  return ['optimal', 'primal-infeasible', 'dual-infeasible'].includes(status);
+  return ['optimal', 'optimal-value', 'primal-infeasible', 'dual-infeasible'].includes(status);
 }
 
 export function describeProblem({ blocks, b }: Problem): string {
@@ -40,7 +41,7 @@ const COLUMNS: readonly (readonly [string, number, (iteration: Iteration) => str
   ['mu', 8, (it) => exponential(it.mu, 1)],
   ['step', 5, (it) => it.step.toFixed(2)],
   ['centr', 5, (it) => it.centrality.toFixed(2)],
-  ['prec', 5, (it) => it.precision],
+  ['prec', 5, (it) => (it.precision === 'double-double' ? 'dd' : it.precision)],
   ['time', 7, (it) => it.seconds.toFixed(2)],
 ];
 
@@ -55,12 +56,14 @@ function table(rows: readonly (readonly [string, string])[]): string {
   return rows.map(([label, value]) => `${`${label}:`.padEnd(19)}${value}`).join('\n');
 }
 
-export function figuresText({ status, message, objective, dualObjective, errors, certificateError }: Figures): string {
+export function figuresText(figures: Figures): string {
+  const { status, message, objective, dualObjective, objectiveError, errors, certificateError } = figures;
   const measures: [string, string][] =
     certificateError === null
       ? [
           ['objective', objective.toPrecision(10)],
           ['dual objective', dualObjective.toPrecision(10)],
+          ['objective error', exponential(objectiveError, 1)],
           ['DIMACS errors', errors.map((error) => exponential(error, 1)).join(' ')],
         ]
       : [['certificate error', exponential(certificateError, 1)]];

@@ -33,7 +33,7 @@ const RULES: Record<keyof SolverOptions, Rule> = {
   theta: fraction,
   gamma: fraction,
   start: { holds: isRecord, wanted: 'an object with X, y and Z' },
-  precision: oneOf('auto', 'f32', 'split', 'f64'),
+  precision: oneOf('auto', 'f32', 'split', 'f64', 'double-double'),
   threads: number(
     `a whole number from 1 to ${MOST_THREADS}`,
     (value) => Number.isInteger(value) && value >= 1 && value <= MOST_THREADS,

@@ -50,7 +50,8 @@ async function startsFeasible(problem: PackedProblem, start: Solution): Promise<
 async function solveInstance(run: Run, instance: Instance, start: Solution | null): Promise<Result> {
   const { problem, settings, clock } = run;
   const point = await firstPoint(instance, start, settings.theta);
-  const opened = await openSystem(instance.constraints, settings, clock);
+  const precision = settings.precision === 'double-double' ? 'f64' : settings.precision;
+  const opened = await openSystem(instance.constraints, { ...settings, precision }, clock);
   try {
     const answer = earlyCertificate(run, instance);
     const { verdict, history }: Trajectory = answer

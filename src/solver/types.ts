@@ -3,9 +3,13 @@ import type { BlockMatrix, DimacsErrors, Solution } from '../problem/types.js';
 
 export type Method = 'predictor-corrector' | 'long-step';
 
+/** The rungs of the f64 iteration's Schur matrix, and above them the whole iteration in double-double arithmetic. */
+export type SolvePrecision = Precision | 'double-double';
+
 export type Status =
   | 'optimal'
   | 'near-optimal'
+  | 'optimal-value'
   | 'primal-infeasible'
   | 'dual-infeasible'
   | 'stalled'
@@ -36,8 +40,8 @@ export interface SolverOptions {
   /** The paper's step aims at the γ²μ-center. Below 1 and at most 2θ. Default 0.5, or 2θ if that is less. */
   gamma?: number;
   start?: Start;
-  /** Pins dense Schur matrices to one rung. Default `auto`, which climbs as needed. */
-  precision?: 'auto' | Precision;
+  /** Pins dense Schur matrices to one rung, or the whole solve to double-double. Default `auto`, which climbs as needed. */
+  precision?: 'auto' | SolvePrecision;
   /** The most threads to use. By default one a core, and fewer on small problems. */
   threads?: number;
   /** A `GPUDevice` to use in place of requesting one. It is never destroyed. */
@@ -61,7 +65,7 @@ export interface Iteration {
   step: number;
   /** √(λmin(XZ)/μ), which is at least θ. */
   centrality: number;
-  precision: Precision;
+  precision: SolvePrecision;
   /** Conjugate-gradient steps spent on the direction. */
   refinements: number;
   /** Since the solve began. */
@@ -98,6 +102,8 @@ export interface Result extends Solution {
   message: string;
   objective: number;
   dualObjective: number;
+  /** An estimate of the error of `objective`, relative to 1 + |objective|. NaN for a certificate. */
+  objectiveError: number;
   /** Computed from X, y and Z on the caller's data. Errors 1 and 2 always concern X, and 3 and 4 concern Z. */
   errors: DimacsErrors;
   /** The relative error of the certificate, or null if the result is not one. */

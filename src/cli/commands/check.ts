@@ -31,14 +31,21 @@ function asCertificate(
     message: `The file is a certificate of infeasibility, with a relative error within ${bound}.`,
     objective: Number.NaN,
     dualObjective: Number.NaN,
+    objectiveError: Number.NaN,
     errors: new Array(6).fill(Number.NaN) as DimacsErrors,
     certificateError: error,
   };
 }
 
 function judge(ws: Workspace, problem: PackedProblem, solution: Solution, tolerance: number): Figures {
-  const { errors, primalValue, dualValue } = measure(ws, problem, solution);
-  const figures = { ...reportValues(problem.convention, primalValue, dualValue), errors, certificateError: null };
+  const { errors, primalValue, dualValue, valueError } = measure(ws, problem, solution);
+  const values = reportValues(problem.convention, primalValue, dualValue);
+  const figures = {
+    ...values,
+    objectiveError: valueError / (1 + Math.abs(values.objective)),
+    errors,
+    certificateError: null,
+  };
   const worst = worstError(errors);
   if (worst <= tolerance) return { status: 'optimal', message: `All six errors are within ${tolerance}.`, ...figures };
   return (

@@ -51,8 +51,8 @@ function relativeResiduals(problem: PackedProblem, { errors }: Result): { primal
 }
 
 function statusLines(excess: number, { status, message }: Result): CsdpVerdict {
-  if (excess <= 1) return { code: 0, lines: ['Success: SDP solved'] };
-  if (excess <= PARTIAL && status !== 'aborted') {
+  if (excess <= 1 && status !== 'optimal-value') return { code: 0, lines: ['Success: SDP solved'] };
+  if (status === 'optimal-value' || (excess <= PARTIAL && status !== 'aborted')) {
     return { code: 3, lines: ['Partial Success: SDP solved with reduced accuracy'] };
   }
   const [code, cause] =

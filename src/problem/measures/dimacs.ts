@@ -11,6 +11,8 @@ export interface Measurement {
   primalValue: number;
   /** bᵀy */
   dualValue: number;
+  /** How far the gap and the residuals, weighed by the point, could move C•X or bᵀy. Absolute. */
+  valueError: number;
 }
 
 /** What the errors in X and in Z are relative to: one more than the largest entry of b, and of C. */
@@ -34,7 +36,10 @@ export function measure(ws: Workspace, problem: PackedProblem, { X, y, Z }: Solu
     (primalValue - dualValue) / gapScale,
     X.reduce((sum, x, k) => sum + dotProduct(x, Z[k]), 0) / gapScale,
   ];
-  return { errors, primalValue, dualValue };
+  // C•X − bᵀy = X•Z + X•R_d − yᵀr_p, which gives X•R_d without another pass over the data.
+  const [gap, product, primalShift] = [primalValue - dualValue, errors[5] * gapScale, dotProduct(y, residual)];
+  const valueError = Math.abs(gap) + Math.abs(primalShift) + Math.abs(gap - product - primalShift);
+  return { errors, primalValue, dualValue, valueError };
 }
 
 /** The largest in magnitude, or Infinity if any is NaN. */

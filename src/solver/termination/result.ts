@@ -55,6 +55,7 @@ export function findingsOf(verdict: Verdict, convention: Convention, settings: S
       message,
       objective: none,
       dualObjective: none,
+      objectiveError: none,
       errors: [none, none, none, none, none, none],
       certificateError: answer.error,
       ...answer.solution,
@@ -70,5 +71,14 @@ export function findingsOf(verdict: Verdict, convention: Convention, settings: S
       ? `All six DIMACS errors are within ${settings.tolerance}; the worst is ${error}.`
       : `${explain(ending, settings)} The best point seen has a worst error of ${error}${doubt}.`;
   const values = reportValues(convention, answer.primalValue, answer.dualValue);
-  return { status, message, ...values, errors: answer.errors, certificateError: null, ...answer.solution };
+  const objectiveError = answer.valueError / (1 + Math.abs(values.objective));
+  return {
+    status,
+    message,
+    ...values,
+    objectiveError,
+    errors: answer.errors,
+    certificateError: null,
+    ...answer.solution,
+  };
 }

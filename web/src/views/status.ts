@@ -9,6 +9,7 @@ type Tone = 'busy' | 'neutral' | 'good' | 'caution' | 'bad';
 export const STATUS_WORDS: Record<Status, [Tone, string]> = {
   optimal: ['good', 'Optimal'],
   'near-optimal': ['caution', 'Nearly optimal'],
+  'optimal-value': ['good', 'Optimal value'],
   'primal-infeasible': ['neutral', 'Infeasible'],
   'dual-infeasible': ['neutral', 'Unbounded or infeasible'],
   stalled: ['caution', 'Stalled'],
