@@ -4,7 +4,7 @@ import { cholesky, pivotedCholesky } from '../src/linalg/dense/cholesky.js';
 import { eigen, eigenvalues } from '../src/linalg/dense/eigen.js';
 import { smallestEigenvalue } from '../src/linalg/dense/lanczos.js';
 import { lower, matrix, mirrorLower, transposed } from '../src/linalg/dense/matrix.js';
-import { multiply, multiplySymmetric } from '../src/linalg/dense/product.js';
+import { multiply, multiplyRoughly, multiplySymmetric } from '../src/linalg/dense/product.js';
 import { solveCholesky, solveLower } from '../src/linalg/dense/triangular.js';
 import { Workspace } from '../src/runtime/wasm/workspace.js';
 import { seeded } from '../test/support/random.js';
@@ -50,6 +50,10 @@ const ROUTINES: Record<string, Routine> = {
   product: {
     flops: (n) => 2 * n ** 3,
     run: ({ ws, n, a, l, out }) => multiply(ws, matrix(out, n), matrix(a, n), matrix(l, n)),
+  },
+  f32: {
+    flops: (n) => 2 * n ** 3,
+    run: ({ ws, n, a, l, out }) => multiplyRoughly(ws, matrix(out, n), matrix(a, n), matrix(l, n)),
   },
   gram: {
     flops: (n) => n ** 3,
@@ -118,4 +122,5 @@ for (const name of names)
     name,
     allInputs.map((inputs) => cell(ROUTINES[name], inputs, Number(values.seconds))),
   );
+console.log(`Kernels: ${workspace.kernelSet}`);
 workspace.dispose();

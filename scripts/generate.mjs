@@ -17,15 +17,15 @@ const COMPILER = createRequire(import.meta.url).resolve('assemblyscript/package.
 const FLAGS = `--outFile kernels.wasm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
   --importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536`.split(/\s+/);
 
-async function compile(entries) {
+async function compile(entries, ...flags) {
   const { default: asc } = await import('assemblyscript/asc');
   let binary;
   const writeFile = (_name, contents) => {
     binary = contents;
   };
-  const { error, stderr } = await asc.main([...entries, ...FLAGS], { writeFile });
+  const { error, stderr } = await asc.main([...entries, ...FLAGS, ...flags], { writeFile });
   if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
-  return binary;
+  return Buffer.from(binary).toString('base64');
 }
 
 /** The TypeScript signature of each function that a kernel file exports. */
@@ -50,9 +50,11 @@ async function generateKernels(target) {
   if (existsSync(target) && readFileSync(target, 'utf8').endsWith(stamp)) return;
   // What lies in a shared/ folder serves other kernels, and is not exported.
   const entries = filesIn('kernels', '.ts').filter((file) => !file.includes('/shared/'));
-  const binary = Buffer.from(await compile(entries)).toString('base64');
+  const plain = await compile(entries);
+  const fused = await compile(entries, '--enable', 'relaxed-simd');
   const types = `export interface Kernels {\n${entries.flatMap(signatures).join('\n')}\n}\n`;
-  writeFileSync(target, `${types}export const KERNELS_BASE64: string = '${binary}';\n${stamp}`);
+  const modules = `export const PLAIN_KERNELS: string = '${plain}';\nexport const FUSED_KERNELS: string = '${fused}';\n`;
+  writeFileSync(target, `${types}${modules}${stamp}`);
 }
 
 mkdirSync('src/generated', { recursive: true });

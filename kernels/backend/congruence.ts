@@ -2,12 +2,17 @@
 // too, and Lᵀ A L = Lᵀ P + (Lᵀ P)ᵀ. That takes n³ flops in all, and one triangle of scratch.
 //
 // src/backend/cpu/factors.ts describes `orders`, `weights`, `ranks` and `strips`.
-import { copySlot, lanes, panelAt, SLOT, storeSlot, tile } from './shared/tile';
+import { isWide, storeSlot } from '../linalg/shared/engine';
+import { lanes, SLOT, tallTile, tile } from '../linalg/shared/tiles';
+import { copySlot, panelAt } from './shared/tile';
 
 /** The norm to which L and A are both scaled, 2²⁰. Gram sums then end below 2¹²⁰, as far from underflow as can be. */
 const NORM: f64 = 1048576;
 /** f32 inputs below 2⁻⁴⁰ are dropped, so that no product of three is subnormal, which is slow. */
 const NEGLIGIBLE: f32 = 1.0 / 1099511627776;
+
+/** Steps of zeros between one strip and the next, which let a strip start as early as the one before it. */
+const LEAD = 4;
 
 function triangle(n: i32): usize {
   return <usize>((n * (n + 1)) >> 1);
@@ -73,10 +78,17 @@ function loadHalf<T>(lower: usize, n: i32, ranks: usize, sources: usize, scales:
 /** out[r] = Σ L[k][r] line[k] over from ≤ k < to, for each r < to. Up to three more slots are overwritten. */
 function timesFactor<T>(out: usize, line: usize, from: i32, to: i32, n: i32, strip: usize): void {
   const stride = 4 * sizeof<T>();
-  for (let r = 0; r < to; r += 4) {
+  let r = 0;
+  for (; isWide() && r + 4 < to; r += 8) {
+    const k = max(from, r);
+    const second = strip + stride * (n - r + LEAD);
+    tallTile<T>(out + SLOT * r, to - k, strip + stride * (k - r), second + stride * (k - r - 4), line + SLOT * k);
+    strip = second + stride * (n - r - 4 + LEAD);
+  }
+  for (; r < to; r += 4) {
     const k = max(from, r);
     inline.always(tile<T>(out + SLOT * r, to - k, strip + stride * (k - r), stride, line + SLOT * k));
-    strip += stride * (n - r);
+    strip += stride * (n - r + LEAD);
   }
 }
 
@@ -153,7 +165,7 @@ function formPanel<T>(
 /** How many numbers the strips of a factor of order n hold. */
 export function denseStripLength(n: i32): i32 {
   const strips = (n + 3) >> 2;
-  return 4 * strips * (n - 2 * (strips - 1));
+  return 4 * strips * (n + LEAD - 2 * (strips - 1));
 }
 
 /** The scratch that one thread needs for blocks of order up to n. */
@@ -163,9 +175,9 @@ export function denseCongruenceBytes(n: i32): f64 {
 
 function packStrips<T>(out: usize, n: i32, lower: usize, scale: f64): void {
   for (let first = 0; first < n; first += 4) {
-    for (let k = first; k < n; k++) {
+    for (let k = first; k < n + LEAD; k++) {
       for (let j = first; j < first + 4; j++, out += sizeof<T>()) {
-        const value = j <= k ? scale * load<f64>(lower + 8 * (<usize>k * n + j)) : 0;
+        const value = j <= k && k < n ? scale * load<f64>(lower + 8 * (<usize>k * n + j)) : 0;
         store<T>(out, sizeof<T>() === 4 && abs(value) < NEGLIGIBLE ? 0 : <T>value);
       }
     }

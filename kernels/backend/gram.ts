@@ -1,5 +1,7 @@
 // One triangle of B Bᵀ, from B in panels. A task owns a square patch of the result, so the sums have a fixed order.
-import { addProduct, addTo, lanes, loadWidened, panelAt, RUN, SLOT, tile } from './shared/tile';
+import { isWide } from '../linalg/shared/engine';
+import { lanes, SLOT, tile, wideTile } from '../linalg/shared/tiles';
+import { addProduct, addTo, loadWidened, panelAt, RUN } from './shared/tile';
 
 /** The side of a patch. */
 const PATCH = 64;
@@ -11,7 +13,7 @@ export function denseGramPatch(): i32 {
 
 /** The scratch that one thread needs. */
 export function denseGramBytes(): i32 {
-  return <i32>(PATCH_BYTES + 4 * SLOT);
+  return <i32>(PATCH_BYTES + 8 * SLOT);
 }
 
 function flushPair<T>(sums: usize, pair: usize, rowStep: usize, columnSteps: usize): void {
@@ -48,13 +50,20 @@ function sumRun<T>(
   steps: usize,
 ): void {
   const slots = sums + PATCH_BYTES;
-  for (let j = left; j < right; j += lanes<T>()) {
-    const columns = panelAt(table, j / lanes<T>()) + SLOT * k;
+  const width = lanes<T>();
+  for (let j = left; j < right; ) {
+    const columns = panelAt(table, j / width) + SLOT * k;
+    const isPair = isWide() && j + width < right;
     for (let i = max(top, j); i < bottom; i += 4) {
-      const rows = panelAt(table, i / lanes<T>()) + SLOT * k + sizeof<T>() * (i % lanes<T>());
-      inline.always(tile<T>(slots, count, rows, SLOT, columns));
-      inline.always(flush<T>(sums + 8 * (PATCH * (i - top) + j - left), slots, steps + 8 * i, steps + 8 * j));
+      const rows = panelAt(table, i / width) + SLOT * k + sizeof<T>() * (i % width);
+      const target = sums + 8 * (PATCH * (i - top) + j - left);
+      if (isPair) {
+        wideTile<T>(slots, count, rows, SLOT, columns, panelAt(table, j / width + 1) + SLOT * k);
+        flush<T>(target + 8 * width, slots + 4 * SLOT, steps + 8 * i, steps + 8 * (j + width));
+      } else inline.always(tile<T>(slots, count, rows, SLOT, columns));
+      flush<T>(target, slots, steps + 8 * i, steps + 8 * j);
     }
+    j += isPair ? 2 * width : width;
   }
 }
 

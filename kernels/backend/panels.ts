@@ -1,5 +1,6 @@
 // Passes over an f32 B in panels, with all sums in f64. Vectors with one entry a row are padded to whole panels.
-import { addProduct, addTo, loadWidened, panelAt, SLOT, sumLanes } from './shared/tile';
+import { SLOT } from '../linalg/shared/tiles';
+import { addProduct, addTo, loadWidened, panelAt, sumLanes } from './shared/tile';
 
 /** Columns that stay in the first-level cache while a second vector takes its turn. */
 const RUN = 512;

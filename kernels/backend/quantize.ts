@@ -1,6 +1,7 @@
 // Rounds f32 panels to 16-bit integers, two columns a slot. Each row has its own step in each run, chosen so that the
 // run's norm is below 2^15.5. By Cauchy-Schwarz, the inner product of two runs then fits 32 bits, and is exact.
-import { loadWidened, panelAt, RUN, SLOT } from './shared/tile';
+import { SLOT } from '../linalg/shared/tiles';
+import { loadWidened, panelAt, RUN } from './shared/tile';
 
 /** Short of 2^15.5 = 46341 by more than rounding can add. */
 const MAX_NORM: f32 = 46300;

@@ -198,7 +198,7 @@ function combineRows(join: Join, scratch: usize, first: i32, rows: i32, batch: u
   for (let block = 0; block * width < cols; block++) {
     // biome-ignore format: one line an operand
     productBlock(
-      block, 0, scratch, 1, width, rows, cols, inner,
+      block, 0, 0, scratch, 1, width, rows, cols, inner,
       join.q + first * join.stride + 8 * col, join.stride,
       batch + 8 * skipped, 8 * join.count, 8,
       join.taken + 8 * (skipped * join.order + col), 8 * join.order, 8,

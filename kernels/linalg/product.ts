@@ -1,6 +1,16 @@
 // Matrix products. Strides are in bytes; those of c's columns are 8.
-import { addTile, DEPTH, PASSING_LANES, PASSING_OFFSET, packPanels, SCRATCH_BYTES, TILE_OFFSET } from './shared/panels';
+import {
+  addTile,
+  addTwoTiles,
+  DEPTH,
+  PASSING_LANES,
+  PASSING_OFFSET,
+  packPanels,
+  SCRATCH_BYTES,
+  TILE_OFFSET,
+} from './shared/panels';
 import { addDots, addRows, addSymmetric, bandStart, clear, copyScaled, get, put, rescale } from './shared/rows';
+import { addSingleTiles, packSingles } from './shared/single';
 import { combine } from './vector';
 
 // The bits of `shapes`.
@@ -12,6 +22,8 @@ const C_LOWER = 16;
 const C_UPPER = 32;
 /** Set by `productBlock`: the first terms of each tile overwrite it. */
 const FRESH = 64;
+/** The operands are rounded to f32, and so is each run of `DEPTH` terms. */
+const SINGLE = 128;
 
 export function scratchBytes(): i32 {
   return <i32>SCRATCH_BYTES;
@@ -54,33 +66,50 @@ function addPartialTile(
   }
 }
 
-/** Adds to `rows` ≤ 4 rows of c, from row i, the product of one panel with the packed columns `left` to `right`. */
-function addStrip(
+/**
+ * Adds to the rows `top` to `bottom` of c, in the columns j to `right` of at most two panels b, their product with the
+ * packed rows. The panels b stay in the first-level cache while the rows pass by.
+ */
+function addColumns(
   c: usize,
   stride: usize,
-  i: i32,
-  rows: i32,
-  left: i32,
+  top: i32,
+  bottom: i32,
+  j: i32,
   right: i32,
-  panel: usize,
+  b: usize,
   scratch: usize,
   k: i32,
   depth: i32,
   alpha: f64,
   shapes: i32,
 ): void {
-  const end = endColumn(shapes, right, i);
-  for (let j = firstColumn(shapes, left, i); j < end; j += 4) {
+  const room = scratch + TILE_OFFSET;
+  const gap: usize = 32 * depth;
+  for (let i = top; i < bottom; i += 4) {
+    const cols = endColumn(shapes, right, i) - j;
     const from = firstStep(shapes, k, i, j) - k;
-    const steps = endStep(shapes, k + depth, i + 4, j + 4) - k - from;
-    if (steps <= 0) continue;
-    const a = panel + 32 * from;
-    const b = scratch + 8 * (j - left) * depth + 32 * from;
+    const steps = endStep(shapes, k + depth, i + 4, right) - k - from;
+    if (steps <= 0 || cols <= 0 || firstColumn(shapes, j, i) >= right) continue;
+    const rows = min(4, bottom - i);
     const target = c + i * stride + 8 * j;
     const fresh = (shapes & FRESH) !== 0 && firstStep(shapes, 0, i, j) >= k;
-    if (rows === 4 && j + 4 <= end) addTile(steps, a, b, target, stride, alpha, fresh);
-    else addPartialTile(steps, a, b, target, stride, alpha, fresh, rows, min(4, end - j), scratch + TILE_OFFSET);
+    const at = i - top;
+    const a =
+      scratch + PASSING_OFFSET + 32 * from + (shapes & SINGLE ? (at >> 3) * gap + 4 * (at & 4) : (at >> 2) * gap);
+    const first = b + 32 * from;
+    if (shapes & SINGLE) addSingleTiles(steps, a, first, gap, target, stride, rows, cols, alpha, fresh, room);
+    else if (rows === 4 && cols === 8) addTwoTiles(steps, a, first, gap, target, 32, stride, alpha, fresh, room);
+    else {
+      addPartialTile(steps, a, first, target, stride, alpha, fresh, rows, min(4, cols), room);
+      if (cols > 4) addPartialTile(steps, a, first + gap, target + 32, stride, alpha, fresh, rows, cols - 4, room);
+    }
   }
+}
+
+function pack(shapes: i32, panels: usize, source: usize, lanes: i32, depth: i32, lane: usize, step: usize): void {
+  if (shapes & SINGLE) packSingles(panels, source, lanes, depth, lane, step);
+  else packPanels(panels, source, lanes, depth, lane, step);
 }
 
 /** The multiplications in four rows of c, judged by their middle column. */
@@ -110,6 +139,7 @@ function rowCut(band: i32, bands: i32, rows: i32, cols: i32, inner: i32, shapes:
 export function productBlock(
   task: i32,
   thread: i32,
+  firstTask: i32,
   scratch: usize,
   bands: i32,
   width: i32,
@@ -128,6 +158,7 @@ export function productBlock(
   beta: f64,
   shapes: i32,
 ): void {
+  task += firstTask;
   const top = rowCut(task % bands, bands, rows, cols, inner, shapes);
   const bottom = rowCut((task % bands) + 1, bands, rows, cols, inner, shapes);
   // The dearest columns go first, so that the threads end together.
@@ -144,29 +175,17 @@ export function productBlock(
   }
   scratch += thread * SCRATCH_BYTES;
   const passing = scratch + PASSING_OFFSET;
+  const span = shapes & SINGLE ? 16 : 8;
   const end = endStep(shapes, inner, bottom, right);
   for (let k = firstStep(shapes, 0, top, left); k < end; k += DEPTH) {
     const depth = min(DEPTH, end - k);
-    packPanels(scratch, b + k * bRow + left * bCol, right - left, depth, bCol, bRow);
+    pack(shapes, scratch, b + k * bRow + left * bCol, right - left, depth, bCol, bRow);
     for (let row = shapes & C_LOWER ? max(top, left) : top; row < bottom; row += PASSING_LANES) {
       const count = min(PASSING_LANES, bottom - row);
       if (firstStep(shapes, k, row, left) >= endStep(shapes, k + depth, row + count, right)) continue;
-      packPanels(passing, a + row * aRow + k * aCol, count, depth, aRow, aCol);
-      for (let i = 0; i < count; i += 4) {
-        addStrip(
-          c,
-          cRow,
-          row + i,
-          min(4, count - i),
-          left,
-          right,
-          passing + 8 * i * depth,
-          scratch,
-          k,
-          depth,
-          alpha,
-          shapes,
-        );
+      pack(shapes, passing, a + row * aRow + k * aCol, count, depth, aRow, aCol);
+      for (let j = left, panels = scratch; j < right; j += span, panels += 64 * depth) {
+        addColumns(c, cRow, row, row + count, j, min(right, j + span), panels, scratch, k, depth, alpha, shapes);
       }
     }
   }

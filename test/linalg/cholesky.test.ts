@@ -22,7 +22,7 @@ const definite = (n: number) =>
     n,
   );
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
+describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
   test.each(ORDERS)('factors and solves at order %i', (n) => {
     const a = definite(n);
     const l = copyInto(ws, lowerPart(a, n, Number.NaN));

@@ -44,7 +44,7 @@ const FAMILIES: Record<string, (n: number) => Float64Array> = {
   tiny: (n) => randomSymmetric(n, 2).map((x) => x * 1e-200),
 };
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws, threads }) => {
+describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws, threads }) => {
   function check(a: Float64Array, n: number) {
     const vectors = copyInto(ws, lowerPart(a, n, Number.NaN));
     const values = ws.f64(n);

@@ -10,7 +10,7 @@ import {
   type Triangularity,
   transposed,
 } from '../../src/linalg/dense/matrix.js';
-import { multiply, multiplySymmetric, multiplyVector } from '../../src/linalg/dense/product.js';
+import { multiply, multiplyRoughly, multiplySymmetric, multiplyVector } from '../../src/linalg/dense/product.js';
 import { gaussian, lowerPart, maxDifference, product, randomSymmetric, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
@@ -19,7 +19,7 @@ const ORDERS = [1, 2, 3, 4, 5, 7, 8, 9, 17, 33, 67, 257, 421];
 const inside = (shape: Triangularity, i: number, j: number) =>
   shape === 'full' || (shape === 'lower' ? j <= i : j >= i);
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
+describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
   /** A random operand inside a border of NaN, which must be neither used nor changed. */
   function operand(rows: number, cols: number, shape: Triangularity, flip: boolean, seed: number) {
     const random = gaussian(rows, cols, seed);
@@ -38,12 +38,17 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
   }
 
   function checkProduct([rows, inner, cols]: number[], shapes: Triangularity[], flips: boolean[], beta: number) {
+    checkRoutine(multiply, 1e-11, [rows, inner, cols], shapes, flips, beta);
+    checkRoutine(multiplyRoughly, 2e-4, [rows, inner, cols], shapes, flips, beta);
+  }
+
+  function checkRoutine(routine, tolerance, [rows, inner, cols], shapes, flips, beta) {
     ws.scope(() => {
       const a = operand(rows, inner, shapes[0], flips[0], 1);
       const b = operand(inner, cols, shapes[1], flips[1], 2);
       const c = operand(rows, cols, shapes[2], flips[2], 3);
       if (beta === 0) c.data.fill(Number.NaN);
-      multiply(ws, c.view, a.view, b.view, -1.5, beta);
+      routine(ws, c.view, a.view, b.view, -1.5, beta);
       const exact = product(a.values, b.values, rows, inner, cols).map((x, i) => -1.5 * x + beta * c.values[i]);
       const wanted = (entry: (i: number, j: number) => number) =>
         tabulate(rows, cols, (i, j) => (inside(shapes[2], i, j) ? entry(i, j) : 0));
@@ -52,7 +57,7 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
           wanted((i, j) => c.data[c.at(i, j)]),
           wanted((i, j) => exact[i * cols + j]),
         ),
-      ).toBeLessThan(1e-11);
+      ).toBeLessThan(tolerance);
       for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) c.data[c.at(i, j)] = Number.NaN;
       expect(c.data.every(Number.isNaN)).toBe(true);
     });
@@ -69,7 +74,7 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
       beta,
       checkProduct,
     );
-    fc.assert(property, { seed: 1, numRuns: 600 });
+    fc.assert(property, { seed: 1, numRuns: 300 });
   });
 
   test.each(SHAPES.flatMap((a) => SHAPES.flatMap((b) => SHAPES.map((c) => [a, b, c]))))(

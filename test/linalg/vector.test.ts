@@ -3,7 +3,7 @@ import { clear, combine, dot } from '../../src/linalg/dense/vector.js';
 import { maxDifference, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
+describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
   test.each([0, 1, 7, 16_384, 16_385, 70_001])('works on all %i entries of a vector, and on no more', (n) => {
     const [x, y] = [7, 11].map((period) => tabulate(n, 1, (i) => (i % period) - 2));
     const room = ws.f64(n + 1).fill(9);

@@ -1,14 +1,16 @@
 // Packed panels and the 4×4 product on them, where nearly all f64 flops are done. A panel holds four lanes (rows of a
 // left operand, or columns of a right one) interleaved, 32 bytes for each step of the inner dimension.
 // Strides are in bytes, and may be negative: addresses wrap.
+import { addProduct, isWide, storeSlot } from './engine';
+import { SLOT, wideTile } from './tiles';
 
 /** The most steps in a panel. */
 export const DEPTH: i32 = 256;
-/** A thread's scratch memory: 256 lanes that stay in the second-level cache, 32 that pass by them, and one tile. */
+/** A thread's scratch memory: 256 lanes that stay in the second-level cache, 64 that pass by them, and room for tiles. */
 export const PASSING_OFFSET: usize = 256 * 8 * DEPTH;
-export const PASSING_LANES: i32 = 32;
+export const PASSING_LANES: i32 = 64;
 export const TILE_OFFSET: usize = PASSING_OFFSET + PASSING_LANES * 8 * DEPTH;
-export const SCRATCH_BYTES: usize = TILE_OFFSET + 128;
+export const SCRATCH_BYTES: usize = TILE_OFFSET + 1024;
 
 /** c += alpha aᵀ b, for panels a and b and a 4×4 block c. If `fresh`, c is taken to be zero. */
 export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize, alpha: f64, fresh: bool): void {
@@ -25,83 +27,109 @@ export function addTile(depth: i32, a: usize, b: usize, c: usize, stride: usize,
     let b0 = v128.load(b);
     let b1 = v128.load(b, 16);
     let x = v128.load64_splat(a);
-    c00 = f64x2.add(c00, f64x2.mul(x, b0));
-    c01 = f64x2.add(c01, f64x2.mul(x, b1));
+    c00 = addProduct<f64>(c00, x, b0);
+    c01 = addProduct<f64>(c01, x, b1);
     x = v128.load64_splat(a, 8);
-    c10 = f64x2.add(c10, f64x2.mul(x, b0));
-    c11 = f64x2.add(c11, f64x2.mul(x, b1));
+    c10 = addProduct<f64>(c10, x, b0);
+    c11 = addProduct<f64>(c11, x, b1);
     x = v128.load64_splat(a, 16);
-    c20 = f64x2.add(c20, f64x2.mul(x, b0));
-    c21 = f64x2.add(c21, f64x2.mul(x, b1));
+    c20 = addProduct<f64>(c20, x, b0);
+    c21 = addProduct<f64>(c21, x, b1);
     x = v128.load64_splat(a, 24);
-    c30 = f64x2.add(c30, f64x2.mul(x, b0));
-    c31 = f64x2.add(c31, f64x2.mul(x, b1));
+    c30 = addProduct<f64>(c30, x, b0);
+    c31 = addProduct<f64>(c31, x, b1);
     if (depth === 1) break;
     b0 = v128.load(b, 32);
     b1 = v128.load(b, 48);
     x = v128.load64_splat(a, 32);
-    c00 = f64x2.add(c00, f64x2.mul(x, b0));
-    c01 = f64x2.add(c01, f64x2.mul(x, b1));
+    c00 = addProduct<f64>(c00, x, b0);
+    c01 = addProduct<f64>(c01, x, b1);
     x = v128.load64_splat(a, 40);
-    c10 = f64x2.add(c10, f64x2.mul(x, b0));
-    c11 = f64x2.add(c11, f64x2.mul(x, b1));
+    c10 = addProduct<f64>(c10, x, b0);
+    c11 = addProduct<f64>(c11, x, b1);
     x = v128.load64_splat(a, 48);
-    c20 = f64x2.add(c20, f64x2.mul(x, b0));
-    c21 = f64x2.add(c21, f64x2.mul(x, b1));
+    c20 = addProduct<f64>(c20, x, b0);
+    c21 = addProduct<f64>(c21, x, b1);
     x = v128.load64_splat(a, 56);
-    c30 = f64x2.add(c30, f64x2.mul(x, b0));
-    c31 = f64x2.add(c31, f64x2.mul(x, b1));
+    c30 = addProduct<f64>(c30, x, b0);
+    c31 = addProduct<f64>(c31, x, b1);
     if (depth === 2) break;
     b0 = v128.load(b, 64);
     b1 = v128.load(b, 80);
     x = v128.load64_splat(a, 64);
-    c00 = f64x2.add(c00, f64x2.mul(x, b0));
-    c01 = f64x2.add(c01, f64x2.mul(x, b1));
+    c00 = addProduct<f64>(c00, x, b0);
+    c01 = addProduct<f64>(c01, x, b1);
     x = v128.load64_splat(a, 72);
-    c10 = f64x2.add(c10, f64x2.mul(x, b0));
-    c11 = f64x2.add(c11, f64x2.mul(x, b1));
+    c10 = addProduct<f64>(c10, x, b0);
+    c11 = addProduct<f64>(c11, x, b1);
     x = v128.load64_splat(a, 80);
-    c20 = f64x2.add(c20, f64x2.mul(x, b0));
-    c21 = f64x2.add(c21, f64x2.mul(x, b1));
+    c20 = addProduct<f64>(c20, x, b0);
+    c21 = addProduct<f64>(c21, x, b1);
     x = v128.load64_splat(a, 88);
-    c30 = f64x2.add(c30, f64x2.mul(x, b0));
-    c31 = f64x2.add(c31, f64x2.mul(x, b1));
+    c30 = addProduct<f64>(c30, x, b0);
+    c31 = addProduct<f64>(c31, x, b1);
     if (depth === 3) break;
     b0 = v128.load(b, 96);
     b1 = v128.load(b, 112);
     x = v128.load64_splat(a, 96);
-    c00 = f64x2.add(c00, f64x2.mul(x, b0));
-    c01 = f64x2.add(c01, f64x2.mul(x, b1));
+    c00 = addProduct<f64>(c00, x, b0);
+    c01 = addProduct<f64>(c01, x, b1);
     x = v128.load64_splat(a, 104);
-    c10 = f64x2.add(c10, f64x2.mul(x, b0));
-    c11 = f64x2.add(c11, f64x2.mul(x, b1));
+    c10 = addProduct<f64>(c10, x, b0);
+    c11 = addProduct<f64>(c11, x, b1);
     x = v128.load64_splat(a, 112);
-    c20 = f64x2.add(c20, f64x2.mul(x, b0));
-    c21 = f64x2.add(c21, f64x2.mul(x, b1));
+    c20 = addProduct<f64>(c20, x, b0);
+    c21 = addProduct<f64>(c21, x, b1);
     x = v128.load64_splat(a, 120);
-    c30 = f64x2.add(c30, f64x2.mul(x, b0));
-    c31 = f64x2.add(c31, f64x2.mul(x, b1));
+    c30 = addProduct<f64>(c30, x, b0);
+    c31 = addProduct<f64>(c31, x, b1);
   }
   const factor = f64x2.splat(alpha);
-  inline.always(addPair(c, f64x2.mul(factor, c00), f64x2.mul(factor, c01), fresh));
-  inline.always(addPair(c + stride, f64x2.mul(factor, c10), f64x2.mul(factor, c11), fresh));
-  inline.always(addPair(c + 2 * stride, f64x2.mul(factor, c20), f64x2.mul(factor, c21), fresh));
-  inline.always(addPair(c + 3 * stride, f64x2.mul(factor, c30), f64x2.mul(factor, c31), fresh));
+  inline.always(addSlot(c, factor, c00, c01, fresh));
+  inline.always(addSlot(c + stride, factor, c10, c11, fresh));
+  inline.always(addSlot(c + 2 * stride, factor, c20, c21, fresh));
+  inline.always(addSlot(c + 3 * stride, factor, c30, c31, fresh));
 }
 
-function addPair(c: usize, low: v128, high: v128, fresh: bool): void {
-  if (!fresh) {
-    low = f64x2.add(low, v128.load(c));
-    high = f64x2.add(high, v128.load(c, 16));
+function addSlot(c: usize, factor: v128, low: v128, high: v128, fresh: bool): void {
+  if (fresh) storeSlot(c, f64x2.mul(factor, low), f64x2.mul(factor, high));
+  else storeSlot(c, addProduct<f64>(v128.load(c), factor, low), addProduct<f64>(v128.load(c, 16), factor, high));
+}
+
+/** Adds alpha times the four slots of a tile to four rows of c. */
+function addSlots(c: usize, stride: usize, slots: usize, alpha: f64, fresh: bool): void {
+  const factor = f64x2.splat(alpha);
+  for (const end = slots + 4 * SLOT; slots < end; slots += SLOT, c += stride) {
+    inline.always(addSlot(c, factor, v128.load(slots), v128.load(slots, 16), fresh));
   }
-  v128.store(c, low);
-  v128.store(c, high, 16);
+}
+
+/** `addTile` for the panels b and b + `bGap`, into the blocks c and c + `cGap`. `room` holds eight slots. */
+export function addTwoTiles(
+  depth: i32,
+  a: usize,
+  b: usize,
+  bGap: usize,
+  c: usize,
+  cGap: usize,
+  stride: usize,
+  alpha: f64,
+  fresh: bool,
+  room: usize,
+): void {
+  if (isWide() && depth > 0) {
+    wideTile<f64>(room, depth, a, SLOT, b, b + bGap);
+    inline.always(addSlots(c, stride, room, alpha, fresh));
+    inline.always(addSlots(c + cGap, stride, room + 4 * SLOT, alpha, fresh));
+  } else {
+    addTile(depth, a, b, c, stride, alpha, fresh);
+    addTile(depth, a, b + bGap, c + cGap, stride, alpha, fresh);
+  }
 }
 
 function packAdjacentLanes(panel: usize, source: usize, depth: i32, step: usize): void {
   for (const end = panel + 32 * depth; panel < end; panel += 32, source += step) {
-    v128.store(panel, v128.load(source));
-    v128.store(panel, v128.load(source, 16), 16);
+    storeSlot(panel, v128.load(source), v128.load(source, 16));
   }
 }
 
@@ -142,7 +170,7 @@ export function packPanel(panel: usize, source: usize, lanes: i32, depth: i32, l
 /** Packs any number of lanes as consecutive panels. */
 export function packPanels(panels: usize, source: usize, lanes: i32, depth: i32, lane: usize, step: usize): void {
   // Where lanes are adjacent, a few steps of all panels at a time read the source along its rows.
-  const run = lane === 8 && lanes > PASSING_LANES ? 8 : depth;
+  const run = lane === 8 && lanes > 32 ? 8 : depth;
   for (let k = 0; k < depth; k += run) {
     for (let i = 0; i < lanes; i += 4) {
       packPanel(

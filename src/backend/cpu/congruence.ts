@@ -41,6 +41,7 @@ export class HostCongruence {
     panels.place(start / lanes, Math.ceil((end - start) / lanes), firstRoom);
     const limit = ws.threads * lanes * Math.ceil(FLOPS_BETWEEN_CHECKPOINTS / (panelRows(4) * this.rowFlops));
     for (const { first, count, address, scales } of data.batches(start, end, limit)) {
+      ws.chooseTiles();
       ws.parallel(
         'denseCongruence',
         Math.ceil(count / lanes),

@@ -96,6 +96,7 @@ export class Gram {
 
   private add(gram: Float64Array, { bytes, panels, slots, steps }: Terms, rows: Range, columns: Range): void {
     const patches = ({ start, end }: Range): number => Math.ceil((end - start) / this.ws.kernels.denseGramPatch());
+    this.ws.chooseTiles();
     this.ws.parallel(
       'denseGram',
       patches(rows) * patches(columns),

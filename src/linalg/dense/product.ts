@@ -11,6 +11,12 @@ const MAX_HEIGHT = 1024;
 const MIN_HEIGHT = 32;
 /** A matrix-vector product waits for memory: each entry takes about as long as this many flops. */
 const FLOPS_PER_ENTRY = 4;
+/** A solve with no product of more multiplications than this gains too little from wide tiles to try them. */
+const LEAST_FOR_WIDE = 1e5;
+/** The bit of the kernel's `shapes` that asks for f32. */
+const SINGLE = 128;
+/** What a thread does between two chances to stop the solve. */
+const FLOPS_A_CALL = 4e9;
 
 function shapeBits({ shape }: MatrixView): number {
   if (shape === 'full') return 0;
@@ -35,29 +41,51 @@ export function multiply(ws: Workspace, c: MatrixView, a: MatrixView, b: MatrixV
       alpha, beta,
     );
   } else {
-    multiplyPacked(ws, c, a, b, alpha, beta);
+    multiplyPacked(ws, c, a, b, alpha, beta, 0);
   }
 }
 
-function multiplyPacked(ws: Workspace, c: MatrixView, a: MatrixView, b: MatrixView, alpha: number, beta: number): void {
+/**
+ * `multiply` in f32 arithmetic, at up to twice the speed. Each entry of a b is wrong by about 1e-7 of the size of its
+ * terms. The operands must be of moderate size: entries under 1e-18 count as zeros, and those over 1e18 may overflow.
+ */
+export function multiplyRoughly(ws: Workspace, c: MatrixView, a: MatrixView, b: MatrixView, alpha = 1, beta = 0): void {
+  if (c.colStride !== 1) multiplyPacked(ws, transposed(c), transposed(b), transposed(a), alpha, beta, SINGLE);
+  else multiplyPacked(ws, c, a, b, alpha, beta, SINGLE);
+}
+
+function multiplyPacked(
+  ws: Workspace,
+  c: MatrixView,
+  a: MatrixView,
+  b: MatrixView,
+  alpha: number,
+  beta: number,
+  mode: number,
+): void {
   const { rows, cols } = c;
   if (rows === 0 || cols === 0) return;
-  const shapes = shapeBits(a) | (shapeBits(b) << 2) | (shapeBits(c) << 4);
+  const shapes = shapeBits(a) | (shapeBits(b) << 2) | (shapeBits(c) << 4) | mode;
   const threads = taskCount(ws, rows * cols * a.cols);
+  if (rows * cols * a.cols > LEAST_FOR_WIDE) ws.chooseTiles();
   // Bands of rows keep each thread on its own rows from one product to the next, but every band packs all of b.
   const down = Math.max(1, Math.min(threads, Math.floor(rows / Math.min(cols, MIN_HEIGHT))));
   const across = Math.ceil(threads / down);
   const bands = down * Math.ceil(rows / (down * MAX_HEIGHT));
   const width = shareOf(cols, across * Math.ceil(cols / (across * MAX_WIDTH)));
-  // biome-ignore format: one line an operand
-  ws.parallel(
-    'productBlock', bands * Math.ceil(cols / width), ws.scratch, bands, width,
-    rows, cols, a.cols,
-    c.address, 8 * c.rowStride,
-    a.address, 8 * a.rowStride, 8 * a.colStride,
-    b.address, 8 * b.rowStride, 8 * b.colStride,
-    alpha, beta, shapes,
-  );
+  const tasks = bands * Math.ceil(cols / width);
+  const batch = ws.threads * Math.ceil((FLOPS_A_CALL * tasks) / (2 * rows * cols * a.cols + 1));
+  for (let first = 0; first < tasks; first += batch) {
+    // biome-ignore format: one line an operand
+    ws.parallel(
+      'productBlock', Math.min(batch, tasks - first), first, ws.scratch, bands, width,
+      rows, cols, a.cols,
+      c.address, 8 * c.rowStride,
+      a.address, 8 * a.rowStride, 8 * a.colStride,
+      b.address, 8 * b.rowStride, 8 * b.colStride,
+      alpha, beta, shapes,
+    );
+  }
 }
 
 /** y = alpha a x + beta y, where y does not overlap x, and is not read if beta is 0. */

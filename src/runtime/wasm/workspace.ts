@@ -1,19 +1,11 @@
-import { KERNELS_BASE64, type Kernels } from '../../generated/kernels.js';
+import type { Kernels } from '../../generated/kernels.js';
 import { Heap } from './heap.js';
+import { compileKernels, type KernelSet, tileRace } from './kernel-set.js';
 import { controlBytes, Pool, type Task } from './pool.js';
 
 /** The arguments of a kernel that follow its leading `task` and `thread`. */
 type TaskArguments<K extends keyof Kernels> =
   Parameters<Kernels[K]> extends [number, number, ...infer Rest] ? Rest : never;
-
-let compiled: Promise<WebAssembly.Module> | undefined;
-
-function compileKernels(): Promise<WebAssembly.Module> {
-  const text = atob(KERNELS_BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return WebAssembly.compile(bytes);
-}
 
 /**
  * The memory, kernels and threads of one solve. Every array given to the linear algebra must come from here;
@@ -31,18 +23,30 @@ export class Workspace {
     readonly kernels: Kernels,
     readonly threads: number,
     private readonly heap: Heap,
+    /** Null where the tiles are chosen as the solve goes. */
+    private readonly fixedSet: KernelSet | null,
   ) {
     this.scratch = heap.allocate(threads * kernels.scratchBytes());
   }
 
-  static async create(threads = 1): Promise<Workspace> {
-    compiled ??= compileKernels();
-    const module = await compiled;
+  /** The kernels are the fastest that the engine has, unless `set` names some. An engine may only have `plain`. */
+  static async create(threads = 1, set?: KernelSet): Promise<Workspace> {
+    const { module, isFused } = await compileKernels(set !== 'plain');
     const heap = new Heap();
     const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
-    const workspace = new Workspace(exports as unknown as Kernels, threads, heap);
+    const workspace = new Workspace(exports as unknown as Kernels, threads, heap, isFused ? (set ?? null) : 'plain');
+    if (set === 'wide') workspace.kernels.useWideTiles(1);
     if (threads > 1) workspace.pool = new Pool(module, heap.memory, heap.allocate(controlBytes(threads)), threads);
     return workspace;
+  }
+
+  get kernelSet(): KernelSet {
+    return this.fixedSet ?? (tileRace.isWide ? 'wide' : 'fused');
+  }
+
+  /** Call this before work in large tiles, with nothing kept in `scratch`. */
+  chooseTiles(): void {
+    if (!this.fixedSet) tileRace.update(this.kernels, this.scratch);
   }
 
   /** Bytes that can still be allocated in one piece. */
