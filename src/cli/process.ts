@@ -1,5 +1,6 @@
 // What both commands need of their process: an exit code, no stack traces, and interrupts.
 import { LongstepError } from '../runtime/errors.js';
+import { setEngineFlags } from '../runtime/platform/engine-flags.js';
 
 /** A refusal that only a command makes, such as a wrong flag or a path that cannot be written. */
 export class CommandError extends Error {}
@@ -26,6 +27,7 @@ export async function runCommand(command: () => Promise<number>, fail: (error: u
   });
   process.stderr.on('error', () => {});
   process.on('uncaughtException', (error) => process.exit(fail(error)));
+  setEngineFlags();
   const code = await command().catch(fail);
   process.exitCode = outputFailure ?? code;
 }

@@ -21,7 +21,7 @@ import {
 } from '../support/dense-group.js';
 import { testWorkspaces } from '../support/workspace.js';
 
-const [single, threaded] = (await testWorkspaces()).map(({ ws }) => ws);
+const [plain, single, threaded] = (await testWorkspaces()).map(({ ws }) => ws);
 
 const SHAPES = [
   { orders: [1], m: 1 },
@@ -41,6 +41,7 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
 
   describe.each([
     { mode: 'resident, on one thread', budget: undefined, ws: single },
+    { mode: 'resident, in plain kernels', budget: undefined, ws: plain },
     { mode: 'half resident, on one thread', budget: 4 * m * groupWidth(group.orders), ws: single },
     { mode: 'streamed and in bands, on three threads', budget: 0, ws: threaded },
   ])('$mode', ({ budget, ws }) => {
@@ -59,7 +60,7 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m, rounding = 0 
     });
   });
 
-  it('gives the same bits on any number of threads', async () => {
+  it('gives the same bits on any number of threads, in narrow tiles or wide', async () => {
     for (const precision of Object.keys(TOLERANCES)) {
       const on = (ws) => assemble(ws, createCpuSchur(ws, new DenseRowStore(ws, group)), factors, precision, m);
       expect(Array.from(await on(threaded))).toEqual(Array.from(await on(single)));
