@@ -18,6 +18,13 @@ export interface ScaledMap extends ConstraintMap {
   setFrame(frame: Blocks): void;
 }
 
+/** Some blocks' share of M, described so that a device can form it. src/backend/webgpu/shares.ts lists the kinds. */
+export interface SchurShare {
+  readonly kind: string;
+  /** What the host would spend on it, as part of its `ConstraintPart`'s flops. */
+  readonly flops: number;
+}
+
 /** Receives the Schur matrix M, however it is stored. Only the lower triangle counts. */
 export interface SchurTarget {
   /** The rung on which dense data is to be formed, and the backend that does it. */
@@ -28,6 +35,8 @@ export interface SchurTarget {
   addClique(constraints: Int32Array, add: (clique: Clique) => void | Promise<void>): Promise<void>;
   /** Adds weight × aaᵀ, where a has the entries first ≤ e < end, with `index` ascending. */
   addOuterProduct(weight: number, index: Int32Array, value: Float64Array, first: number, end: number): void;
+  /** Offers a share, which must be the same object every time. If this returns true, the part leaves it out. */
+  delegate?(share: SchurShare): boolean;
 }
 
 /** Constraint data of one structure on some blocks, with its rows scaled. */

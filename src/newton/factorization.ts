@@ -2,11 +2,16 @@
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
 
-/** How far a factor is to be trusted. Both figures are for M scaled to a unit diagonal. */
+/** The arithmetic of a factorization, from cheapest to most exact. docs/precision.md explains them. */
+export type FactorRung = 'f32' | 'fixed' | 'f64';
+
+/** How far a factor is to be trusted. The figures are for M scaled to a unit diagonal. */
 export interface FactorQuality {
   readonly smallestPivot: number;
   /** What had to be added to the diagonal, as a share of it. */
   readonly shift: number;
+  /** For a factor in less than f64: its arithmetic, and the share of a probe's error that one solve leaves. */
+  readonly inexact?: { readonly rung: Exclude<FactorRung, 'f64'>; readonly error: number };
 }
 
 export interface Factorization {
@@ -19,4 +24,18 @@ export interface Factorization {
   compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null>;
   /** x = M⁻¹ x, for one or two vectors in the workspace. */
   solve(xs: readonly Float64Array[]): void;
+  /** For a factorization with rungs: makes the next `compute` more exact. Returns false on the last rung. */
+  escalate?(): boolean;
+  /** For a backend that keeps both the factor and the rounded B of dense data, where each use is a round trip. */
+  readonly resident?: ResidentSolver;
+}
+
+export interface ResidentSolver {
+  /** Whether `project` can be called until the next `compute`. */
+  readonly isReady: boolean;
+  /**
+   * x = M⁻¹(x − B g), and then g = Bᵀx, for the dense parts' share of B and the g that each has packed. Returns false,
+   * with both spoiled, if the backend has failed.
+   */
+  project(xs: readonly Float64Array[]): Promise<boolean>;
 }

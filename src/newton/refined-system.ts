@@ -16,11 +16,16 @@ const POOR_PIVOT = 1e-10;
 /** After a direction that took more steps than this, one solve on the split rung is no guide either. */
 const MANY_REFINEMENTS = 5;
 const MOST_ESTIMATE_STEPS = 30;
+/** An inexact factor steers well while one solve leaves less than this share of the error. */
+const POOR_ERROR = 0.02;
+/** With an inexact factor, a direction that takes more steps than the first is dear; past the second it is given up. */
+const DEAR_INEXACT_STEPS = 8;
+const MOST_INEXACT_STEPS = 20;
 
 /** Solves with a factor of M, which may be rounded, and refines by conjugate gradients on the exact B Bᵀ. */
 export class RefinedSystem implements NewtonSystem {
   readonly cost: number;
-  /** Of all Schur matrices formed so far. */
+  /** Of forming and factoring all Schur matrices so far. */
   flops = 0;
   private readonly ws: Workspace;
   private readonly gradients: ConjugateGradients;
@@ -46,7 +51,7 @@ export class RefinedSystem implements NewtonSystem {
   async factor(frame: Blocks): Promise<boolean> {
     const { constraints } = this;
     const { precision, isLast } = this.rungs;
-    this.flops += constraints.flops;
+    this.flops += constraints.flops + this.factorization.flops;
     const b = constraints.scaledBy(frame);
     // On the last rung any shift is worth a try.
     const quality = await this.factorization.compute(frame, precision, LARGEST_SHIFT[isLast ? 'f64' : precision]);
@@ -76,18 +81,24 @@ export class RefinedSystem implements NewtonSystem {
 
   async solve(restore: Parameters<NewtonSystem['solve']>[0]): Promise<Refinement> {
     const { precision, mostSteps, isLast } = this.rungs;
-    const { smallestPivot, shift } = this.quality;
+    const { smallestPivot, shift, inexact } = this.quality;
+    const factor = inexact?.rung ?? 'f64';
     const isRounded = precision !== 'f64';
-    if (!isRounded && !this.verifies && shift === 0 && smallestPivot > SAFE_PIVOT) {
-      return { precision, steps: 0, converged: true, isUsable: true, hasMoved: false };
+    if (!isRounded && !inexact && !this.verifies && shift === 0 && smallestPivot > SAFE_PIVOT) {
+      return { precision, factor, steps: 0, converged: true, isUsable: true, hasMoved: false };
     }
     const { projections, wanted } = restore();
-    const { steps, converged } = await this.refine(projections, wanted, mostSteps);
-    return { precision, steps, converged, isUsable: converged || isLast, hasMoved: steps > 0 || isRounded };
+    const { steps, converged } = await this.refine(
+      projections,
+      wanted,
+      inexact ? Math.min(mostSteps, MOST_INEXACT_STEPS) : mostSteps,
+    );
+    const isUsable = converged || (isLast && !inexact);
+    return { precision, factor, steps, converged, isUsable, hasMoved: steps > 0 || isRounded };
   }
 
-  accept({ steps }: Refinement): void {
-    this.rungs.record(steps);
+  accept({ precision, steps }: Refinement): void {
+    if (!(steps > DEAR_INEXACT_STEPS && precision !== 'f32' && this.escalateFactor())) this.rungs.record(steps);
     this.lastRefinements = steps;
   }
 
@@ -96,12 +107,18 @@ export class RefinedSystem implements NewtonSystem {
   }
 
   escalate(): boolean {
-    return this.rungs.climb();
+    // An M that is summed in f32 is as coarse as any factor, so it goes first.
+    return (this.rungs.precision === 'f32' && this.rungs.climb()) || this.escalateFactor() || this.rungs.climb();
+  }
+
+  private escalateFactor(): boolean {
+    return this.factorization.escalate?.() ?? false;
   }
 
   /** Whether one solve with M would be too far off to choose a direction by. */
   private hasPoorFactor(): boolean {
-    const { smallestPivot, shift } = this.quality;
+    const { smallestPivot, shift, inexact } = this.quality;
+    if (inexact) return inexact.error > POOR_ERROR || this.lastRefinements > MANY_REFINEMENTS;
     if (this.rungs.precision === 'f64') return smallestPivot < POOR_PIVOT || shift > 0 || this.lastRefinements > 1;
     return this.rungs.precision === 'split' && this.lastRefinements > MANY_REFINEMENTS;
   }

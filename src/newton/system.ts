@@ -1,8 +1,10 @@
 // One iteration's linear algebra. B has the rows L_dᵀ A[i] L_d, and M = B Bᵀ. Each Newton system comes down to
 // projections: given g and h, find d = g + Bᵀu with B d = h.
+
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
 import type { Checkpoint } from '../runtime/checkpoint.js';
+import type { FactorRung } from './factorization.js';
 
 export interface Projection {
   readonly g: Blocks;
@@ -20,6 +22,7 @@ export interface Accuracy {
 /** How projections were brought to the accuracy that a step needs. */
 export interface Refinement {
   readonly precision: Precision;
+  readonly factor: FactorRung;
   /** Of conjugate gradients. */
   readonly steps: number;
   readonly converged: boolean;

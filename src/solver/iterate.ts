@@ -45,6 +45,7 @@ function record(
     step: step.length,
     centrality: point.centrality,
     precision: step.refinement.precision,
+    factor: step.refinement.factor,
     refinements: step.refinement.steps,
     seconds: clock.elapsed,
   };

@@ -39,6 +39,7 @@ const RULES: Record<keyof SolverOptions, Rule> = {
     (value) => Number.isInteger(value) && value >= 1 && value <= MOST_THREADS,
   ),
   device: { holds: (value) => isRecord(value) && 'queue' in value, wanted: 'a GPUDevice' },
+  gpuMemory: number('a number of bytes above 0', (value) => value > 0),
   onIteration: { holds: (value) => typeof value === 'function', wanted: 'a function' },
   signal: { holds: (value) => isRecord(value) && typeof value.aborted === 'boolean', wanted: 'an AbortSignal' },
 };

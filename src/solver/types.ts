@@ -1,4 +1,5 @@
 import type { BackendChoice, Precision } from '../constraints/dense/group.js';
+import type { FactorRung } from '../newton/factorization.js';
 import type { BlockMatrix, DimacsErrors, Solution } from '../problem/types.js';
 
 export type Method = 'predictor-corrector' | 'long-step';
@@ -25,7 +26,7 @@ export interface Start {
 }
 
 export interface SolverOptions {
-  /** Where dense Schur matrices are formed. Default `auto`. */
+  /** Where Schur matrices are formed and factored. Default `auto`. */
   backend?: BackendChoice;
   /** Default `predictor-corrector`. */
   method?: Method;
@@ -46,6 +47,8 @@ export interface SolverOptions {
   threads?: number;
   /** A `GPUDevice` to use in place of requesting one. It is never destroyed. */
   device?: object;
+  /** The most bytes to hold on the GPU. By default this follows what the device grants. */
+  gpuMemory?: number;
   onIteration?: (iteration: Iteration) => void;
   signal?: AbortSignal;
 }
@@ -66,6 +69,8 @@ export interface Iteration {
   /** √(λmin(XZ)/μ), which is at least θ. */
   centrality: number;
   precision: SolvePrecision;
+  /** The arithmetic in which the Schur matrix was factored. A double-double iteration has none of these. */
+  factor?: FactorRung;
   /** Conjugate-gradient steps spent on the direction. */
   refinements: number;
   /** Since the solve began. */
@@ -113,7 +118,7 @@ export interface Result extends Solution {
   /** What really ran. After a fall back this is `cpu`, while `adapter` and `gpuShare` tell of the GPU's part. */
   backend: 'webgpu' | 'cpu';
   adapter: string | null;
-  /** The share of Schur flops done on the GPU, from 0 to 1. */
+  /** The share of the flops of forming and factoring Schur matrices that the GPU did, from 0 to 1. */
   gpuShare: number;
   seconds: Seconds;
   warnings: string[];

@@ -29,18 +29,39 @@ export class DenseSchurMatrix {
     this.outerProducts = new OuterProducts(this.whole);
   }
 
-  /** Forms M at this L_d, with dense data on the rung `precision`. */
-  async assemble(frame: Blocks, precision: Precision, checkpoint: Checkpoint): Promise<void> {
+  /**
+   * Forms M at this L_d, with dense data on the rung `precision`, and without the shares that `delegate` takes. Returns
+   * false, and leaves the triangle as it was, if it took everything.
+   */
+  async assemble(
+    frame: Blocks,
+    precision: Precision,
+    checkpoint: Checkpoint,
+    delegate?: SchurTarget['delegate'],
+  ): Promise<boolean> {
     const { constraints, outerProducts } = this;
-    this.whole.clear();
+    let isBegun = false;
+    const begin = (): void => {
+      if (!isBegun) this.whole.clear();
+      isBegun = true;
+    };
+    if (!delegate) begin();
     await constraints.addSchur(frame, {
       precision,
       denseSchur: this.denseSchur,
       checkpoint,
-      addClique: async (_, add) => add(this.clique),
-      addOuterProduct: (weight, index, value, first, end) => outerProducts.add(weight, index, value, first, end),
+      delegate,
+      addClique: async (_, add) => {
+        begin();
+        await add(this.clique);
+      },
+      addOuterProduct: (weight, index, value, first, end) => {
+        begin();
+        outerProducts.add(weight, index, value, first, end);
+      },
     });
     outerProducts.flush();
     constraints.free?.compress(this.whole);
+    return isBegun;
   }
 }
