@@ -26,7 +26,7 @@ Usage:
   longstep COMMAND --help         describe a command
   longstep --version
 
-A problem is an SDPA (sparse or dense), CBF or SeDuMi MAT file, gzipped or not.
+A problem is an SDPA (sparse, dense or complex), CBF or SeDuMi MAT file, gzipped or not.
 "-" stands for standard input or output.
 
 Options of solve:
@@ -57,10 +57,11 @@ Exit codes: 0 if it is optimal or a certificate, 1 if not, 2 for bad usage or in
 
   convert: `Usage: longstep convert IN OUT [--to FORMAT]
 
-Writes a problem in the format that OUT's name ends in: .dat-s for SDPA sparse, or
-.cbf. A further .gz compresses it. Any change of sign is told on standard error.
+Writes a problem in the format that OUT's name ends in: .dat-s for SDPA sparse,
+.dat-c for the same with complex values, or .cbf. A further .gz compresses it.
+Any change of sign is told on standard error.
 
-  --to FORMAT   sdpa or cbf, whatever OUT is named; needed when OUT is "-"`,
+  --to FORMAT   sdpa, sdpa-complex or cbf, whatever OUT is named; needed for "-"`,
 
   devices: `Usage: longstep devices [--json]
 

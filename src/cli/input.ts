@@ -1,6 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
-import { readProblem } from '../formats/read.js';
+import { openSource } from '../formats/io/source.js';
+import { readInput } from '../formats/read.js';
 import { readSolution } from '../formats/sdpa/solution.js';
 import type { Problem, Solution } from '../problem/types.js';
 import { CommandError } from './process.js';
@@ -58,8 +59,15 @@ async function load<T>(
   }
 }
 
-export function loadProblem(path: string): Promise<Problem> {
-  return load(path, (source, name) => readProblem(source, { name }));
+export function printWarning(warning: string): void {
+  console.error(`warning: ${warning}`);
+}
+
+/** The reader's warnings are told at once, since they may be a reason not to wait for the rest. */
+export async function loadProblem(path: string, { asCsdp = false, warn = printWarning } = {}): Promise<Problem> {
+  const problem = await load(path, async (source, name) => readInput(await openSource(source, { name }), asCsdp));
+  for (const warning of problem.warnings ?? []) warn(warning);
+  return problem;
 }
 
 export function loadSolution(path: string, problem: Problem): Promise<Solution> {

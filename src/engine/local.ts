@@ -1,8 +1,8 @@
 // The long-running calls of the public interface, on the calling thread.
 import type { Problem } from '../problem/types.js';
-import { solveProblem } from '../solver/solve.js';
 import type { Result } from '../solver/types.js';
 import { isReady, readStart, type SolveOptions } from './options.js';
+import { runSolver } from './run.js';
 
 export { readProblem } from '../formats/read.js';
 export { readSolution } from '../formats/sdpa/solution.js';
@@ -14,5 +14,5 @@ export { readSolution } from '../formats/sdpa/solution.js';
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   // Without a wait, the solver takes its data before the caller's next statement runs.
-  return solveProblem(problem, isReady(options) ? options : await readStart(problem, options));
+  return runSolver(problem, isReady(options) ? options : await readStart(problem, options));
 }

@@ -1,7 +1,7 @@
 import type { Problem } from '../problem/types.js';
 import { readCbf, startsAsCbf } from './cbf/read.js';
 import { Scanner } from './io/scanner.js';
-import { openSource, type ReadOptions, type Source } from './io/source.js';
+import { type Input, openSource, type ReadOptions, type Source } from './io/source.js';
 import { readSdpa } from './sdpa/read.js';
 import { isMatFile } from './sedumi/mat.js';
 import { readSedumi } from './sedumi/read.js';
@@ -10,11 +10,17 @@ export type { ReadOptions, Source } from './io/source.js';
 
 /** Reads an SDPA, CBF or SeDuMi MAT file, gzipped or not. The format is told from the content. */
 export async function readProblem(source: Source, options?: ReadOptions): Promise<Problem> {
-  const input = await openSource(source, options);
+  return readInput(await openSource(source, options));
+}
+
+/** `asCsdp` takes csdp's reading of a cost line that could have several. */
+export async function readInput(input: Input, asCsdp = false): Promise<Problem> {
   if (isMatFile(input.head)) return readSedumi(input);
   const scanner = new Scanner(input);
   try {
-    return await ((await startsAsCbf(scanner)) ? readCbf(scanner) : readSdpa(scanner));
+    return (await startsAsCbf(scanner))
+      ? { ...(await readCbf(scanner)), warnings: [] }
+      : await readSdpa(scanner, asCsdp);
   } finally {
     await scanner.close();
   }

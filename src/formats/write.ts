@@ -23,14 +23,17 @@ function* batched(pieces: Iterable<string>): Generator<string> {
   if (chunk) yield chunk;
 }
 
-/** The text of `writeProblem` in chunks, for files of any size. A bad problem is refused before the first chunk. */
-export function writeProblemChunks(problem: Problem, format: ProblemFormat): Iterable<string> {
+/**
+ * The text of `writeProblem` in chunks, for files of any size. A bad problem is refused before the first chunk.
+ * With `keepsComplex`, an SDPA file has complex values in place of a real embedding.
+ */
+export function writeProblemChunks(problem: Problem, format: ProblemFormat, keepsComplex = false): Iterable<string> {
   if (format !== 'sdpa' && format !== 'cbf') {
     const message = `format must be "sdpa" or "cbf", not ${describe(format)}`;
     throw new LongstepError('invalid-option', message, { field: 'format' });
   }
   const packed = packProblem(problem);
-  return batched(format === 'sdpa' ? sdpaPieces(packed) : cbfPieces(packed));
+  return batched(format === 'sdpa' ? sdpaPieces(packed, keepsComplex) : cbfPieces(packed));
 }
 
 /**

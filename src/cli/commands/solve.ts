@@ -1,11 +1,11 @@
+import { runSolver } from '../../engine/run.js';
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { checkOptions } from '../../solver/options.js';
-import { solveProblem } from '../../solver/solve.js';
 import type { Result, SolverOptions } from '../../solver/types.js';
 import { numberFlag, parseArguments } from '../arguments.js';
-import { loadProblem, loadSolution, refuseTwoStandardInputs } from '../input.js';
+import { loadProblem, loadSolution, printWarning, refuseTwoStandardInputs } from '../input.js';
 import { abortOnInterrupt, CommandError } from '../process.js';
 import { describeProblem, isAnswer, iterationLines, resultText } from '../report.js';
 
@@ -73,9 +73,9 @@ async function solveFile(args: string[]): Promise<number> {
     options.onIteration = (iteration) => console.error(iterationLines(iteration));
   }
 
-  const solved = await solveProblem(problem, options);
+  const solved = await runSolver(problem, options);
   const result = { ...solved, message: withFlagNames(solved.message) };
-  for (const warning of result.warnings) console.error(`warning: ${warning}`);
+  for (const warning of result.warnings) if (!problem.warnings?.includes(warning)) printWarning(warning);
   try {
     await output?.(solutionChunks(result, problem));
   } finally {

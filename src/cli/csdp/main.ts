@@ -74,7 +74,11 @@ async function main(args: string[]): Promise<number> {
   const print = (line: string): void => void (parameters.printlevel >= 1 && console.log(line));
   warnings.forEach(print);
   const options = solverOptions(parameters);
-  const problem = { ...(await stage(EXIT.problem, () => loadProblem(problemPath))), convention: CSDP_CONVENTION };
+  const reading = { asCsdp: true, warn: (warning: string) => print(`Warning: ${warning}`) };
+  const problem = {
+    ...(await stage(EXIT.problem, () => loadProblem(problemPath, reading))),
+    convention: CSDP_CONVENTION,
+  };
   if (args.length > 2) options.start = await stage(EXIT.start, () => loadSolution(startPath, problem));
   const output =
     args.length > 1 ? await stage(EXIT.solution, () => prepareOutput(solutionPath, problemPath)) : undefined;

@@ -4,10 +4,10 @@ import { isList, isRecord } from '../../problem/input/fields.js';
 import type { Problem } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { Interruption } from '../../solver/clock.js';
-import { solveProblem } from '../../solver/solve.js';
 import type { Result, SolverOptions } from '../../solver/types.js';
 import { readProblem, readSolution } from '../local.js';
 import { readStart, type SolveOptions } from '../options.js';
+import { runSolver } from '../run.js';
 import type { LentDevice } from './device-protocol.js';
 import { borrowDevice } from './device-proxy.js';
 import { Link } from './link.js';
@@ -36,7 +36,7 @@ async function solve(
   signal: AbortSignal,
   lent?: LentDevice,
 ): Promise<Result> {
-  if (!isRecord(given) || isList(given)) return solveProblem(problem, given as SolverOptions);
+  if (!isRecord(given) || isList(given)) return runSolver(problem, given as SolverOptions);
   const options = { ...(await readStart(problem, given)) };
   if (options.signal === undefined) options.signal = signal;
   if (lent) options.device = borrowDevice(lent);
@@ -50,7 +50,7 @@ async function solve(
   const holdStep = async (): Promise<void> => {
     if (await reported) throw new Interruption('aborted');
   };
-  return solveProblem(problem, options, holdStep).finally(() => reported);
+  return runSolver(problem, options, holdStep).finally(() => reported);
 }
 
 async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice): Promise<unknown> {

@@ -7,6 +7,8 @@ import type { Chunks, Input } from './source.js';
 const LF = 10;
 const CR = 13;
 const ZERO = 48;
+const [PLUS, MINUS, LETTER_I, LETTER_M] = new TextEncoder().encode('+-im');
+const IMAGINARY_UNITS = new TextEncoder().encode('jJiI');
 
 const MAX_LINE_BYTES = 32 * 2 ** 20;
 /** Text may be this long, plus BYTES_PER_NUMBER for each number read: endless blanks or comments soon pass that. */
@@ -185,6 +187,33 @@ export class Scanner {
     return count;
   }
 
+  /**
+   * Reads a complex number such as `1-2j`, `2i` or `1 + 2im` into `numbers[index]` and the next, if there is one.
+   * With `hasReal` the real part has been read already, and a sign must follow.
+   */
+  readComplex(index: number, hasReal: boolean): boolean {
+    const { bytes, classes, numbers } = this;
+    const isSign = (at: number): boolean => bytes[at] === PLUS || bytes[at] === MINUS;
+    this.peek();
+    let at = hasReal ? this.at : parseDecimal(bytes, this.at, numbers, index);
+    if (!hasReal && at === this.at) return false;
+    if (isSign(at)) {
+      const sign = bytes[at++] === MINUS ? -1 : 1;
+      while (classes[bytes[at]] === BLANK) at++;
+      const start = at;
+      at = parseDecimal(bytes, start, numbers, index + 1);
+      if (at === start) return false;
+      numbers[index + 1] *= sign;
+    } else if (hasReal) return false;
+    else [numbers[index], numbers[index + 1]] = [0, numbers[index]];
+    if (!IMAGINARY_UNITS.includes(bytes[at++])) return false;
+    if (bytes[at - 1] === LETTER_I && bytes[at] === LETTER_M) at++;
+    if (classes[bytes[at]] === WORD || !Number.isFinite(numbers[index]) || !Number.isFinite(numbers[index + 1]))
+      return false;
+    this.at = at;
+    return true;
+  }
+
   private growNumbers(): Float64Array {
     const larger = new Float64Array(2 * this.numbers.length);
     larger.set(this.numbers);
@@ -248,6 +277,7 @@ const WORD_HINTS: readonly (readonly [RegExp, string])[] = [
   [/^[+-]?[\d.]*\d,\d/, 'write decimals with a point, and no commas'],
   [/^[+-]?[\d.]+[ed][+-]?$|^[+-]$/i, 'the number is cut short'],
   [/^[+-]?\d+\/\d+$/, 'write a fraction as a decimal'],
+  [/^[\d.e+-]*\d[ij]$/i, 'a complex number must be finite, and can only be the value of a sparse SDPA entry'],
   [/[^ -~]/, 'numbers, signs and the blanks between them must be plain ASCII'],
 ];
 

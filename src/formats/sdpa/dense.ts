@@ -5,7 +5,7 @@ import type { LongstepError } from '../../runtime/errors.js';
 import { dataLimitError, EntryCollector } from '../io/entries.js';
 import { fileError } from '../io/file-error.js';
 import type { Header } from './header.js';
-import { COMMA_HINT } from './lines.js';
+import { COMMA_HINT, COMPLEX_ENTRY } from './lines.js';
 
 /** The two triangles may differ by this share of the block's largest entry, as rounding in print can make them. */
 const ASYMMETRY = 1e-6;
@@ -38,6 +38,7 @@ export class DenseBody {
   }
 
   addLine(numbers: Float64Array, count: number, line: number, hasComma: () => boolean): void {
+    if (count === COMPLEX_ENTRY) throw this.error(line, 'complex values are read only from sparse files');
     if (this.total === 0) this.checkDataSize(line);
     this.line = line;
     this.sawComma ??= hasComma();

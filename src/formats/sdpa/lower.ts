@@ -67,8 +67,13 @@ function boundsBlock(bounds: readonly Bound[]): PackedBlock {
 }
 
 /** The blocks and costs of: minimize costs·x with C + Σ x[i] A[i] ⪰ 0. Its optimum is −sign times the author's. */
-export function lowerForSdpa(problem: PackedProblem): { blocks: PackedBlock[]; costs: number[] } {
-  const blocks = problem.blocks.map(lowerBlock);
+export function lowerForSdpa(
+  problem: PackedProblem,
+  keepsComplex: boolean,
+): { blocks: PackedBlock[]; costs: number[] } {
+  const blocks = problem.blocks.map((block) =>
+    keepsComplex && block.type === 'hermitian' ? block : lowerBlock(block),
+  );
   const costs = Array.from(problem.b);
   const bounds = boundsOfUnused(blocks, costs);
   const offset = -problem.convention.sign * problem.convention.offset;

@@ -7,8 +7,7 @@ import { LongstepError } from '../../runtime/errors.js';
 import { zeroMissing } from '../io/entries.js';
 import { Scanner } from '../io/scanner.js';
 import { openSource, type ReadOptions, type Source } from '../io/source.js';
-import { readList } from './header.js';
-import { counted, isComment, readDataLine, SEPARATORS } from './lines.js';
+import { counted, isComment, readDataLine, readList, SEPARATORS } from './lines.js';
 import { positionFault } from './sparse.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
@@ -122,7 +121,7 @@ export async function readSolution(source: Source, problem: Problem, options?: R
   scanner.setSeparators(SEPARATORS);
   try {
     const hint = '; a solution starts with one for each constraint, so this may belong to another problem';
-    const y = (await readList(scanner, problem.b.length, 'value', hint)).map((value) => 0 - value);
+    const y = (await readList(scanner, problem.b.length, 'value', { hint })).map((value) => 0 - value);
     const unset = (block: Block): Float64Array => new Float64Array(fullLength(block)).fill(Number.NaN);
     const solution = { X: problem.blocks.map(unset), y, Z: problem.blocks.map(unset) };
     while (scanner.nextLine() || (await scanner.refill())) {

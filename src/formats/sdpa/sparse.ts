@@ -1,8 +1,13 @@
-import type { BlockMatrix } from '../../problem/types.js';
+import type { Block, BlockMatrix } from '../../problem/types.js';
 import { EntryCollector } from '../io/entries.js';
 import { fileError } from '../io/file-error.js';
-import type { Header } from './header.js';
-import { COMMA_HINT, counted, ENTRY_LENGTH } from './lines.js';
+import { ImaginaryParts } from './imaginary.js';
+import { COMMA_HINT, COMPLEX_ENTRY, counted, ENTRY_LENGTH } from './lines.js';
+
+export interface Shape {
+  readonly m: number;
+  readonly blocks: readonly Block[];
+}
 
 function inRange(index: number, least: number, most: number): boolean {
   return index >= least && index <= most && Number.isInteger(index);
@@ -15,7 +20,7 @@ function rangeFault(what: string, index: number, least: number, most: number): s
 }
 
 /** What is wrong with the indices `block i j`, counted from 1, if anything. */
-export function positionFault(blocks: Header['blocks'], block: number, i: number, j: number): string | undefined {
+export function positionFault(blocks: readonly Block[], block: number, i: number, j: number): string | undefined {
   if (!inRange(block, 1, blocks.length)) return rangeFault('block number', block, 1, blocks.length);
   const { type, size } = blocks[block - 1];
   if (!inRange(i, 1, size)) return rangeFault(`row index in block ${block}`, i, 1, size);
@@ -25,7 +30,7 @@ export function positionFault(blocks: Header['blocks'], block: number, i: number
 }
 
 /** What is wrong with the entry `matrix block i j value` that starts at `numbers[at]`, if anything. */
-export function entryFault({ m, blocks }: Header, numbers: Float64Array, at: number): string | undefined {
+export function entryFault({ m, blocks }: Shape, numbers: Float64Array, at: number): string | undefined {
   if (!inRange(numbers[at], 0, m)) return rangeFault('matrix number', numbers[at], 0, m);
   return positionFault(blocks, numbers[at + 1], numbers[at + 2], numbers[at + 3]);
 }
@@ -33,15 +38,26 @@ export function entryFault({ m, blocks }: Header, numbers: Float64Array, at: num
 /** The body of a sparse file: entries `matrix block i j value`. */
 export class SparseBody {
   private readonly entries: EntryCollector;
+  private imaginary: ImaginaryParts | undefined;
 
   constructor(
-    private readonly header: Header,
+    private readonly header: Shape,
     private readonly file: string | undefined,
   ) {
     this.entries = new EntryCollector(header.blocks, header.m, file);
   }
 
+  /** Those of the header, but Hermitian where a value was complex. */
+  get blocks(): readonly Block[] {
+    return this.imaginary?.blocks ?? this.header.blocks;
+  }
+
   addLine(numbers: Float64Array, count: number, line: number, hasComma: () => boolean): void {
+    if (count === COMPLEX_ENTRY) {
+      this.addLine(numbers, ENTRY_LENGTH, line, hasComma);
+      this.addImaginary(numbers, line);
+      return;
+    }
     if (count % ENTRY_LENGTH !== 0) {
       const hint = count < ENTRY_LENGTH ? '; the entry is incomplete or cut short' : hasComma() ? COMMA_HINT : '';
       const cause = `an entry is five numbers (matrix, block, row, column, value), but the line has`;
@@ -65,6 +81,11 @@ export class SparseBody {
 
   /** −F0, F1, …, Fm. */
   finish(): BlockMatrix[] {
-    return this.entries.finish();
+    return this.entries.finish().map((real, matrix) => this.imaginary?.join(matrix, real) ?? real);
+  }
+
+  private addImaginary([matrix, block, i, j, real, imag]: Float64Array, line: number): void {
+    this.imaginary ??= new ImaginaryParts(this.header.blocks, this.file);
+    this.imaginary.add(matrix, block - 1, i - 1, j - 1, real, matrix === 0 ? -imag : imag, line);
   }
 }

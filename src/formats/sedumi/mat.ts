@@ -25,6 +25,8 @@ interface ArrayHeader {
 }
 
 const HEADER_BYTES = 128;
+/** Any list of numbers up to this long is read, since it may give the sizes of blocks. */
+const SHORT_LIST = 1024;
 const STRUCT = 2;
 const SPARSE = 5;
 const DOUBLE = 6;
@@ -141,12 +143,13 @@ class VariableReader {
     await reader.skipTo(end);
   }
 
-  /** Returns whether the variable was wanted. If not, it is read only as far as its name. */
+  /** Returns whether the variable was wanted. If not, it may be left partly unread. */
   private async readVariable(reader: ElementReader): Promise<boolean> {
     const header = await readArrayHeader(reader);
     const { name } = header;
     if (!this.wanted.includes(name)) {
-      this.variables.set(name, unread(header));
+      const isShortList = header.arrayClass !== SPARSE && header.rows * header.columns <= SHORT_LIST;
+      this.variables.set(name, isShortList ? await readValue(reader, header, quote(name)) : unread(header));
       return false;
     }
     if (this.variables.has(name)) throw reader.damaged(`it holds ${name} twice`);
@@ -183,7 +186,7 @@ function isLittleEndian({ head, file }: Input): boolean {
   throw fileError({ file }, `this is ${format}, which is not supported; ${fix}`, 'unsupported');
 }
 
-/** Every variable of the file by name. Only those that are `wanted` are read. */
+/** Every variable of the file by name. Only those that are `wanted`, and short lists, are read. */
 export async function readMat(input: Input, wanted: readonly string[]): Promise<Variables> {
   const bytes = new ByteReader(input.chunks, input.file);
   try {

@@ -6,6 +6,7 @@ import type { Input } from '../io/source.js';
 import { type Cones, indexField, readCones } from './cones.js';
 import { readMat, type Variables } from './mat.js';
 import { columnsOf, forEachNonzero, lengthOf, type NumericArray, rowsOf, type Vectors } from './mat-array.js';
+import { checkMissingCones } from './missing-cones.js';
 import { RowAssembler } from './rows.js';
 
 const WANTED = ['A', 'At', 'b', 'c', 'C', 'K'];
@@ -121,11 +122,24 @@ function rightSide({ b, file }: Data, m: number, complexRows: readonly number[])
   return values;
 }
 
+function missingConesWarning(variables: Variables, { A, b, c, file }: Data, length: number): string {
+  // The cost may be a whole matrix beside triangles in A, so its length need not be theirs.
+  const n =
+    [A.rows, A.columns].includes(length) || lengthOf(A) === 0 ? length : A.columns === lengthOf(b) ? A.rows : A.columns;
+  const m = lengthOf(A) / n;
+  checkAt({ file }, () => checkSize([{ type: 'nonnegative', size: n }], m));
+  const constraint = constraintVectors(A, n);
+  const vectors: Vectors = (i, visit) => (i < m ? constraint(i, visit) : forEachNonzero(c, visit));
+  return checkMissingCones({ variables, c, n, m, vectors }, file);
+}
+
 export async function readSedumi(input: Input): Promise<Problem> {
   const { file } = input;
-  const data = pickData(await readMat(input, WANTED), file);
+  const variables = await readMat(input, WANTED);
+  const data = pickData(variables, file);
   const cones = data.K ? readCones(data.K, file) : defaultCones(data);
   const n = cones.starts[cones.blocks.length];
+  const warnings = data.K ? [] : [missingConesWarning(variables, data, n)];
   const m = constraintCount(data, n);
   const complexRows = data.K ? [...indexField(data.K, 'ycomplex', m, file)] : [];
   checkAt({ file }, () => checkSize(cones.blocks, m + complexRows.length));
@@ -146,5 +160,5 @@ export async function readSedumi(input: Input): Promise<Problem> {
     A.push(assembler.finish());
   }
   const b = rightSide(data, m, complexRows);
-  return { blocks: cones.blocks, C, A, b, convention: { form: 'primal', sign: 1, offset: 0 } };
+  return { blocks: cones.blocks, C, A, b, convention: { form: 'primal', sign: 1, offset: 0 }, warnings };
 }
