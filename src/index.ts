@@ -15,6 +15,7 @@ export type {
   Convention,
   DenseData,
   DimacsErrors,
+  FactoredData,
   Problem,
   Solution,
   Triplets,

@@ -1,4 +1,4 @@
-import { forEachEntry, isMatrix, type PackedBlock, packedLength } from '../problem/packed.js';
+import { type EntryRows, forEachEntry, isMatrix, type PackedBlock, packedLength } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
 import type { Block } from '../problem/types.js';
 
@@ -17,7 +17,7 @@ export function mapEntries(
   source: PackedBlock,
   target: Block,
   map: (position: number, value: number, emit: Emit) => void,
-): PackedBlock {
+): PackedBlock<EntryRows> {
   const length = packedLength(target);
   const builder = new RowsBuilder(length, isMatrix(target));
   const cost = new Float64Array(length);

@@ -1,5 +1,6 @@
 // A Hermitian block of order n is solved as the PSD block [[Re, −Im], [Im, Re]] of order 2n. Inner products double
 // under that map, so the data and Z are halved and X is not.
+import { joinRows, splitFactors } from '../problem/factors.js';
 import { embedHermitian } from '../problem/measures/membership.js';
 import { rowOf, triangle } from '../problem/packed.js';
 import { type Embedding, mapEntries } from './embedding.js';
@@ -7,7 +8,8 @@ import { type Embedding, mapEntries } from './embedding.js';
 export const hermitian: Embedding = {
   embedData(block) {
     const n = block.size;
-    return mapEntries(block, { type: 'psd', size: 2 * n }, (position, value, emit) => {
+    const { rest, factors } = splitFactors(block);
+    const embedded = mapEntries(rest, { type: 'psd', size: 2 * n }, (position, value, emit) => {
       const imaginary = position >= triangle(n);
       const p = imaginary ? position - triangle(n) : position;
       const i = rowOf(p);
@@ -16,6 +18,8 @@ export const hermitian: Embedding = {
       if (imaginary) emit(triangle(n + j) + i, -value / 2);
       else emit(triangle(n + i) + n + j, value / 2);
     });
+    const paired = factors && { ...factors, weights: factors.weights.map((weight) => weight / 2), isPaired: true };
+    return { ...embedded, rows: joinRows(embedded.rows, paired) };
   },
 
   embedPoint(full, n, side) {

@@ -26,7 +26,7 @@ export class Pattern {
   /** Null if the block is too full for its pattern to help. */
   static of(ws: Workspace, { size: n, cost, rows }: PackedBlock): Pattern | null {
     let room = SPARSE_SHARE * triangle(n) - n;
-    if (rows.kind === 'dense' || room < 0) return null;
+    if (rows.kind !== 'sparse' || room < 0) return null;
     const used = new Uint8Array(triangle(n));
     for (let e = 0; e < rows.position.length; e++) used[rows.position[e]] = 1;
     const neighbours: number[][] = [];

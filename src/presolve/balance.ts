@@ -1,7 +1,16 @@
 // Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
 // and its rounding are not. D minimizes the sum of the squared logarithms of all entries, over row scales too, with C
 // as one more row and b as one more column. So the result does not depend on the units in which the problem came.
-import { forEachEntry, type PackedBlock, type PackedProblem, type Rows, rowOf, triangle } from '../problem/packed.js';
+import { diagonalBound, joinRows, splitFactors } from '../problem/factors.js';
+import {
+  type EntryRows,
+  type Factors,
+  forEachEntry,
+  type PackedBlock,
+  type PackedProblem,
+  rowOf,
+  triangle,
+} from '../problem/packed.js';
 import { blockwise, type Reduction } from './reduction.js';
 import { fitScales, ScaledEntries, WORTHWHILE } from './scale-fit.js';
 
@@ -37,7 +46,8 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries
   const entries = new ScaledEntries(b.length + 1, last + 1);
   const isSeen = new Uint8Array(b.length + 1);
   blocks.forEach((block, k) => {
-    const { size, rows, cost } = block;
+    const { rest, factors } = splitFactors(block);
+    const { size, rows, cost } = rest;
     const add = (row: number, position: number, value: number): void => {
       const i = firstIndex(block, position);
       entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)));
@@ -56,11 +66,25 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries
         forEachEntry(rows, r, (position, value) => add(row, position, value));
       else addWhole(row, rows.value.subarray(rows.start[r], rows.start[r + 1]), true);
     });
+    factors?.constraints.forEach((row, r, { length }) => {
+      const diagonal = diagonalBound(factors, r);
+      if (r % Math.ceil(length / SAMPLED_ROWS) !== 0 && !diagonal.includes(0)) return;
+      for (let i = 0; i < size; i++) if (diagonal[i] > 0) add(row, triangle(i + 1) - 1, diagonal[i]);
+    });
   });
   for (const [row, value] of b.entries()) {
     if (value !== 0 && isSeen[row]) entries.add(row, last, last, Math.log2(Math.abs(value)));
   }
   return entries;
+}
+
+function scaleFactors(factors: Factors, d: Float64Array): Factors {
+  return { ...factors, vectors: factors.vectors.map((vector) => vector.map((value, i) => value * d[i])) };
+}
+
+/** Paired factors stay paired only if the two halves of their block are scaled alike. */
+function evenOutHalves({ rows }: PackedBlock, d: Float64Array): Float64Array {
+  return rows.kind === 'factored' && rows.factors.isPaired ? d.copyWithin(d.length / 2, 0) : d;
 }
 
 function scaleBlock(block: PackedBlock, d: Float64Array): PackedBlock {
@@ -69,12 +93,13 @@ function scaleBlock(block: PackedBlock, d: Float64Array): PackedBlock {
     return d[i] * d[secondIndex(block, position, i)];
   });
   const scaled = (values: Float64Array): Float64Array => values.map((value, p) => value * factors[p]);
-  const old = block.rows;
-  const rows: Rows =
+  const split = splitFactors(block);
+  const old = split.rest.rows;
+  const rows: EntryRows =
     old.kind === 'dense'
       ? { ...old, values: old.values.map(scaled) }
       : { ...old, value: old.value.map((value, e) => value * factors[old.position[e]]) };
-  return { ...block, cost: scaled(block.cost), rows };
+  return { ...block, cost: scaled(block.cost), rows: joinRows(rows, split.factors && scaleFactors(split.factors, d)) };
 }
 
 export function balanceBlocks(problem: PackedProblem): Reduction | null {
@@ -88,7 +113,7 @@ export function balanceBlocks(problem: PackedProblem): Reduction | null {
   if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < WORTHWHILE * before)) return null;
   // Powers of two scale without rounding.
   const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
-  const d = blocks.map((_, k) => powers.subarray(offsets[k], offsets[k + 1]));
+  const d = blocks.map((block, k) => evenOutHalves(block, powers.subarray(offsets[k], offsets[k + 1])));
   const isScaled = d.map((own) => own.some((value) => value !== 1));
   const map = (multiplied: 'X' | 'Z') =>
     blockwise((full, k, side) => {

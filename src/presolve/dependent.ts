@@ -7,6 +7,7 @@ import { solveLowerTransposed } from '../linalg/dense/triangular.js';
 import { dotProduct } from '../linalg/dense/vector.js';
 import { isPositiveDefinite } from '../linalg/packed/cholesky.js';
 import { PackedTriangle } from '../linalg/packed/triangle.js';
+import { forEachExpanded, joinRows, renumberFactors, splitFactors } from '../problem/factors.js';
 import { combineConstraints, largestMagnitude } from '../problem/operators.js';
 import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
@@ -59,7 +60,7 @@ function vanishesEntrywise(problem: PackedProblem, norms: Float64Array, dependen
     const left = sum.map(Math.abs);
     rows.constraints.forEach((i, r) => {
       if (y[i] === 0) return;
-      forEachEntry(rows, r, (position, value) => {
+      forEachExpanded(problem.blocks[k], r, (position, value) => {
         left[position] -= (ROUNDED * largestTerm * Math.abs(value)) / norms[i];
       });
     });
@@ -133,7 +134,8 @@ function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Ar
 }
 
 function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
-  const { rows } = block;
+  const { rest, factors } = splitFactors(block);
+  const { rows } = rest;
   const builder = new RowsBuilder(packedLength(block), isMatrix(block));
   rows.constraints.forEach((i, r) => {
     if (place[i] < 0) return;
@@ -143,7 +145,7 @@ function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
       builder.endRow(place[i]);
     }
   });
-  return { ...block, rows: builder.finish() };
+  return { ...block, rows: joinRows(builder.finish(), factors && renumberFactors(factors, place)) };
 }
 
 function drop(problem: PackedProblem, dependences: Dependence[], kept: number[]): Reduction {

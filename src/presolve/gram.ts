@@ -17,7 +17,7 @@ const SPARE_COLUMNS = 32;
 /** Clears `suspect` for each constraint that is the only suspect to use some position of this block. */
 function peel(block: PackedBlock, norms: Float64Array, suspect: Uint8Array): boolean {
   const { rows } = block;
-  if (rows.kind === 'dense') return false;
+  if (rows.kind !== 'sparse') return false;
   const users = new Uint8Array(packedLength(block));
   rows.constraints.forEach((i, r) => {
     for (let e = rows.start[r]; suspect[i] && e < rows.start[r + 1]; e++)

@@ -1,7 +1,9 @@
 // Moves each index of each block to where it costs least. A PSD block falls apart into the connected components of
 // its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
 
+import { FactorsBuilder, type FactorTerm, joinRows, splitFactors, termsOf } from '../problem/factors.js';
 import {
+  type Factors,
   forEachEntry,
   fullLength,
   type PackedBlock,
@@ -29,8 +31,20 @@ interface Target {
   readonly pieces: Piece[];
 }
 
-function components({ size: n, cost, rows }: PackedBlock): number[][] {
+/** A vector connects all its nonzeros. The two halves of a paired block stay side by side, so that each piece is paired. */
+function joinFactors(partition: Partition, n: number, { vectors, isPaired }: Factors): void {
+  for (let i = 0; isPaired && i < n / 2; i++) partition.join(i, n / 2 + i);
+  for (let k = 0; k < vectors.length && partition.count > 1; k++) {
+    const first = vectors[k].findIndex((value) => value !== 0);
+    for (let i = first + 1; i < n; i++) if (vectors[k][i] !== 0) partition.join(i, first);
+  }
+}
+
+function components(block: PackedBlock): number[][] {
+  const { rest, factors } = splitFactors(block);
+  const { size: n, cost, rows } = rest;
   const partition = new Partition(n);
+  if (factors) joinFactors(partition, n, factors);
   const join = (position: number): void => {
     const i = rowOf(position);
     partition.join(i, position - triangle(i));
@@ -61,6 +75,16 @@ function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[
   return targets.filter(({ size }) => size > 0);
 }
 
+/** The terms of row r by the new block that each lies in. `target` gives that for each old index. */
+function termsByTarget(factors: Factors, r: number, target: Int32Array): Map<number, FactorTerm[]> {
+  const groups = new Map<number, FactorTerm[]>();
+  for (const term of termsOf(factors, r)) {
+    const t = target[term.vector.findIndex((value) => value !== 0)];
+    if (!groups.get(t)?.push(term)) groups.set(t, [term]);
+  }
+  return groups;
+}
+
 function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[] {
   const isWhole = ({ type, size, pieces }: Target): boolean =>
     pieces.length === 1 && blocks[pieces[0].source].type === type && blocks[pieces[0].source].size === size;
@@ -83,8 +107,34 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
   const builders = targets.map((target) => new RowsBuilder(packedLength(target), target.type === 'psd'));
   const rowsOf = Array.from(b, (): ((emit: Emit) => void)[] => []);
   type Emit = (target: number, position: number, value: number) => void;
+  const factored = new Map<number, FactorsBuilder>();
+  const moveFactors = (factors: Factors, target: Int32Array, index: Int32Array): void => {
+    for (const [r, i] of factors.constraints.entries()) {
+      for (const [t, terms] of termsByTarget(factors, r, target)) {
+        if (targets[t].type === 'psd') {
+          const { indices } = targets[t].pieces[0];
+          const cut = terms.map(({ weight, vector }) => ({
+            weight,
+            vector: Float64Array.from(indices, (at) => vector[at]),
+          }));
+          if (!factored.has(t)) factored.set(t, new FactorsBuilder(factors.isPaired));
+          factored.get(t)?.addRow(i, cut);
+          continue;
+        }
+        // A vector with one nonzero, at an index that stands alone, is an entry.
+        const sums = new Map<number, number>();
+        for (const { weight, vector } of terms) {
+          const at = vector.findIndex((value) => value !== 0);
+          sums.set(index[at], (sums.get(index[at]) ?? 0) + weight * vector[at] * vector[at]);
+        }
+        for (const [position, value] of sums) rowsOf[i].push((emit) => emit(t, position, value));
+      }
+    }
+  };
   for (const [source, { target, index }] of places) {
-    const { type, cost, rows } = blocks[source];
+    const { rest, factors } = splitFactors(blocks[source]);
+    const { type, cost, rows } = rest;
+    if (factors) moveFactors(factors, target, index);
     const move = (position: number, value: number, emit: Emit): void => {
       const i = type === 'psd' ? rowOf(position) : position;
       emit(
@@ -113,7 +163,12 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
   return targets.map((target, t) =>
     isWhole(target)
       ? blocks[target.pieces[0].source]
-      : { type: target.type, size: target.size, cost: costs[t], rows: builders[t].finish() },
+      : {
+          type: target.type,
+          size: target.size,
+          cost: costs[t],
+          rows: joinRows(builders[t].finish(), factored.get(t)?.finish() ?? null),
+        },
   );
 }
 

@@ -1,7 +1,18 @@
 // The operators 𝒜 and 𝒜* on the caller's own data, in plain TypeScript. They check answers, so they share nothing
 // with the kernels that find them.
 import { dotProduct } from '../linalg/dense/vector.js';
-import { fullLength, isMatrix, type PackedProblem, packedLength, type Rows, rowOf, triangle } from './packed.js';
+import { addFactors, applyFactors, splitFactors, squaredNormOfRow } from './factors.js';
+import {
+  type EntryRows,
+  entryRows,
+  fullLength,
+  isMatrix,
+  type PackedProblem,
+  packedLength,
+  type Rows,
+  rowOf,
+  triangle,
+} from './packed.js';
 import type { Block } from './types.js';
 
 /** For each triangle of a matrix block, the sign that relates entry (j, i) to entry (i, j). */
@@ -56,14 +67,15 @@ export function squaredNorm(block: Block, packed: Float64Array): number {
   return sum + Math.max(0, sum - diagonal);
 }
 
-export function rowDot(rows: Rows, r: number, x: Float64Array): number {
+export function rowDot(given: Rows, r: number, x: Float64Array): number {
+  const rows = entryRows(given);
   if (rows.kind === 'dense') return dotProduct(rows.values[r], x);
   let sum = 0;
   for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum += rows.value[e] * x[rows.position[e]];
   return sum;
 }
 
-function addRow(sum: Float64Array, rows: Rows, r: number, factor: number): void {
+function addRow(sum: Float64Array, rows: EntryRows, r: number, factor: number): void {
   if (rows.kind === 'sparse') {
     for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum[rows.position[e]] += factor * rows.value[e];
     return;
@@ -76,9 +88,11 @@ function addRow(sum: Float64Array, rows: Rows, r: number, factor: number): void 
 export function applyConstraints({ blocks, b }: PackedProblem, X: readonly Float64Array[]): Float64Array {
   const result = new Float64Array(b.length);
   blocks.forEach((block, k) => {
-    const { rows } = block;
+    const { rest, factors } = splitFactors(block);
+    const { rows } = rest;
     const x = packBlock(block, X[k], 2);
     for (let r = 0; r < rows.constraints.length; r++) result[rows.constraints[r]] += rowDot(rows, r, x);
+    if (factors) applyFactors(block, factors, x, result);
   });
   return result;
 }
@@ -86,11 +100,13 @@ export function applyConstraints({ blocks, b }: PackedProblem, X: readonly Float
 /** 𝒜*y, packed. */
 export function combineConstraints({ blocks }: PackedProblem, y: Float64Array): Float64Array[] {
   return blocks.map((block) => {
-    const { rows } = block;
+    const { rest, factors } = splitFactors(block);
+    const { rows } = rest;
     const sum = new Float64Array(packedLength(block));
     for (let r = 0; r < rows.constraints.length; r++) {
       if (y[rows.constraints[r]] !== 0) addRow(sum, rows, r, y[rows.constraints[r]]);
     }
+    if (factors) addFactors(sum, block, factors, y);
     return sum;
   });
 }
@@ -122,7 +138,11 @@ export function dualResidualNorm(
 export function constraintNorms({ blocks, b }: PackedProblem): Float64Array {
   const squares = new Float64Array(b.length);
   for (const block of blocks) {
-    const { rows } = block;
+    const { rest, factors } = splitFactors(block);
+    const { rows } = rest;
+    factors?.constraints.forEach((i, r) => {
+      squares[i] += squaredNormOfRow(block, factors, r);
+    });
     const matrix = isMatrix(block);
     const real = triangle(block.size);
     rows.constraints.forEach((i, r) => {

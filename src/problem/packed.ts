@@ -21,13 +21,35 @@ export interface DenseRows {
   readonly values: readonly Float64Array[];
 }
 
-export type Rows = SparseRows | DenseRows;
+export type EntryRows = SparseRows | DenseRows;
 
-export interface PackedBlock extends Block {
+/** Row r is Σ weights[k] v vᴴ over v = vectors[k] for start[r] ≤ k < start[r + 1]. No weight or vector is zero. */
+export interface Factors {
+  readonly constraints: Int32Array;
+  readonly start: Int32Array;
+  readonly weights: Float64Array;
+  /** In a Hermitian block, the real parts and then the imaginary parts. They may be the caller's: never write to them. */
+  readonly vectors: readonly Float64Array[];
+  /** In the real form of a Hermitian block: each vector (p, q) stands for itself and for (−q, p), with the same weight. */
+  readonly isPaired: boolean;
+}
+
+/** The rows of a matrix block in which some are kept as factors. factors.ts has their arithmetic. */
+export interface FactoredRows {
+  readonly kind: 'factored';
+  /** Those of `entries` and of `factors` together, ascending. None is in both. */
+  readonly constraints: Int32Array;
+  readonly entries: EntryRows;
+  readonly factors: Factors;
+}
+
+export type Rows = EntryRows | FactoredRows;
+
+export interface PackedBlock<Kind extends Rows = Rows> extends Block {
   /** This block of C, with every packed position. */
   readonly cost: Float64Array;
   /** This block of each A[i]. */
-  readonly rows: Rows;
+  readonly rows: Kind;
 }
 
 export interface PackedProblem {
@@ -63,8 +85,15 @@ export function rowOf(position: number): number {
   return Math.floor((Math.sqrt(8 * position + 1) - 1) / 2);
 }
 
-/** Visits the nonzeros of row r in order of position. */
-export function forEachEntry(rows: Rows, r: number, visit: (position: number, value: number) => void): void {
+/** For code that factored rows cannot reach, such as that of vector blocks. To skip them would change the problem. */
+export function entryRows(rows: Rows): EntryRows {
+  if (rows.kind === 'factored') throw new Error('Factored constraints reached code that reads only entries');
+  return rows;
+}
+
+/** Visits the nonzeros of row r in order of position. It throws on factored rows: see `forEachExpanded`. */
+export function forEachEntry(given: Rows, r: number, visit: (position: number, value: number) => void): void {
+  const rows = entryRows(given);
   if (rows.kind === 'sparse') {
     for (let e = rows.start[r]; e < rows.start[r + 1]; e++) visit(rows.position[e], rows.value[e]);
     return;

@@ -1,4 +1,4 @@
-import { type DenseRows, forEachEntry, type Rows, type SparseRows } from './packed.js';
+import { type EntryRows, entryRows, forEachEntry, type Rows, type SparseRows } from './packed.js';
 
 /** The share of nonzeros above which a block's rows are kept whole. */
 const DENSE_SHARE = 0.4;
@@ -70,7 +70,7 @@ export class RowsBuilder {
     this.endRow(constraint);
   }
 
-  finish(): Rows {
+  finish(): EntryRows {
     const entries: SparseRows = {
       kind: 'sparse',
       constraints: Int32Array.from(this.constraints),
@@ -135,14 +135,16 @@ export function indexIn(sorted: Int32Array, item: number): number {
 }
 
 /** Row r with every one of its `length` positions. A dense row is not copied. */
-export function wholeRow(rows: Rows, r: number, length: number): Float64Array {
+export function wholeRow(given: Rows, r: number, length: number): Float64Array {
+  const rows = entryRows(given);
   if (rows.kind === 'dense') return rows.values[r];
   const values = new Float64Array(length);
   for (let e = rows.start[r]; e < rows.start[r + 1]; e++) values[rows.position[e]] = rows.value[e];
   return values;
 }
 
-export function toSparse(rows: DenseRows | SparseRows): SparseRows {
+export function toSparse(given: Rows): SparseRows {
+  const rows = entryRows(given);
   if (rows.kind === 'sparse') return rows;
   const builder = new RowsBuilder(0, false);
   for (const [r, values] of rows.values.entries()) builder.addWhole(rows.constraints[r], values);

@@ -44,7 +44,14 @@ export interface ComplexData {
   readonly im: DenseData;
 }
 
-export type BlockData = DenseData | ComplexData | Triplets;
+/** Σ weights[k] v vᴴ over the vectors v in `factors`, for a `psd` or `hermitian` block. */
+export interface FactoredData {
+  readonly factors: readonly (ArrayLike<number> | { readonly re: ArrayLike<number>; readonly im: ArrayLike<number> })[];
+  /** Real numbers of either sign; 1 if left out. */
+  readonly weights?: ArrayLike<number>;
+}
+
+export type BlockData = DenseData | ComplexData | Triplets | FactoredData;
 
 /** A block-diagonal matrix: one item a block, with null for a block of zeros, or the nonzeros of all blocks. */
 export type BlockMatrix = readonly (BlockData | null)[] | BlockTriplets;

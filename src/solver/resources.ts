@@ -1,7 +1,10 @@
 // What a solve will need, estimated from the problem's shape before anything large is allocated.
+
 import { platform } from '#platform';
 import { schurFlops } from '../constraints/dense/group.js';
+import { lowRankBytes, lowRankFlops } from '../constraints/low-rank/cost.js';
 import { PackedTriangle } from '../linalg/packed/triangle.js';
+import { splitFactors } from '../problem/factors.js';
 import { fullLength, type PackedBlock, type PackedProblem } from '../problem/packed.js';
 import { memoryLimitError } from '../runtime/errors.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
@@ -24,7 +27,8 @@ export function cubes(blocks: readonly PackedBlock[]): number {
   return blocks.reduce((sum, { type, size }) => sum + (type === 'psd' ? size ** 3 : size), 0);
 }
 
-export function checkMemory({ blocks, b }: PackedProblem): void {
+export function checkMemory({ blocks: whole, b }: PackedProblem): void {
+  const blocks = whole.map((block) => splitFactors(block).rest);
   const m = b.length;
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
   const largest = blocks.reduce((most, block) => (fullLength(block) > fullLength(most) ? block : most));
@@ -35,6 +39,7 @@ export function checkMemory({ blocks, b }: PackedProblem): void {
     8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * free * m) +
     PackedTriangle.bytes(m) +
     4 * scaledRows +
+    whole.reduce((sum, { rows }) => sum + (rows.kind === 'factored' ? lowRankBytes(rows.factors) : 0), 0) +
     BYTES_A_NONZERO * nonzeros;
   if (need <= HEAP_LIMIT) return;
   throw memoryLimitError(
@@ -47,9 +52,11 @@ export function checkMemory({ blocks, b }: PackedProblem): void {
 export function chooseThreads({ blocks, b }: PackedProblem, most: number | undefined): number {
   const m = b.length;
   const schur = blocks.reduce((sum, block) => {
-    const { rows, size } = block;
+    const { rest, factors } = splitFactors(block);
+    const { rows, size } = rest;
     return (
       sum +
+      (factors ? lowRankFlops(factors) : 0) +
       (rows.kind === 'dense' ? schurFlops([size], denseRows(block)) : 8 * rows.value.length * rows.constraints.length)
     );
   }, 0);

@@ -4,7 +4,15 @@ import type { Blocks } from '../../cones/product.js';
 import { lower, type MatrixView, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../../linalg/dense/product.js';
 import { dot, scale } from '../../linalg/dense/vector.js';
-import { forEachEntry, type PackedBlock, positionOf, rowOf, type SparseRows, triangle } from '../../problem/packed.js';
+import {
+  entryRows,
+  forEachEntry,
+  type PackedBlock,
+  positionOf,
+  rowOf,
+  type SparseRows,
+  triangle,
+} from '../../problem/packed.js';
 import { RowsBuilder, toSparse, wholeRow } from '../../problem/rows-builder.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Clique } from '../clique.js';
@@ -45,7 +53,8 @@ function factorOf(values: Float64Array, n: number): Omit<Term, 'constraint'> | n
 }
 
 export function splitRankOne(block: PackedBlock): SplitBlock {
-  const { type, size: n, rows } = block;
+  const { type, size: n } = block;
+  const rows = entryRows(block.rows);
   const whole = { rest: block, terms: [] };
   if (type !== 'psd' || triangle(n) < LEAST_LINES * n) return whole;
   const terms: Term[] = [];

@@ -1,12 +1,13 @@
 // What both problem writers need. JavaScript prints the shortest decimal that reads back as the same number.
-import { forEachEntry, type PackedBlock, rowOf, triangle } from '../../problem/packed.js';
+import { forEachExpanded } from '../../problem/factors.js';
+import { type PackedBlock, rowOf, triangle } from '../../problem/packed.js';
 
 /** Stands for the cost C where a row of a block is asked for. */
 export const COST = -1;
 
 export function forEachNonzero(block: PackedBlock, r: number, visit: (position: number, value: number) => void): void {
   if (r !== COST) {
-    forEachEntry(block.rows, r, visit);
+    forEachExpanded(block, r, visit);
     return;
   }
   block.cost.forEach((value, position) => {

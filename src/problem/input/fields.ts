@@ -32,6 +32,14 @@ export function list(value: unknown, field: string, length?: number, reason = ''
   return value;
 }
 
+/** A misspelt field would be ignored, and another problem solved. */
+export function onlyFields(data: Record<string, unknown>, known: string[], field: string, what: string): void {
+  for (const key of Object.keys(data)) {
+    if (known.includes(key) || data[key] === undefined) continue;
+    throw invalid(`${field}.${key}`, `is not a field of ${what}; the fields are ${known.join(', ')}`);
+  }
+}
+
 export function finiteAt(values: ArrayLike<unknown>, index: number, field: string): number {
   const value = values[index];
   if (Number.isFinite(value)) return value as number;

@@ -1,12 +1,15 @@
 // Checks a problem as callers write it, and stores it block by block. The caller's arrays are never changed.
+
 import { STANDARD_CONVENTION } from '../convention.js';
+import { addFactors, FactorsBuilder, joinRows } from '../factors.js';
 import { checkSize } from '../limits.js';
 import { unpackBlock } from '../operators.js';
-import { isMatrix, type PackedProblem, packedLength, positionOf, rowOf, triangle } from '../packed.js';
+import { isMatrix, type PackedProblem, packedLength, positionOf, type Rows, rowOf, triangle } from '../packed.js';
 import { RowsBuilder, wholeRow } from '../rows-builder.js';
 import type { Block, BlockMatrix, BlockType, Convention, Problem, Solution } from '../types.js';
 import { packDense } from './dense.js';
-import { describe, finiteAt, finiteNumbers, indexAt, invalid, isList, isRecord, list } from './fields.js';
+import { checkTerms, isFactored } from './factored.js';
+import { describe, finiteAt, finiteNumbers, indexAt, invalid, isList, isRecord, list, onlyFields } from './fields.js';
 
 const SMALLEST_SIZE: Record<BlockType, number> = {
   psd: 1,
@@ -46,7 +49,8 @@ function checkConvention(convention: unknown): Convention {
 
 /** Sorts block-diagonal matrices, one after another, into the rows of each block. */
 class Packer {
-  readonly builders: RowsBuilder[];
+  private readonly builders: RowsBuilder[];
+  private readonly factored = new Map<number, FactorsBuilder>();
 
   constructor(private readonly blocks: readonly Block[]) {
     this.builders = blocks.map((block) => new RowsBuilder(packedLength(block), isMatrix(block)));
@@ -57,16 +61,33 @@ class Packer {
       this.addTriplets(matrix, constraint, field, this.blocks.length === 1 && !('block' in matrix) ? 0 : undefined);
       return;
     }
+    if (isFactored(matrix)) {
+      throw invalid(field, 'must be an array with one item a block: write [{ factors, weights }]');
+    }
     const items = list(matrix, field, this.blocks.length, 'one item a block');
     for (let k = 0; k < items.length; k++) {
       const data = items[k];
       if (data === null) continue;
       const name = `${field}[${k}]`;
       if (isRecord(data) && 'value' in data) this.addTriplets(data, constraint, name, k);
+      else if (isFactored(data)) this.addFactored(data, constraint, name, k);
       else if (isList(data) || (isRecord(data) && 're' in data)) {
         this.builders[k].addWhole(constraint, packDense(data, this.blocks[k], name));
-      } else throw invalid(name, `must be an array, triplets { row, col, value } or null, not ${describe(data)}`);
+      } else {
+        const forms = 'an array, triplets { row, col, value }, { factors, weights } or null';
+        throw invalid(name, `must be ${forms}, not ${describe(data)}`);
+      }
     }
+  }
+
+  rowsOf(k: number): Rows {
+    return joinRows(this.builders[k].finish(), this.factored.get(k)?.finish() ?? null);
+  }
+
+  private addFactored(data: Record<string, unknown>, constraint: number, field: string, k: number): void {
+    const builder = this.factored.get(k) ?? new FactorsBuilder(false);
+    this.factored.set(k, builder);
+    builder.addRow(constraint, checkTerms(data, this.blocks[k], field));
   }
 
   private addTriplets(triplets: Record<string, unknown>, constraint: number, field: string, onlyBlock?: number): void {
@@ -74,10 +95,7 @@ class Packer {
       (key) => `${field}.${key}`,
     );
     const known = onlyBlock === undefined ? ['block', ...TRIPLET_KEYS] : TRIPLET_KEYS;
-    for (const key of Object.keys(triplets)) {
-      if (known.includes(key) || triplets[key] === undefined) continue;
-      throw invalid(`${field}.${key}`, `is not a field of these triplets; their fields are ${known.join(', ')}`);
-    }
+    onlyFields(triplets, known, field, 'these triplets');
     const values = list(triplets.value, valueField);
     const column = (data: unknown, name: string): ArrayLike<unknown> =>
       list(data, name, values.length, 'that of value');
@@ -120,10 +138,14 @@ class Packer {
 function packMatrix(blocks: readonly Block[], matrix: unknown, field: string): Float64Array[] {
   const packer = new Packer(blocks);
   packer.addMatrix(matrix, 0, field);
-  return packer.builders.map((builder, k) => {
-    const rows = builder.finish();
-    const length = packedLength(blocks[k]);
-    return rows.constraints.length === 0 ? new Float64Array(length) : wholeRow(rows, 0, length);
+  return blocks.map((block, k) => {
+    const rows = packer.rowsOf(k);
+    if (rows.kind !== 'factored' && rows.constraints.length > 0) return wholeRow(rows, 0, packedLength(block));
+    const sum = new Float64Array(packedLength(block));
+    if (rows.kind !== 'factored') return sum;
+    addFactors(sum, block, rows.factors, Float64Array.of(1));
+    if (sum.every(Number.isFinite)) return sum;
+    throw invalid(`${field}[${k}].factors`, 'have products too large for a number');
   });
 }
 
@@ -151,7 +173,7 @@ export function packProblem(problem: Problem): PackedProblem {
   const packer = new Packer(blocks);
   for (let i = 0; i < A.length; i++) packer.addMatrix(A[i], i, `A[${i}]`);
   return {
-    blocks: blocks.map((block, k) => ({ ...block, cost: costs[k], rows: packer.builders[k].finish() })),
+    blocks: blocks.map((block, k) => ({ ...block, cost: costs[k], rows: packer.rowsOf(k) })),
     b,
     convention,
   };
