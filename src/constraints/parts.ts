@@ -2,7 +2,8 @@
 import type { ProductCone } from '../cones/product.js';
 import type { PackedBlock } from '../problem/packed.js';
 import { DensePart } from './dense/part.js';
-import { RankOnePart, type SplitBlock, splitRankOne } from './low-rank/rank-one.js';
+import { LowRankPart } from './low-rank/part.js';
+import { type SplitBlock, splitLowRank } from './low-rank/split.js';
 import type { ConstraintPart } from './part.js';
 import { chooseRoutes, type Routes } from './routes.js';
 import { SparsePart } from './sparse/part.js';
@@ -13,11 +14,9 @@ export interface PartPlan {
   readonly routes: Routes;
 }
 
-/** With `keepDense`, dense data takes the dense route even where its matrices have rank one. */
+/** With `keepDense`, dense data takes the dense route even where its matrices have low rank. */
 export function planParts(blocks: readonly PackedBlock[], keepDense: boolean): PartPlan {
-  const split = blocks.map((block) =>
-    keepDense && block.rows.kind === 'dense' ? { rest: block, terms: [] } : splitRankOne(block),
-  );
+  const split = blocks.map((block) => splitLowRank(block, keepDense));
   return { split, routes: chooseRoutes(split) };
 }
 
@@ -26,8 +25,10 @@ export function buildParts(cone: ProductCone, { split, routes }: PartPlan, rowSc
   const { ws } = cone;
   const blocks = split.map(({ rest }) => rest);
   const sparse = new SparsePart(cone, blocks, routes, rowScale);
-  const rankOne = split.flatMap((own, k) => (own.terms.length > 0 ? [new RankOnePart(ws, k, own, rowScale)] : []));
+  const lowRank = split.flatMap(({ rest, factors }, k) =>
+    factors ? [new LowRankPart(ws, k, rest, factors, rowScale)] : [],
+  );
   // Dense data is placed last, since it takes what memory is to spare.
   const dense = routes.dense.map((route) => new DensePart(ws, blocks, route, rowScale));
-  return [...dense, sparse, ...rankOne];
+  return [...dense, sparse, ...lowRank];
 }

@@ -3,7 +3,7 @@
 import { type PackedBlock, type SparseRows, triangle } from '../problem/packed.js';
 import { toSparse } from '../problem/rows-builder.js';
 import { schurFlops } from './dense/group.js';
-import type { SplitBlock } from './low-rank/rank-one.js';
+import { areFew, type SplitBlock } from './low-rank/split.js';
 import { planSparse, type SparsePlan } from './sparse/plan.js';
 
 // Costs are in flops of a dense f64 product that would take as long.
@@ -80,7 +80,11 @@ function gather(
   return groups;
 }
 
-/** A block that has rank-one rows always takes the sparse route for its others. */
+/** Beside factors a few other rows take the sparse route, whatever it costs, so that M stays exact. */
+function mustBeSparse({ rest, factors }: SplitBlock): boolean {
+  return factors !== null && areFew(rest.rows, rest.size);
+}
+
 export function chooseRoutes(split: readonly SplitBlock[]): Routes {
   const blocks = split.map(({ rest }) => rest);
   const candidates = blocks.flatMap(({ type, rows }, k) =>
@@ -90,7 +94,7 @@ export function chooseRoutes(split: readonly SplitBlock[]): Routes {
   const dense: DenseRoute[] = [];
   for (const { members, constraints } of gather(
     blocks,
-    candidates.filter(({ block, denseCost, sparseCost }) => split[block].terms.length === 0 && denseCost < sparseCost),
+    candidates.filter(({ block, denseCost, sparseCost }) => denseCost < sparseCost && !mustBeSparse(split[block])),
   )) {
     const sparseCost = members.reduce((sum, member) => sum + member.sparseCost, 0);
     const denseCost = members.reduce((sum, member) => sum + member.denseCost, 0);

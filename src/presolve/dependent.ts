@@ -7,10 +7,9 @@ import { solveLowerTransposed } from '../linalg/dense/triangular.js';
 import { dotProduct } from '../linalg/dense/vector.js';
 import { isPositiveDefinite } from '../linalg/packed/cholesky.js';
 import { PackedTriangle } from '../linalg/packed/triangle.js';
-import { forEachExpanded, joinRows, renumberFactors, splitFactors } from '../problem/factors.js';
+import { forEachExpanded, keepRows } from '../problem/factors.js';
 import { combineConstraints, largestMagnitude } from '../problem/operators.js';
-import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
-import { RowsBuilder } from '../problem/rows-builder.js';
+import type { PackedProblem } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { gramOf, suspects } from './gram.js';
 import type { Reduction } from './reduction.js';
@@ -131,21 +130,6 @@ function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Ar
       ? [rounded]
       : [];
   });
-}
-
-function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
-  const { rest, factors } = splitFactors(block);
-  const { rows } = rest;
-  const builder = new RowsBuilder(packedLength(block), isMatrix(block));
-  rows.constraints.forEach((i, r) => {
-    if (place[i] < 0) return;
-    if (rows.kind === 'dense') builder.addWhole(place[i], rows.values[r]);
-    else {
-      forEachEntry(rows, r, (position, value) => builder.add(position, value));
-      builder.endRow(place[i]);
-    }
-  });
-  return { ...block, rows: joinRows(builder.finish(), factors && renumberFactors(factors, place)) };
 }
 
 function drop(problem: PackedProblem, dependences: Dependence[], kept: number[]): Reduction {

@@ -1,12 +1,15 @@
 // Narrows the search for dependent constraints: first by structure, then to one small Gram matrix.
 
+import { Clique } from '../constraints/clique.js';
 import { OuterProducts } from '../constraints/sparse/outer-products.js';
 import { lower, matrix, transposed } from '../linalg/dense/matrix.js';
 import { multiply } from '../linalg/dense/product.js';
 import type { PackedTriangle } from '../linalg/packed/triangle.js';
 import { columnsOf } from '../problem/columns.js';
+import { keepRows } from '../problem/factors.js';
 import { type DenseRows, type PackedBlock, type PackedProblem, packedLength } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
+import { addFactoredGram } from './factored-gram.js';
 
 /** An entry this small beside its constraint's norm does not show the constraint to be independent. */
 const NEGLIGIBLE = 1e-6;
@@ -108,6 +111,14 @@ export function gramOf(
     const { rows } = block;
     if (rows.kind === 'dense') {
       if (!ws.scope(() => addFolded(ws, gram, rows, place, norms, mostPieces))) isWhole = false;
+      continue;
+    }
+    if (rows.kind === 'factored') {
+      const column = ws.i32(chosen.length);
+      for (const at of chosen.keys()) column[at] = at;
+      const scales = Float64Array.from(chosen, (i) => rowScale[i]);
+      addFactoredGram(ws, keepRows(block, place), scales, new Clique(ws, gram.rowAddress, column));
+      ws.free(column);
       continue;
     }
     const { start, constraint, value } = columnsOf(block, rowScale);

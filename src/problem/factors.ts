@@ -4,12 +4,13 @@ import {
   type EntryRows,
   type Factors,
   forEachEntry,
+  isMatrix,
   type PackedBlock,
   packedLength,
   type Rows,
   triangle,
 } from './packed.js';
-import { indexIn } from './rows-builder.js';
+import { indexIn, RowsBuilder } from './rows-builder.js';
 import type { Block } from './types.js';
 
 export interface FactorTerm {
@@ -74,10 +75,32 @@ export function renumberFactors(factors: Factors, place: Int32Array): Factors {
   return builder.finish();
 }
 
+/** The block with the rows of the constraints i with place[i] ≥ 0, as `renumberFactors` has them. */
+export function keepRows(block: PackedBlock, place: Int32Array): PackedBlock {
+  const { rest, factors } = splitFactors(block);
+  const { rows } = rest;
+  const builder = new RowsBuilder(packedLength(block), isMatrix(block));
+  rows.constraints.forEach((i, r) => {
+    if (place[i] < 0) return;
+    if (rows.kind === 'dense') builder.addWhole(place[i], rows.values[r]);
+    else {
+      forEachEntry(rows, r, (position, value) => builder.add(position, value));
+      builder.endRow(place[i]);
+    }
+  });
+  return { ...block, rows: joinRows(builder.finish(), factors && renumberFactors(factors, place)) };
+}
+
 /** (−q, p) for the vector (p, q): as a complex vector, i times it. */
 export function partnerOf(vector: Float64Array): Float64Array {
   const half = vector.length / 2;
   return vector.map((_, i) => (i < half ? -vector[half + i] : vector[i - half]));
+}
+
+/** `termsOf`, with each paired vector as its two real ones. */
+export function realTermsOf(factors: Factors, r: number): FactorTerm[] {
+  const terms = termsOf(factors, r);
+  return factors.isPaired ? terms.flatMap((term) => [term, { ...term, vector: partnerOf(term.vector) }]) : terms;
 }
 
 /** The imaginary part of uᴴv, for complex vectors. The real part is their dot product. */

@@ -13,7 +13,7 @@ export interface Setup {
   /** False from a strictly feasible start. */
   readonly embedded: boolean;
   readonly hasStart: boolean;
-  /** Whether dense data has to take the dense route, even where its matrices have rank one. */
+  /** Whether dense data has to take the dense route, even where its matrices have low rank. */
   readonly keepDense: boolean;
   readonly tolerance: number;
 }
@@ -49,8 +49,8 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const blocks = problem.blocks.filter(({ type }) => type !== 'free');
   const plan = planParts(blocks, setup.keepDense);
   // A pattern cannot serve where matrices may be nonzero anywhere: the residual of a caller's start, a C into which
-  // free variables mix rank-one rows, and the rows of B that a backend keeps on the dense route.
-  const mixed = freeAt >= 0 && plan.split.some(({ terms }) => terms.length > 0);
+  // free variables mix factored rows, and the rows of B that a backend keeps on the dense route.
+  const mixed = freeAt >= 0 && plan.split.some(({ factors }) => factors);
   const cones = conesOf(
     ws,
     plan.split.map(({ rest }) => rest),

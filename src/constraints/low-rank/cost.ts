@@ -1,13 +1,26 @@
-// What factored rows cost, from their shape alone.
+// What factored rows cost, from their shape alone. Costs are in flops of a dense f64 product that would take as long.
 import type { Factors } from '../../problem/packed.js';
 
-/** The vectors are held twice in the workspace: as given, and scaled. */
-export function lowRankBytes({ vectors }: Factors): number {
-  return 2 * 8 * vectors.length * vectors[0].length;
+/** Squaring one entry of the vectors' Gram matrix, and adding it to M. */
+export const SQUARE_COST = 24;
+
+/** How many real vectors the solver works with. */
+export function vectorCount({ vectors, isPaired }: Factors): number {
+  return (isPaired ? 2 : 1) * vectors.length;
 }
 
-/** The flops of their entries of M: scaling the vectors, and one triangle of their products with each other. */
-export function lowRankFlops({ vectors, isPaired }: Factors): number {
-  const [count, n] = [vectors.length, vectors[0].length];
-  return 2 * count * n * n + (isPaired ? 2 : 1) * count * (count + 1) * n;
+/** The workspace holds the scaled vectors only. */
+export function lowRankBytes(factors: Factors): number {
+  return 8 * vectorCount(factors) * factors.vectors[0].length;
+}
+
+/** One triangle of the Gram matrix of `count` vectors of length n, summed into M. */
+export function squaresFlops(count: number, n: number): number {
+  return count * (count + 1) * (n + SQUARE_COST / 2);
+}
+
+/** Their entries of M: scaling the vectors, and their products with each other. */
+export function lowRankFlops(factors: Factors): number {
+  const [count, n] = [vectorCount(factors), factors.vectors[0].length];
+  return 2 * count * n * n + squaresFlops(count, n);
 }

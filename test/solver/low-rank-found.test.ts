@@ -1,6 +1,6 @@
 // Constraints of the form ±aaᵀ, which take a route of their own.
 import { describe, expect, it } from 'vitest';
-import { splitRankOne } from '../../src/constraints/low-rank/rank-one.js';
+import { splitLowRank } from '../../src/constraints/low-rank/split.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { gaussian, gram } from '../support/oracle.js';
 import {
@@ -36,7 +36,7 @@ function mixed({ A, b, ...rest }) {
   };
 }
 
-const termsOf = (problem) => splitRankOne(packProblem(problem).blocks[0]).terms;
+const foundIn = (problem) => [...(splitLowRank(packProblem(problem).blocks[0], false).factors?.constraints ?? [])];
 
 describe.each([
   { name: 'alone', others: [], m: 30, count: 30 },
@@ -47,11 +47,11 @@ describe.each([
   const problem = withRankOne(others, m, count);
 
   it('are recognized', () => {
-    expect(termsOf(problem).length).toBe(count);
+    expect(foundIn(problem).length).toBe(count);
   });
 
   it.each(METHODS)('give the optimum of the general route under %s, cold or warm', async (method) => {
-    expect(termsOf(mixed(problem))).toEqual([]);
+    expect(foundIn(mixed(problem))).toEqual([]);
     const general = await solveChecked(mixed(problem), { method });
     const cold = await solveChecked(problem, { method });
     expectValue(cold.objective, general.objective);
@@ -63,7 +63,7 @@ describe.each([
 it('does not take a nearly rank-one matrix for one', () => {
   const problem = withRankOne([], 3, 3);
   problem.A[1][0][N * N - 1] *= 1 + 1e-12;
-  expect(termsOf(problem).map(({ constraint }) => constraint)).toEqual([0, 2]);
+  expect(foundIn(problem)).toEqual([0, 2]);
 });
 
 it('solves a constraint that makes X singular, and proves one infeasible', async () => {

@@ -1,0 +1,100 @@
+// Constraints whose matrix in a block is Σ ±v vᵀ. In V-space that is Σ ±p pᵀ with p = L_dᵀv, so a vector costs n² where
+// a matrix costs n³. Working from p also avoids the cancellation in vᵀWv that ruins M when a constraint makes X singular.
+import type { Blocks } from '../../cones/product.js';
+import { matrix, transposed } from '../../linalg/dense/matrix.js';
+import { dot } from '../../linalg/dense/vector.js';
+import type { EntryRows, Factors, PackedBlock } from '../../problem/packed.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { ConstraintMap, ConstraintPart, ScaledMap, SchurTarget } from '../part.js';
+import { RowsBeside } from './beside.js';
+import { lowRankFlops } from './cost.js';
+import { multiplyRows, type PanelSource, SignedVectors } from './vectors.js';
+
+/** One block's factored rows. Their entries of M with the block's other rows are theirs too. */
+export class LowRankPart implements ConstraintPart {
+  readonly flops: number;
+  readonly scaled: ScaledMap;
+  /** Those of the whole block, among which M is full. */
+  readonly constraints: Int32Array;
+  private readonly plain: ConstraintMap;
+  private readonly vectors: SignedVectors;
+  /** A row for each p. */
+  private readonly images: Float64Array;
+  private readonly beside: RowsBeside | null;
+
+  constructor(
+    private readonly ws: Workspace,
+    private readonly block: number,
+    { size: n, rows }: PackedBlock<EntryRows>,
+    factors: Factors,
+    rowScale: Float64Array,
+    panelSize?: number,
+  ) {
+    const vectors = new SignedVectors(ws, n, factors, rowScale, panelSize);
+    this.vectors = vectors;
+    this.images = ws.f64(vectors.count * n);
+    this.beside = rows.constraints.length > 0 ? new RowsBeside(vectors, rows, rowScale) : null;
+    this.constraints = Int32Array.from([...factors.constraints, ...rows.constraints]).sort();
+    this.flops = lowRankFlops(factors) + (this.beside ? 2 * vectors.count * n * n + this.beside.flops : 0);
+    this.plain = this.mapOf(vectors.given);
+    this.scaled = {
+      ...this.mapOf(this.imagesOf),
+      setFrame: ({ parts }) => {
+        for (const panel of vectors.panels) {
+          ws.scope(() => multiplyRows(ws, this.imagesOf(panel), vectors.given(panel), matrix(parts[block], n)));
+        }
+      },
+    };
+  }
+
+  addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void {
+    this.plain.addApplied(xs, outs);
+  }
+
+  addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): void {
+    this.plain.addAdjoint(ys, outs);
+  }
+
+  addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+    const { ws, vectors, beside, imagesOf } = this;
+    const back = transposed(matrix(frame.parts[this.block], vectors.n));
+    return to.addClique(this.constraints, async (clique) => {
+      for (const panel of vectors.panels) {
+        vectors.addSquares(imagesOf, panel, clique);
+        const p = imagesOf(panel);
+        ws.scope(() => beside?.addTo(clique, panel, multiplyRows(ws, ws.temp(p.length), p, back)));
+        await to.checkpoint();
+      }
+    });
+  }
+
+  /** Terms of opposite signs can cancel. */
+  addTermSizes(_frame: Blocks, sizes: Float64Array): void {
+    const { count, owners, signs } = this.vectors;
+    const [positive, negative] = [new Float64Array(sizes.length), new Float64Array(sizes.length)];
+    for (let k = 0; k < count; k++) {
+      const p = this.imagesOf({ first: k, count: 1 });
+      (signs[k] > 0 ? positive : negative)[owners[k]] += dot(this.ws, p, p);
+    }
+    for (const i of this.constraints) sizes[i] += 2 * positive[i] * negative[i];
+  }
+
+  leaveOutOffPattern(y: Float64Array): void {
+    for (const i of this.vectors.owners) y[i] = 0;
+  }
+
+  private readonly imagesOf: PanelSource = ({ first, count }) =>
+    this.images.subarray(first * this.vectors.n, (first + count) * this.vectors.n);
+
+  private mapOf(source: PanelSource): ConstraintMap {
+    const { vectors, block } = this;
+    return {
+      addApplied: (xs, outs) => {
+        for (const [k, x] of xs.entries()) vectors.addForms(source, x.parts[block], outs[k]);
+      },
+      addAdjoint: (ys, outs) => {
+        for (const [k, y] of ys.entries()) vectors.addOuterProducts(source, y, outs[k].parts[block]);
+      },
+    };
+  }
+}
