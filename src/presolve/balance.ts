@@ -113,7 +113,15 @@ export function balanceBlocks(problem: PackedProblem): Reduction | null {
   if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < WORTHWHILE * before)) return null;
   // Powers of two scale without rounding.
   const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
-  const d = blocks.map((block, k) => evenOutHalves(block, powers.subarray(offsets[k], offsets[k + 1])));
+  return scaleBlocks(
+    problem,
+    blocks.map((block, k) => evenOutHalves(block, powers.subarray(offsets[k], offsets[k + 1]))),
+  );
+}
+
+/** The congruence by d[k] on each block k. A second-order cone reads only the first entry. */
+export function scaleBlocks(problem: PackedProblem, d: readonly Float64Array[]): Reduction {
+  const { blocks } = problem;
   const isScaled = d.map((own) => own.some((value) => value !== 1));
   const map = (multiplied: 'X' | 'Z') =>
     blockwise((full, k, side) => {

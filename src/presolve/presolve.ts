@@ -9,6 +9,7 @@ import { joinSplitVariables } from './pairs.js';
 import { rangeError } from './range.js';
 import { chain, type Reduction, unchanged } from './reduction.js';
 import { regroupBlocks } from './regroup.js';
+import { raiseTinyBlocks } from './tiny.js';
 
 export interface Presolved extends Reduction {
   /** The norm of each constraint of `problem`. None is zero. */
@@ -42,7 +43,7 @@ function balance(reshaped: Reduction): [Reduction, Float64Array] {
 
 /** The reductions that look at the numbers. */
 export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
-  const [balanced, balancedNorms] = balance(reshaped);
+  const [balanced, balancedNorms] = balance(chain(reshaped, raiseTinyBlocks(reshaped.problem)));
   const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, balancedNorms);
   const contradiction = ray && balanced.restore({ ...zeroSolution(balanced.problem), y: ray });
   return { ...chain(balanced, reduction), norms, contradiction, warnings };

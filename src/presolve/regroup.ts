@@ -1,6 +1,7 @@
 // Moves each index of each block to where it costs least. A PSD block falls apart into the connected components of
 // its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
 
+import { components } from '../problem/components.js';
 import { FactorsBuilder, type FactorTerm, joinRows, splitFactors, termsOf } from '../problem/factors.js';
 import {
   type Factors,
@@ -13,7 +14,6 @@ import {
   rowOf,
   triangle,
 } from '../problem/packed.js';
-import { Partition } from '../problem/partition.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
 import type { BlockType, Solution } from '../problem/types.js';
 import type { Reduction } from './reduction.js';
@@ -29,29 +29,6 @@ interface Target {
   readonly type: BlockType;
   size: number;
   readonly pieces: Piece[];
-}
-
-/** A vector connects all its nonzeros. The two halves of a paired block stay side by side, so that each piece is paired. */
-function joinFactors(partition: Partition, n: number, { vectors, isPaired }: Factors): void {
-  for (let i = 0; isPaired && i < n / 2; i++) partition.join(i, n / 2 + i);
-  for (let k = 0; k < vectors.length && partition.count > 1; k++) {
-    const first = vectors[k].findIndex((value) => value !== 0);
-    for (let i = first + 1; i < n; i++) if (vectors[k][i] !== 0) partition.join(i, first);
-  }
-}
-
-function components(block: PackedBlock): number[][] {
-  const { rest, factors } = splitFactors(block);
-  const { size: n, cost, rows } = rest;
-  const partition = new Partition(n);
-  if (factors) joinFactors(partition, n, factors);
-  const join = (position: number): void => {
-    const i = rowOf(position);
-    partition.join(i, position - triangle(i));
-  };
-  for (let r = 0; r < rows.constraints.length && partition.count > 1; r++) forEachEntry(rows, r, join);
-  for (let p = 0; p < cost.length && partition.count > 1; p++) if (cost[p] !== 0) join(p);
-  return partition.sets();
 }
 
 function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[] {

@@ -2,11 +2,10 @@ import { exponential } from '../../formats/sdpa/solution.js';
 import { reportInfeasible, reportValues } from '../../problem/convention.js';
 import { packProblem } from '../../problem/input/pack.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
-import { measure, worstError } from '../../problem/measures/dimacs.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { DimacsErrors, Solution } from '../../problem/types.js';
 import { Workspace } from '../../runtime/wasm/workspace.js';
-import { certificateError } from '../../solver/termination/answer.js';
+import { certificateError, checkOptimum } from '../../solver/termination/answer.js';
 import { numberFlag, parseArguments } from '../arguments.js';
 import { loadProblem, loadSolution, refuseTwoStandardInputs } from '../input.js';
 import { CommandError } from '../process.js';
@@ -38,7 +37,7 @@ function asCertificate(
 }
 
 function judge(ws: Workspace, problem: PackedProblem, solution: Solution, tolerance: number): Figures {
-  const { errors, primalValue, dualValue, valueError } = measure(ws, problem, solution);
+  const { errors, primalValue, dualValue, valueError, block, error: worst } = checkOptimum(ws, problem, solution);
   const values = reportValues(problem.convention, primalValue, dualValue);
   const figures = {
     ...values,
@@ -46,12 +45,12 @@ function judge(ws: Workspace, problem: PackedProblem, solution: Solution, tolera
     errors,
     certificateError: null,
   };
-  const worst = worstError(errors);
+  const where = block.error > 0 ? ` in ${block.place}, beside its own data` : '';
   if (worst <= tolerance) return { status: 'optimal', message: `All six errors are within ${tolerance}.`, ...figures };
   return (
     asCertificate(ws, problem, solution, tolerance) ?? {
       status: worst <= NEAR_OPTIMAL_FACTOR * tolerance ? 'near-optimal' : 'not-optimal',
-      message: `The worst error is ${exponential(worst, 1)}, above ${tolerance}, and the file is no certificate.`,
+      message: `The worst error is ${exponential(worst, 1)}${where}, above ${tolerance}, and the file is no certificate.`,
       ...figures,
     }
   );

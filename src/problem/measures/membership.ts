@@ -54,8 +54,16 @@ function psdViolation(ws: Workspace, x: Float64Array, n: number): number {
   }, 0);
 }
 
-function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
+/** The lesser eigenvalue of a point of a second-order cone. It is scaled first, so that its squares stay in range. */
+export function secondOrderDepth(point: Float64Array, isRotated: boolean): number {
+  const size = 2 ** Math.floor(Math.log2(largestMagnitude(point) || 1));
+  const x = point.map((value) => value / size);
   const tail = (from: number): number => dotProduct(x.subarray(from), x.subarray(from));
+  if (!isRotated) return size * (x[0] - Math.sqrt(tail(1)));
+  return size * ((x[0] + x[1]) * Math.SQRT1_2 - Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)));
+}
+
+function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
   switch (type) {
     case 'psd':
       return psdViolation(ws, x, size);
@@ -66,9 +74,8 @@ function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, s
     case 'free':
       return side === 'X' ? 0 : largestMagnitude(x);
     case 'second-order':
-      return Math.max(0, Math.sqrt(tail(1)) - x[0]);
     case 'rotated-second-order':
-      return Math.max(0, Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)) - (x[0] + x[1]) * Math.SQRT1_2);
+      return Math.max(0, -secondOrderDepth(x, type === 'rotated-second-order'));
   }
 }
 

@@ -4,6 +4,7 @@ import { dotProduct } from '../../linalg/dense/vector.js';
 import { balanceBlocks } from '../../presolve/balance.js';
 import { embedCones } from '../../presolve/embed.js';
 import { chain, type Reduction, unchanged } from '../../presolve/reduction.js';
+import { type BlockError, rayHoldsByBlock, worstBlock } from '../../problem/measures/block-errors.js';
 import { certificateTolerance, dualRayErrors, primalRayErrors } from '../../problem/measures/certificate.js';
 import { type Measurement, measure, worstError } from '../../problem/measures/dimacs.js';
 import { costOf } from '../../problem/operators.js';
@@ -14,6 +15,8 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 export interface Optimum extends Measurement {
   readonly kind: 'optimum';
   readonly solution: Solution;
+  readonly block: BlockError;
+  /** The worst of the six errors and the block's. */
   readonly error: number;
 }
 
@@ -27,7 +30,9 @@ export interface Certificate {
 
 export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: Solution): Optimum {
   const measurement = measure(ws, problem, solution);
-  return { kind: 'optimum', solution, error: worstError(measurement.errors), ...measurement };
+  const block = worstBlock(ws, problem, solution, measurement.errors);
+  const error = Math.max(worstError(measurement.errors), block.error);
+  return { kind: 'optimum', solution, block, error, ...measurement };
 }
 
 const balancedForms = new WeakMap<PackedProblem, Reduction | null>();
@@ -47,17 +52,24 @@ function balancedForm(problem: PackedProblem): Reduction | null {
  * them. So the error is also measured with each variable rescaled by a power of two, which changes no digit.
  * That counts only for a ray that is also nearly exact in the caller's units, so badly chosen scales prove nothing.
  */
+function normwiseError(ws: Workspace, problem: PackedProblem, side: 'primal' | 'dual', ray: Solution): number {
+  const errorsOf = side === 'primal' ? primalRayErrors : dualRayErrors;
+  const { error, backward } = errorsOf(ws, problem, ray);
+  const balanced = error > Math.max(backward, certificateTolerance(0)) ? balancedForm(problem) : null;
+  if (!balanced) return error;
+  return Math.min(error, Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error));
+}
+
+/** Infinite for a ray that is good only because a block or a constraint is too small to show in its norms. */
 export function certificateError(
   ws: Workspace,
   problem: PackedProblem,
   side: 'primal' | 'dual',
   ray: Solution,
 ): number {
-  const errorsOf = side === 'primal' ? primalRayErrors : dualRayErrors;
-  const { error, backward } = errorsOf(ws, problem, ray);
-  const balanced = error > Math.max(backward, certificateTolerance(0)) ? balancedForm(problem) : null;
-  if (!balanced) return error;
-  return Math.min(error, Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error));
+  const error = normwiseError(ws, problem, side, ray);
+  const isHidden = error <= certificateTolerance(1) && !rayHoldsByBlock(ws, problem, side, ray);
+  return isHidden ? Number.POSITIVE_INFINITY : error;
 }
 
 /** Normalizes a ray to bᵀy = 1 or C•X = −1, and measures it. */

@@ -57,6 +57,8 @@ export class StoppingRule {
   private bestScaledError = Number.POSITIVE_INFINITY;
   /** The best point's full check, if it has had one. */
   private bestChecked: Optimum | null = null;
+  /** Whether a check has found a block worse than the six errors. The estimates are blind to that. */
+  private hasHiddenBlock = false;
   private readonly path: { mu: number; tau: number; concealed: number }[] = [];
   /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
   private isSuspect = false;
@@ -100,10 +102,16 @@ export class StoppingRule {
     const scaled = progress.scaledError / SCALED_SLACK;
     const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
     const checked =
-      estimate <= this.settings.tolerance
+      estimate <= this.settings.tolerance || this.hasHiddenBlock
         ? checkOptimum(instance.ws, this.problem, await readPoint(instance, point, 'optimum'))
         : null;
     const merit = checked ? Math.max(checked.error, scaled) : estimate;
+    if (checked && checked.block.error > this.settings.tolerance && !this.hasHiddenBlock) {
+      // The merits so far left that block out, so none of them is a mark to beat.
+      this.hasHiddenBlock = true;
+      this.bestMerit = Number.POSITIVE_INFINITY;
+      this.milestone.merit = Number.POSITIVE_INFINITY;
+    }
     if (merit < this.bestMerit) {
       this.best.copy(point);
       this.bestMerit = merit;

@@ -1,0 +1,149 @@
+// The smallest parts of a problem that have a cone of their own: an entry of a diagonal or free block, a second-order
+// cone, or the indices of a matrix block that its data connect. Sizes here are largest entries, which cannot underflow.
+import { eigenvalues } from '../../linalg/dense/eigen.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { components } from '../components.js';
+import { splitFactors, termsOf } from '../factors.js';
+import { largestMagnitude } from '../operators.js';
+import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, rowOf, triangle } from '../packed.js';
+import { embedHermitian, secondOrderDepth } from './membership.js';
+
+/** A dense block with more numbers than this is sized by a sample of each row, which saves a pass over it. */
+const MOST_READ = 1e6;
+
+export interface Piece {
+  readonly block: number;
+  readonly indices: readonly number[];
+}
+
+export interface Pieces {
+  readonly list: readonly Piece[];
+  /** The size of C on each piece. */
+  readonly cost: Float64Array;
+  /** Link e says that A[constraint[e]] has the size weight[e] on piece[e]. */
+  readonly links: { readonly piece: number[]; readonly constraint: number[]; readonly weight: number[] };
+}
+
+function indexSets(block: PackedBlock): number[][] {
+  if (isMatrix(block)) return components(block);
+  const all = Array.from({ length: block.size }, (_, i) => i);
+  return block.type === 'nonnegative' || block.type === 'free' ? all.map((i) => [i]) : [all];
+}
+
+/** The largest entry on the diagonal and in the last row, or anywhere if those are zero. */
+function sampledSize(n: number, values: Float64Array): number {
+  let size = largestMagnitude(values.subarray(values.length - n));
+  for (let i = 1; i <= n; i++) size = Math.max(size, Math.abs(values[triangle(i) - 1]));
+  return size || largestMagnitude(values);
+}
+
+/** Reports the size of each entry or factor of a block with the piece that it lies in. C is constraint −1. */
+function visitSizes(
+  block: PackedBlock,
+  sets: readonly number[][],
+  visit: (constraint: number, set: number, size: number) => void,
+): void {
+  const { rest, factors } = splitFactors(block);
+  const { size: n, cost, rows } = rest;
+  const setOf = new Int32Array(n);
+  for (const [at, set] of sets.entries()) for (const i of set) setOf[i] = at;
+  const [isWhole, matrix, real] = [sets.length === 1, isMatrix(block), triangle(n)];
+  const setAt = (p: number): number => (isWhole ? 0 : setOf[matrix ? rowOf(p % real) : p]);
+  for (let p = 0; p < cost.length; p++) if (cost[p] !== 0) visit(-1, setAt(p), Math.abs(cost[p]));
+  const isLarge = rows.constraints.length * cost.length > MOST_READ;
+  rows.constraints.forEach((i, r) => {
+    if (rows.kind === 'sparse' || !isWhole) forEachEntry(rows, r, (p, value) => visit(i, setAt(p), Math.abs(value)));
+    else visit(i, 0, isLarge ? sampledSize(n, rows.values[r]) : largestMagnitude(rows.values[r]));
+  });
+  factors?.constraints.forEach((i, r) => {
+    for (const { weight, vector } of termsOf(factors, r)) {
+      const size = largestMagnitude(vector);
+      visit(i, setOf[vector.findIndex((value) => value !== 0) % n], Math.abs(weight) * size * size);
+    }
+  });
+}
+
+function findPieces({ blocks }: PackedProblem): Pieces {
+  const sets = blocks.map(indexSets);
+  const list = sets.flatMap((own, block) => own.map((indices): Piece => ({ block, indices })));
+  const cost = new Float64Array(list.length);
+  const links: Pieces['links'] = { piece: [], constraint: [], weight: [] };
+  const lastLink = new Int32Array(list.length).fill(-1);
+  let first = 0;
+  blocks.forEach((block, k) => {
+    visitSizes(block, sets[k], (constraint, set, size) => {
+      const g = first + set;
+      const e = lastLink[g];
+      if (constraint < 0) cost[g] = Math.max(cost[g], size);
+      else if (e >= 0 && links.constraint[e] === constraint) links.weight[e] = Math.max(links.weight[e], size);
+      else if (size > 0) {
+        lastLink[g] = links.piece.push(g) - 1;
+        links.constraint.push(constraint);
+        links.weight.push(size);
+      }
+    });
+    first += sets[k].length;
+  });
+  return { list, cost, links };
+}
+
+const known = new WeakMap<PackedProblem, Pieces>();
+
+export function piecesOf(problem: PackedProblem): Pieces {
+  const pieces = known.get(problem) ?? findPieces(problem);
+  known.set(problem, pieces);
+  return pieces;
+}
+
+/** A piece of X or Z, laid out as a block of its own. It may be the point's own array. */
+export function valuesOn(
+  { blocks }: PackedProblem,
+  { block, indices }: Piece,
+  point: readonly Float64Array[],
+): Float64Array {
+  const [full, n, order] = [point[block], blocks[block].size, indices.length];
+  if (order === n) return full;
+  if (!isMatrix(blocks[block])) return full.subarray(indices[0], indices[0] + 1);
+  const values = new Float64Array((full.length / (n * n)) * order * order);
+  for (let base = 0, at = 0; base < full.length; base += n * n) {
+    for (const i of indices) for (const j of indices) values[at++] = full[base + i * n + j];
+  }
+  return values;
+}
+
+function lowestEigenvalue(ws: Workspace, x: Float64Array, n: number): number {
+  const order = x.length === n * n ? n : 2 * n;
+  return ws.scope(() => {
+    const [copy, values] = [ws.temp(order * order), ws.temp(order)];
+    if (order === n) copy.set(x);
+    else embedHermitian(x, n, copy);
+    eigenvalues(ws, copy, order, values);
+    return values[0];
+  });
+}
+
+/** How far a piece of X or Z is inside its cone: λmin, which is negative outside. */
+export function depthOn(
+  ws: Workspace,
+  problem: PackedProblem,
+  piece: Piece,
+  point: readonly Float64Array[],
+  side: 'X' | 'Z',
+): number {
+  const { type } = problem.blocks[piece.block];
+  const values = valuesOn(problem, piece, point);
+  if (type === 'free') return side === 'X' ? Math.abs(values[0]) : -Math.abs(values[0]);
+  const size = largestMagnitude(values);
+  if (piece.indices.length === 1 || size === 0) return values[0];
+  if (!Number.isFinite(size)) return Number.NEGATIVE_INFINITY;
+  if (type.endsWith('second-order')) return secondOrderDepth(values, type === 'rotated-second-order');
+  const scaled = values.map((value) => value / size);
+  return size * lowestEigenvalue(ws, scaled, piece.indices.length);
+}
+
+/** A piece as a message names it, counted from 1 as in files. */
+export function nameOf({ blocks }: PackedProblem, { block, indices }: Piece): string {
+  const name = `block ${block + 1}`;
+  if (indices.length === blocks[block].size) return name;
+  return `${indices.length === 1 ? 'row' : 'the rows joined to row'} ${indices[0] + 1} of ${name}`;
+}
