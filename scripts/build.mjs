@@ -15,8 +15,8 @@ const COMMON = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warni
 async function buildForNode() {
   const options = { ...COMMON, platform: 'node', outdir: 'dist/node', packages: 'external' };
   await build({ ...options, entryPoints: LIBRARY, splitting: true, chunkNames: 'chunks/[name]-[hash]' });
-  // A command starts sooner from one file than from many.
-  await build({ ...options, entryPoints: COMMANDS });
+  // A command or a thread starts sooner from one file than from many.
+  await build({ ...options, entryPoints: { ...COMMANDS, 'solver-thread': 'src/engine/node/thread.ts' } });
   for (const name of Object.keys(COMMANDS)) chmodSync(`dist/node/${name}.js`, 0o755);
 }
 

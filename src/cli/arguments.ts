@@ -36,3 +36,13 @@ export function numberFlag(flag: string, text: string): number {
   if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
   throw new CommandError(`--${flag} must be a number, not "${text}"`);
 }
+
+const SIZE_PREFIXES = 'KMGT';
+
+/** Bytes. Every prefix is a power of 1024, as memory is sold: 4G, 4GB and 4GiB are the same. */
+export function sizeFlag(flag: string, text: string): number {
+  const [, number, prefix] = /^((?:\d+\.?\d*|\.\d+)(?:e\+?\d+)?) ?(?:([KMGT])i?)?B?$/i.exec(text) ?? [];
+  const bytes = Math.floor(Number(number) * 1024 ** (prefix ? SIZE_PREFIXES.indexOf(prefix.toUpperCase()) + 1 : 0));
+  if (bytes > 0 && Number.isFinite(bytes)) return bytes;
+  throw new CommandError(`--${flag} must be a number of bytes above 0, or a size such as 512M or 4G, not "${text}"`);
+}

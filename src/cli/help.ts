@@ -10,6 +10,7 @@ const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --gamma X            long-step target, below 1 and at most 2 theta (default 0.5)
   --precision P        auto (default), f32, split, f64 or double-double
   --threads N          the most threads to use (default one a core)
+  --gpu-memory SIZE    the most to hold on the GPU: bytes, or a size like 512M or 4G
   --start FILE         start from this solution file
   -o, --solution OUT   write the solution, in CSDP's format
   --json               print the result as one JSON object

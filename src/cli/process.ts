@@ -35,6 +35,7 @@ export async function runCommand(command: () => Promise<number>, fail: (error: u
 /** npm and npx pass on a Ctrl-C that the terminal has already delivered, so one key press can arrive twice. */
 const ECHO_MILLISECONDS = 200;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const STOPPING = 'Stopping, with the best point so far. Interrupt again to end at once, without it.';
 
 const cleanUps = new Set<() => void>();
 let graceful: AbortController | undefined;
@@ -66,8 +67,9 @@ function onSignal(signal: NodeJS.Signals): void {
 }
 
 /** From now on the first Ctrl-C or SIGTERM aborts the returned signal, and the second ends the process. */
-export function abortOnInterrupt(): AbortSignal {
+export function abortOnInterrupt(print: (line: string) => void): AbortSignal {
   graceful = new AbortController();
+  graceful.signal.addEventListener('abort', () => print(STOPPING));
   listen();
   return graceful.signal;
 }

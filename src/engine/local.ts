@@ -1,8 +1,8 @@
-// The long-running calls of the public interface, on the calling thread.
+// The long-running calls of the public interface, in Node.
 import type { Problem } from '../problem/types.js';
 import type { Result } from '../solver/types.js';
+import { solveStoppably } from './node/stoppable.js';
 import { isReady, readStart, type SolveOptions } from './options.js';
-import { runSolver } from './run.js';
 
 export { readProblem } from '../formats/read.js';
 export { readSolution } from '../formats/sdpa/solution.js';
@@ -14,5 +14,5 @@ export { readSolution } from '../formats/sdpa/solution.js';
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   // Without a wait, the solver takes its data before the caller's next statement runs.
-  return runSolver(problem, isReady(options) ? options : await readStart(problem, options));
+  return solveStoppably(problem, isReady(options) ? options : await readStart(problem, options));
 }

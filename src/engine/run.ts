@@ -1,15 +1,29 @@
+import { packProblem } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
-import type { Observer } from '../solver/iterate.js';
-import { solveProblem } from '../solver/solve.js';
+import { Clock, type Phase } from '../solver/clock.js';
+import type { Observer, Run } from '../solver/iterate.js';
+import { checkOptions } from '../solver/options.js';
+import { solvePacked } from '../solver/solve.js';
 import type { Result, SolverOptions } from '../solver/types.js';
+
+export interface RunHooks {
+  readonly observer?: Observer;
+  readonly onPhase?: (phase: Phase) => void;
+  /** Solves what has been checked. By default that is done on the calling thread. */
+  readonly perform?: (run: Run) => Promise<Result>;
+}
 
 /** A problem may carry the caller's own notes under this name too, so anything but a list of texts is passed over. */
 function warningsOf({ warnings }: Problem): string[] {
   return Array.isArray(warnings) ? warnings.filter((warning) => typeof warning === 'string') : [];
 }
 
-/** Solves on the calling thread, and passes on the reader's warnings. */
-export async function runSolver(problem: Problem, options: SolverOptions, observer?: Observer): Promise<Result> {
-  const result = await solveProblem(problem, options, observer);
+/** Solves, and passes on the reader's warnings. */
+export async function runSolver(problem: Problem, options: SolverOptions, hooks: RunHooks = {}): Promise<Result> {
+  const { observer, onPhase, perform = solvePacked } = hooks;
+  const settings = checkOptions(options);
+  const clock = new Clock(settings.timeLimit, settings.signal);
+  clock.onPhase = onPhase;
+  const result = await perform({ problem: packProblem(problem), settings, clock, observer });
   return { ...result, warnings: [...warningsOf(problem), ...result.warnings] };
 }

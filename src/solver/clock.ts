@@ -8,7 +8,7 @@ const TURN_MILLISECONDS = 20;
 /** Work that reaches a checkpoint within this long is left to do so, and stops there. */
 const PATIENCE_MILLISECONDS = 100;
 
-type Phase = Exclude<keyof Seconds, 'solve' | 'gpuWait'>;
+export type Phase = Exclude<keyof Seconds, 'solve' | 'gpuWait'>;
 
 /** Unwinds an iteration that has to stop early. */
 export class Interruption extends Error {
@@ -19,16 +19,22 @@ export class Interruption extends Error {
 
 /** Keeps a solve's time: what each phase took, and when to stop. */
 export class Clock {
-  private readonly began = performance.now();
+  /** Is told of each phase as it begins. */
+  onPhase?: (phase: Phase) => void;
+  private readonly began: number;
   private readonly totals: Record<Phase, number> = { setup: 0, schur: 0, factor: 0, direction: 0, step: 0, check: 0 };
   private phase: Phase = 'setup';
-  private entered = this.began;
-  private lastTurn = this.began;
+  private entered: number;
+  private lastTurn = performance.now();
 
+  /** `spent` is the seconds of set-up that have passed already, on another thread. */
   constructor(
     private readonly timeLimit: number,
     private readonly signal?: AbortSignal,
-  ) {}
+    spent = 0,
+  ) {
+    this.began = this.entered = performance.now() - 1000 * spent;
+  }
 
   get elapsed(): number {
     return (performance.now() - this.began) / 1000;
@@ -37,6 +43,7 @@ export class Clock {
   enter(phase: Phase): void {
     const now = performance.now();
     this.totals[this.phase] += (now - this.entered) / 1000;
+    if (phase !== this.phase) this.onPhase?.(phase);
     this.phase = phase;
     this.entered = now;
   }

@@ -81,7 +81,12 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
 export async function solveProblem(input: Problem, options: SolverOptions = {}, observer?: Observer): Promise<Result> {
   const settings = checkOptions(options);
   const clock = new Clock(settings.timeLimit, settings.signal);
-  const problem = packProblem(input);
+  return solvePacked({ problem: packProblem(input), settings, clock, observer });
+}
+
+/** The whole solve, once the problem and the options have been checked. */
+export async function solvePacked(run: Run): Promise<Result> {
+  const { problem, settings, clock } = run;
   const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
   const asPrinted = start !== null && asksForPaperStart(settings) && (await startsFeasible(problem, start));
   const reshaped = reshape(problem, asPrinted);
@@ -95,7 +100,7 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
       hasStart: start !== null,
       keepDense: settings.backend === 'webgpu' || settings.precision !== 'auto',
     });
-    return await solveInstance({ problem, settings, clock, observer }, instance, start);
+    return await solveInstance(run, instance, start);
   } finally {
     ws.dispose();
   }

@@ -3,6 +3,7 @@ import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync,
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { sizeFlag } from '../../src/cli/arguments.js';
 import { commandIn, slowProblem } from '../support/commands.js';
 import { CSDP_PROBLEMS } from '../support/csdp-problems.js';
 import { writeMat } from '../support/mat-writer.js';
@@ -83,6 +84,25 @@ describe('solve', () => {
     const { code, stdout } = await ended;
     expect([code, JSON.parse(stdout).status]).toEqual([1, 'aborted']);
     expect(read('out')).toMatch(/\n2 1 500 500 \S+ \n$/);
+  });
+
+  test('says that SIGTERM stops a large problem, which is solved on a thread of its own', async () => {
+    const { start } = longstep({ slow: slowProblem(700) });
+    const { child, text, ended } = start(['solve', 'slow', '--json', '--threads', '1']);
+    await expect.poll(() => text.stderr, { timeout: 60_000, interval: 5 }).toMatch(/^iter/m);
+    child.kill('SIGTERM');
+    const { code, stdout, stderr } = await ended;
+    expect([code, JSON.parse(stdout).status]).toEqual([1, 'aborted']);
+    expect(stderr).toMatch(/^Stopping, with the best point so far/m);
+  });
+
+  test('takes a size for --gpu-memory', () => {
+    const sizes = ['1000', '1e6', '64k', '512M', '1.5GiB', '4 GB'].map((text) => sizeFlag('gpu-memory', text));
+    expect(sizes).toEqual([1000, 1e6, 2 ** 16, 2 ** 29, 1.5 * 2 ** 30, 2 ** 32]);
+    for (const text of ['', '0', '-1G', 'G', '4X', '0.5', '1e999']) {
+      expect(() => sizeFlag('gpu-memory', text)).toThrow(/^--gpu-memory must be .* such as 512M or 4G/);
+    }
+    expect(longstep().run(['solve', 'optimal', '--gpu-memory', '4G']).code).toBe(0);
   });
 
   test('takes an echo of Ctrl-C for the same key press, and ends at a later one', async () => {

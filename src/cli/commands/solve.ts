@@ -1,17 +1,17 @@
-import { runSolver } from '../../engine/run.js';
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { checkOptions } from '../../solver/options.js';
 import type { Result, SolverOptions } from '../../solver/types.js';
-import { numberFlag, parseArguments } from '../arguments.js';
+import { numberFlag, parseArguments, sizeFlag } from '../arguments.js';
 import { loadProblem, loadSolution, printWarning, refuseTwoStandardInputs } from '../input.js';
 import { abortOnInterrupt, CommandError } from '../process.js';
+import { solveWatched } from '../progress.js';
 import { describeProblem, isAnswer, iterationLines, resultText } from '../report.js';
 
 const WORD_OPTIONS = ['backend', 'method', 'precision'];
 const NUMBER_OPTIONS = ['tolerance', 'maxIterations', 'timeLimit', 'theta', 'gamma', 'threads'];
-const OPTIONS = [...WORD_OPTIONS, ...NUMBER_OPTIONS];
+const OPTIONS = [...WORD_OPTIONS, ...NUMBER_OPTIONS, 'gpuMemory'];
 
 function flagOf(option: string): string {
   return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
@@ -27,7 +27,7 @@ const FLAGS = {
 
 /** The library names an option as code does, and here it is a flag. */
 function withFlagNames(text: string): string {
-  return text.replace(/\b(maxIterations|timeLimit)\b/g, (option) => `--${flagOf(option)}`);
+  return text.replace(/\b(maxIterations|timeLimit|gpuMemory)\b/g, (option) => `--${flagOf(option)}`);
 }
 
 function asFlagError(error: unknown): unknown {
@@ -42,8 +42,9 @@ function solverOptions(values: Record<string, unknown>): SolverOptions {
   const options: Record<string, string | number> = {};
   for (const option of OPTIONS) {
     const text = values[flagOf(option)];
-    if (typeof text === 'string')
-      options[option] = WORD_OPTIONS.includes(option) ? text : numberFlag(flagOf(option), text);
+    if (typeof text !== 'string') continue;
+    if (WORD_OPTIONS.includes(option)) options[option] = text;
+    else options[option] = (NUMBER_OPTIONS.includes(option) ? numberFlag : sizeFlag)(flagOf(option), text);
   }
   return options;
 }
@@ -67,15 +68,15 @@ async function solveFile(args: string[]): Promise<number> {
   const problem = await loadProblem(files[0]);
   const readSeconds = (performance.now() - began) / 1000;
   if (values.start !== undefined) options.start = await loadSolution(values.start, problem);
-  options.signal = abortOnInterrupt();
+  options.signal = abortOnInterrupt(console.error);
   if (!values.quiet) {
     console.error(`longstep ${VERSION}: ${describeProblem(problem)}`);
     options.onIteration = (iteration) => console.error(iterationLines(iteration));
   }
 
-  const solved = await runSolver(problem, options);
+  const solved = await solveWatched(problem, options, values.quiet ? undefined : console.error);
   const result = { ...solved, message: withFlagNames(solved.message) };
-  for (const warning of result.warnings) if (!problem.warnings?.includes(warning)) printWarning(warning);
+  for (const warning of result.warnings) if (!problem.warnings?.includes(warning)) printWarning(withFlagNames(warning));
   try {
     await output?.(solutionChunks(result, problem));
   } finally {

@@ -6,11 +6,11 @@ import { packProblem } from '../../problem/input/pack.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Convention } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
-import { solveProblem } from '../../solver/solve.js';
 import type { Result, SolverOptions } from '../../solver/types.js';
 import { loadProblem, loadSolution } from '../input.js';
 import { prepareOutput } from '../output.js';
 import { abortOnInterrupt, describeFailure, runCommand } from '../process.js';
+import { solveWatched } from '../progress.js';
 import { movedInside } from './interior.js';
 import { type Parameters, readParameters } from './params.js';
 import { type CsdpVerdict, csdpVerdict, iterationLine } from './report.js';
@@ -83,10 +83,10 @@ async function main(args: string[]): Promise<number> {
   const output =
     args.length > 1 ? await stage(EXIT.solution, () => prepareOutput(solutionPath, problemPath)) : undefined;
 
-  options.signal = abortOnInterrupt();
+  options.signal = abortOnInterrupt(print);
   options.onIteration = (iteration) => print(iterationLine(iteration));
   print(BANNER);
-  const solved = await stage(EXIT.internal, () => solveProblem(problem, options));
+  const solved = await stage(EXIT.internal, () => solveWatched(problem, options, print));
   const { result, code, lines } = await conclude(packProblem(problem), solved, parameters);
   await stage(EXIT.solution, () => output?.(solutionChunks(result, problem)));
   print(lines.join('\n'));

@@ -1,9 +1,11 @@
 // The page's side of one call to a solver worker.
-import { LongstepError } from '../../runtime/errors.js';
+
 import type { Iteration } from '../../solver/types.js';
+import { type CallOutcome, settle } from '../outcome.js';
+import { newStopFlag, raise } from '../stop-flag.js';
 import { DeviceHost } from './device-host.js';
 import { Link } from './link.js';
-import type { Call, CallOutcome, Control, Request } from './protocol.js';
+import type { Call, Control, Request } from './protocol.js';
 import { acquireWorker, releaseWorker, workerFailure } from './workers.js';
 
 /** What stays on the page. If one of the functions throws, the call ends at once with that error. */
@@ -32,12 +34,6 @@ async function converse(
   }
 }
 
-function settle(outcome: CallOutcome): unknown {
-  if (outcome.kind === 'value') return outcome.value;
-  if (outcome.kind === 'refusal') throw new LongstepError(outcome.code, outcome.message, outcome.place);
-  throw Object.assign(new Error(outcome.message), { name: outcome.name, stack: outcome.stack });
-}
-
 function failureOf(worker: Worker): Promise<never> {
   return new Promise((_, reject) => {
     worker.onerror = (event) => {
@@ -51,10 +47,12 @@ export async function callWorker(call: Call, services: Services): Promise<unknow
   const { signal, device } = services;
   const worker = acquireWorker();
   const post = (control: Control, ports: MessagePort[] = []): void => worker.postMessage(control, ports);
-  const abort = (): void => post({ kind: 'abort' });
+  // A message is seen only between computations, but only an isolated page can share memory.
+  const stopFlag = globalThis.crossOriginIsolated ? newStopFlag() : undefined;
+  const abort = (): void => (stopFlag ? raise(stopFlag) : post({ kind: 'abort' }));
   const host = device && new DeviceHost(device);
   const { port1, port2 } = new MessageChannel();
-  post({ kind: 'call', port: port2, device: host?.lent }, host ? [port2, host.lent.port] : [port2]);
+  post({ kind: 'call', port: port2, device: host?.lent, stopFlag }, host ? [port2, host.lent.port] : [port2]);
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   let outcome: CallOutcome | undefined;

@@ -1,17 +1,19 @@
 // The program of the solver worker. The build embeds it, with all that it imports, in the browser library as text.
 import type { ReadOptions, Source } from '../../formats/io/source.js';
+import { readProblem } from '../../formats/read.js';
+import { readSolution } from '../../formats/sdpa/solution.js';
 import { isList, isRecord } from '../../problem/input/fields.js';
 import type { Problem } from '../../problem/types.js';
-import { LongstepError } from '../../runtime/errors.js';
 import { Interruption } from '../../solver/clock.js';
 import type { Result, SolverOptions } from '../../solver/types.js';
-import { readProblem, readSolution } from '../local.js';
 import { readStart, type SolveOptions } from '../options.js';
+import { type CallOutcome, failedOutcome } from '../outcome.js';
 import { runSolver } from '../run.js';
+import { sharedSignal } from '../stop-flag.js';
 import type { LentDevice } from './device-protocol.js';
 import { borrowDevice } from './device-proxy.js';
 import { Link } from './link.js';
-import type { Call, CallOutcome, Content, Control, Request } from './protocol.js';
+import type { Call, Content, Control, Request } from './protocol.js';
 
 type PageLink = Link<Request | CallOutcome, unknown>;
 
@@ -50,7 +52,7 @@ async function solve(
   const holdStep = async (): Promise<void> => {
     if (await reported) throw new Interruption('aborted');
   };
-  return runSolver(problem, options, holdStep).finally(() => reported);
+  return runSolver(problem, options, { observer: holdStep }).finally(() => reported);
 }
 
 async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice): Promise<unknown> {
@@ -67,17 +69,12 @@ async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice)
 }
 
 function describeFailure(error: unknown): CallOutcome {
-  if (error instanceof LongstepError) {
-    const { code, message, field, file, line } = error;
-    return { kind: 'refusal', code, message, place: { field, file, line } };
-  }
   if (error instanceof WebAssembly.CompileError) {
     const need = "It needs Wasm SIMD, and script-src 'wasm-unsafe-eval' in any Content-Security-Policy";
     const message = `longstep could not compile its kernels (${error.message}). ${need}`;
     return { kind: 'refusal', code: 'unsupported', message, place: {} };
   }
-  const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
-  return { kind: 'crash', name, message, stack };
+  return failedOutcome(error);
 }
 
 let controller = new AbortController();
@@ -85,8 +82,9 @@ let controller = new AbortController();
 self.onmessage = async ({ data }: MessageEvent<Control>): Promise<void> => {
   if (data.kind === 'abort') return controller.abort();
   controller = new AbortController();
+  const signal = data.stopFlag ? sharedSignal(data.stopFlag) : controller.signal;
   const link: PageLink = new Link(data.port);
-  const outcome = await perform(link, controller.signal, data.device).then(
+  const outcome = await perform(link, signal, data.device).then(
     (value): CallOutcome => ({ kind: 'value', value }),
     describeFailure,
   );
