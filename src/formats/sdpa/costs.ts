@@ -2,10 +2,10 @@
 import { fileError } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
 import { COMMA_HINT, counted, ENTRY_LENGTH, hasComma, readList } from './lines.js';
-import { entryFault, type Shape } from './sparse.js';
+import { entryFault, type SdpaShape } from './sparse.js';
 
 /** What else a line with too many costs could mean, as the end of a refusal. */
-function otherReading(scanner: Scanner, shape: Shape, count: number): string | undefined {
+function otherReading(scanner: Scanner, shape: SdpaShape, count: number): string | undefined {
   if (hasComma(scanner)) return COMMA_HINT;
   if (/(^|\s)[+-]?\d{1,3}\s+\d{3}(?!\d)/.test(scanner.text())) return '; if a space groups digits, take it out';
   const isEntry = (at: number): boolean => (count - at) % ENTRY_LENGTH === 0 && !entryFault(shape, scanner.numbers, at);
@@ -16,7 +16,7 @@ function otherReading(scanner: Scanner, shape: Shape, count: number): string | u
 /** `asCsdp` drops a surplus whatever else it could mean. */
 export async function readCosts(
   scanner: Scanner,
-  shape: Shape,
+  shape: SdpaShape,
   asCsdp: boolean,
 ): Promise<{ costs: Float64Array; warnings: string[] }> {
   const warnings: string[] = [];

@@ -4,9 +4,9 @@ import { checkAt, quote } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
 import { readCosts } from './costs.js';
 import { readList, requireLine } from './lines.js';
-import type { Shape } from './sparse.js';
+import type { SdpaShape } from './sparse.js';
 
-export interface Header extends Shape {
+export interface Header extends SdpaShape {
   readonly costs: Float64Array;
   readonly warnings: readonly string[];
 }

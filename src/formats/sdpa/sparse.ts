@@ -4,7 +4,7 @@ import { fileError } from '../io/file-error.js';
 import { ImaginaryParts } from './imaginary.js';
 import { COMMA_HINT, COMPLEX_ENTRY, counted, ENTRY_LENGTH } from './lines.js';
 
-export interface Shape {
+export interface SdpaShape {
   readonly m: number;
   readonly blocks: readonly Block[];
 }
@@ -30,7 +30,7 @@ export function positionFault(blocks: readonly Block[], block: number, i: number
 }
 
 /** What is wrong with the entry `matrix block i j value` that starts at `numbers[at]`, if anything. */
-export function entryFault({ m, blocks }: Shape, numbers: Float64Array, at: number): string | undefined {
+export function entryFault({ m, blocks }: SdpaShape, numbers: Float64Array, at: number): string | undefined {
   if (!inRange(numbers[at], 0, m)) return rangeFault('matrix number', numbers[at], 0, m);
   return positionFault(blocks, numbers[at + 1], numbers[at + 2], numbers[at + 3]);
 }
@@ -41,7 +41,7 @@ export class SparseBody {
   private imaginary: ImaginaryParts | undefined;
 
   constructor(
-    private readonly header: Shape,
+    private readonly header: SdpaShape,
     private readonly file: string | undefined,
   ) {
     this.entries = new EntryCollector(header.blocks, header.m, file);
