@@ -3,6 +3,7 @@ import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
 import { compare } from './suites/compare.js';
 import { growth, hostShare, threads } from './suites/dense.js';
+import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { reading, startup } from './suites/overheads.js';
 import { warmStart } from './suites/warm-start.js';
 import { wholeProcess } from './suites/whole-process.js';
@@ -12,6 +13,9 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['threads', [threads, 'the CPU backend on 1, 2, 4, ... threads']],
   ['host-share', [hostShare, "the host's own time under webgpu, beside the CPU backend's solve"]],
   ['growth', [growth, 'time and peak memory as the problem grows']],
+  ['low-rank', [lowRank, 'factors of rank two beside full matrices']],
+  ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
+  ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
   ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
   ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],

@@ -52,6 +52,10 @@ const CHECKS = {
     expect(numbersIn(printed['entry (0, 1) of the first operator'])).toEqual([entry, entry]);
   },
 
+  async 'phase-retrieval'(name) {
+    expect(await run(name)).toMatchObject({ status: 'optimal', 'relative error of the signal': near(0, 5) });
+  },
+
   async 'dense-gpu'(name) {
     const printed = await run(name, '40', '160');
     expect(printed).toMatchObject({ status: 'optimal', objective: near(printed['planted optimum']) });

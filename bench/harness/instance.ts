@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { schurFlops } from '../../src/constraints/dense/group.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import type { Problem } from '../../src/problem/types.js';
+import { phaseRetrievalProblem, rankTwoProblem } from './factored.js';
 import { loadPackage } from './package.js';
 import { tomographyProblem } from './tomography.js';
 
@@ -11,8 +12,16 @@ export interface Size {
   readonly m: number;
 }
 
+const FAMILIES = {
+  planted: plantedProblem,
+  tomography: (n, m, seed) => ({ problem: tomographyProblem(n, m, seed) }),
+  'rank-two': rankTwoProblem,
+  'phase-retrieval': (n, m, seed) => phaseRetrievalProblem(n, m, seed, false),
+  'complex-phase-retrieval': (n, m, seed) => phaseRetrievalProblem(n, m, seed, true),
+} satisfies Record<string, (n: number, m: number, seed: number) => Built>;
+
 export interface Generated extends Size {
-  readonly family: 'planted' | 'tomography';
+  readonly family: keyof typeof FAMILIES;
   readonly seed: number;
 }
 
@@ -41,5 +50,5 @@ export async function build(instance: Instance): Promise<Built> {
     };
   }
   const { family, n, m, seed } = instance;
-  return family === 'planted' ? plantedProblem(n, m, seed) : { problem: tomographyProblem(n, m, seed) };
+  return FAMILIES[family](n, m, seed);
 }

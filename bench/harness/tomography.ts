@@ -3,7 +3,7 @@ import { gaussianSource } from '../../src/problem/planted.js';
 import type { BlockMatrix, Problem } from '../../src/problem/types.js';
 
 const STATE_RANK = 2;
-/** Constraints of rank one would take a shortcut that forms no dense Schur matrix. */
+/** The measurements are passed as full matrices. From about n = 100 and m = 500 the solver finds their factors. */
 const MEASUREMENT_RANK = 4;
 const NOISE = 0.02;
 

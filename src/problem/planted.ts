@@ -64,23 +64,39 @@ function doubled(packed: Float64Array, n: number): Float64Array {
   return result;
 }
 
+/** An optimal pair in one eigenbasis: X has the first `rank` of the spectrum, and Z the rest. */
+export interface PlantedPair {
+  readonly basis: readonly Float64Array[];
+  readonly spectrum: Float64Array;
+  readonly rank: number;
+  /** The mean eigenvalue of X. */
+  readonly mean: number;
+  /** Z, packed. */
+  readonly z: Float64Array;
+}
+
+/** X has rank about √m, which m random constraints determine. */
+export function plantedPair(n: number, m: number, gaussian: (length: number) => Float64Array): PlantedPair {
+  const basis = orthonormalize(Array.from({ length: n }, () => gaussian(n)));
+  const rank = Math.max(1, Math.min(n - 1, Math.round(Math.sqrt(m))));
+  const spectrum = gaussian(n).map((value) => Math.exp(value / 4));
+  const mean = spectrum.subarray(0, rank).reduce((sum, value) => sum + value) / n;
+  return { basis, spectrum, rank, mean, z: spectralSum(basis, (k) => (k < rank ? 0 : spectrum[k])) };
+}
+
 /**
  * A problem with one block of order n, m dense Gaussian constraints, and a known optimum. The optimal X has rank about
  * √m and Z has the complementary rank. Both sides are strictly feasible. It needs n ≥ 2 and 1 ≤ m < n(n + 1)/2.
  */
 export function plantedProblem(n: number, m: number, seed: number): Planted {
   const gaussian = gaussianSource(seed);
-  const basis = orthonormalize(Array.from({ length: n }, () => gaussian(n)));
-  const rank = Math.max(1, Math.min(n - 1, Math.round(Math.sqrt(m))));
-  const spectrum = gaussian(n).map((value) => Math.exp(value / 4));
+  const { basis, spectrum, rank, mean, z } = plantedPair(n, m, gaussian);
   const x = doubled(
     spectralSum(basis, (k) => (k < rank ? spectrum[k] : 0)),
     n,
   );
-  const z = spectralSum(basis, (k) => (k < rank ? 0 : spectrum[k]));
 
   // Every A[i] is made orthogonal to X − tI, where t matches the traces. So tI is strictly feasible for (P).
-  const mean = spectrum.subarray(0, rank).reduce((sum, value) => sum + value) / n;
   const offset = spectralSum(basis, (k) => (k < rank ? spectrum[k] : 0) - mean);
   const offsetDoubled = doubled(offset, n);
   const offsetSquare = dotProduct(offset, offsetDoubled);
