@@ -13,6 +13,14 @@ it('times both backends, and names the adapter', () => {
   expect(stdout).toMatch(/^- Adapter: (?!none)/m);
   expect(stdout).toMatch(/^\| 25 × 125 +\| cpu +\| optimal /m);
   expect(stdout).toMatch(/^\| 25 × 125 +\| webgpu +\| optimal /m);
+  const lines = stdout.split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
+  const headings = lines.find((cells) => cells.includes('factor s'));
+  const [cpu, gpu] = lines
+    .filter((cells) => cells[1] === '100 × 500')
+    .map((cells) => Object.fromEntries(headings.map((heading, k) => [heading, cells[k]])));
+  expect([cpu.status, gpu.status, gpu.backend]).toEqual(['optimal', 'optimal', 'webgpu']);
+  expect((Number(gpu['host s']) + Number(gpu['GPU wait s'])) / gpu['solve s']).toBeCloseTo(1, 1);
+  expect((gpu['at best'] * gpu['host s']) / cpu['solve s']).toBeCloseTo(1, 1);
   expect(stdout.includes('say nothing about a hardware GPU')).toBe(stdout.includes('(software)'));
   expect(status).toBe(0);
 });
