@@ -53,3 +53,14 @@ export function lowerHalf(task: i32, _thread: i32, share: i32, n: i32, out: usiz
     clear(n - i - 1, row + 8 * i + 8);
   }
 }
+
+/** Whether all entries off the diagonal are zeros. */
+export function isDiagonal(n: i32, a: usize): bool {
+  // Each diagonal entry is followed by n others.
+  for (let i = 0; i + 1 < n; i++, a += 8 * n + 8) {
+    let found = f64x2.splat(0);
+    for (let j = 1; j < n; j += 2) found = v128.or(found, f64x2.ne(v128.load(a + 8 * j), f64x2.splat(0)));
+    if (v128.any_true(found) || get(a, n) !== 0) return false;
+  }
+  return true;
+}

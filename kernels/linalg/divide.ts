@@ -207,10 +207,11 @@ function combineRows(join: Join, scratch: usize, first: i32, rows: i32, batch: u
   }
 }
 
-/** Writes `share` eigenpairs of a grouped join. Each thread's batch holds that many rows. */
+/** Writes `share` eigenpairs of a grouped join, from `start` on. Each thread's batch holds that many rows. */
 export function joinVectors(
   task: i32,
   thread: i32,
+  start: i32,
   share: i32,
   room: usize,
   scratch: usize,
@@ -218,7 +219,7 @@ export function joinVectors(
   batchBytes: usize,
 ): void {
   const join = changetype<Join>(room);
-  const first = task * share;
+  const first = start + task * share;
   const rows = min(share, join.count - first);
   const batch = batches + thread * batchBytes;
   for (let i = 0; i < rows; i++) {
@@ -269,7 +270,7 @@ export function solveSubtree(
       joinWeights(0, 0, 1, room);
       groupJoin(room);
       for (let part = 0; part * share < count; part++)
-        joinVectors(part, thread, share, room, scratch, batches, batchBytes);
+        joinVectors(part, thread, 0, share, room, scratch, batches, batchBytes);
     }
   }
 }

@@ -2,7 +2,9 @@
 // clears row i is kept in that row's first i entries. `d` is the diagonal, and e[i] couples i with i + 1.
 // Strides are in bytes.
 import { productSymmetric, sumParts } from './product';
-import { addDots, addRows, addSymmetric, clear, copyScaled, get, put } from './shared/rows';
+import { addProduct, storeSlot } from './shared/engine';
+import { addDots, addRows, clear, copyScaled, get, put } from './shared/rows';
+import { addSymmetric } from './shared/symmetric';
 import { NEGLIGIBLE } from './tridiagonal';
 import { combine, dot } from './vector';
 
@@ -45,18 +47,30 @@ function completeUpdate(n: i32, w: usize, v: usize): void {
   combine(n, w, 1, w, -0.5 * dot(n, w, v), v);
 }
 
+/** sum + a x + b y */
+function addTwo(sum: v128, a: v128, x: v128, b: v128, y: v128): v128 {
+  return addProduct<f64>(addProduct<f64>(sum, a, x), b, y);
+}
+
 /** Rows i and i + 1 of a −= v wᵀ + w vᵀ, for even i. One entry right of the diagonal is spoiled. */
 function updateTwoRows(i: i32, row: usize, stride: usize, v: usize, w: usize): void {
-  const v0 = f64x2.splat(get(v, i));
-  const w0 = f64x2.splat(get(w, i));
-  const v1 = f64x2.splat(get(v, i + 1));
-  const w1 = f64x2.splat(get(w, i + 1));
-  for (const end = row + 8 * i; row <= end; row += 16, v += 16, w += 16) {
-    const p = v128.load(v);
-    const q = v128.load(w);
-    v128.store(row, f64x2.sub(v128.load(row), f64x2.add(f64x2.mul(v0, q), f64x2.mul(w0, p))));
-    v128.store(row + stride, f64x2.sub(v128.load(row + stride), f64x2.add(f64x2.mul(v1, q), f64x2.mul(w1, p))));
+  const v0 = f64x2.splat(-get(v, i));
+  const w0 = f64x2.splat(-get(w, i));
+  const v1 = f64x2.splat(-get(v, i + 1));
+  const w1 = f64x2.splat(-get(w, i + 1));
+  const end = row + 8 * i;
+  for (; row < end; row += 32, v += 32, w += 32) {
+    const p0 = v128.load(v);
+    const p1 = v128.load(v, 16);
+    const q0 = v128.load(w);
+    const q1 = v128.load(w, 16);
+    const next = row + stride;
+    storeSlot(row, addTwo(v128.load(row), v0, q0, w0, p0), addTwo(v128.load(row, 16), v0, q1, w0, p1));
+    storeSlot(next, addTwo(v128.load(next), v1, q0, w1, p0), addTwo(v128.load(next, 16), v1, q1, w1, p1));
   }
+  if (row > end) return;
+  v128.store(row, addTwo(v128.load(row), v0, v128.load(w), w0, v128.load(v)));
+  v128.store(row + stride, addTwo(v128.load(row + stride), v1, v128.load(w), w1, v128.load(v)));
 }
 
 /** Reduces the leading block of order n, one reflector at a time. `w` holds n numbers. */

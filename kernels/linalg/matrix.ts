@@ -58,3 +58,12 @@ export function setIdentity(n: i32, a: usize): void {
     put(a, i, 1);
   }
 }
+
+/** Sets `rows` rows of a, from `top` on, to those of `panel` as far as the diagonal, and to zeros beyond it. */
+export function copyLowerRows(top: i32, rows: i32, n: i32, a: usize, panel: usize): void {
+  for (let i = top; i < top + rows; i++, panel += 8 * n) {
+    const row = a + 8 * n * i;
+    copyScaled(i + 1, row, 1, panel);
+    clear(n - i - 1, row + 8 * i + 8);
+  }
+}

@@ -9,8 +9,9 @@ import {
   SCRATCH_BYTES,
   TILE_OFFSET,
 } from './shared/panels';
-import { addDots, addRows, addSymmetric, bandStart, clear, copyScaled, get, put, rescale } from './shared/rows';
+import { addDots, addRows, bandStart, clear, copyScaled, get, put, rescale } from './shared/rows';
 import { addSingleTiles, packSingles } from './shared/single';
+import { addSymmetric } from './shared/symmetric';
 import { combine } from './vector';
 
 // The bits of `shapes`.

@@ -1,6 +1,6 @@
 // Takes the eigenvectors of the tridiagonal form back through the reflectors that householder.ts left in a. Rows stay
 // packed throughout. A block V of reflectors turns z into z − Vᵀp, where (I + V Vᵀ below its diagonal) p = V z.
-import { addTile, packPanel, SCRATCH_BYTES, unpackPanel } from './shared/panels';
+import { addTile, addTwoTiles, packPanel, SCRATCH_BYTES, TILE_OFFSET, unpackPanel } from './shared/panels';
 import { clear, copyScaled, get, padded, put, rankOf } from './shared/rows';
 import { panelOf, solvePanel } from './shared/triangle';
 
@@ -42,37 +42,56 @@ export function packReflectors(task: i32, _thread: i32, width: i32, n: i32, a: u
   }
 }
 
-/** Applies one block to the panels from `z` to `end`. `p` holds a panel of `width` steps for each. */
-function reflect(block: i32, width: i32, n: i32, packed: usize, z: usize, end: usize, p: usize): void {
+/** `addTile` with one panel a, for `panels` panels b and blocks c, which lie `bGap` and `cGap` apart. */
+function addTiles(
+  panels: i32,
+  depth: i32,
+  a: usize,
+  b: usize,
+  bGap: usize,
+  c: usize,
+  cGap: usize,
+  alpha: f64,
+  fresh: bool,
+  room: usize,
+): void {
+  for (; panels >= 2; panels -= 2, b += 2 * bGap, c += 2 * cGap)
+    addTwoTiles(depth, a, b, bGap, c, cGap, 32, alpha, fresh, room);
+  if (panels > 0) addTile(depth, a, b, c, 32, alpha, fresh);
+}
+
+/** Applies one block to `panels` panels from `z` on. */
+function reflect(block: i32, width: i32, n: i32, packed: usize, z: usize, panels: i32, scratch: usize): void {
   const from = block * width;
   const count = min(width, n - from);
   const length = from + count;
-  const step: usize = 32 * padded(n);
+  const zGap: usize = 32 * padded(n);
+  const p = scratch;
+  const pGap: usize = 32 * width;
+  const room = scratch + TILE_OFFSET;
   const byReflectors = packed + <usize>reflectorOffset(block, width);
   const byColumns = byReflectors + sideBytes(block, width);
   for (let i = 0; i < count; i += 4) {
     const panel = byReflectors + 8 * i * (from + width);
-    for (let x = z, y = p + 32 * i; x < end; x += step, y += 32 * width) {
-      addTile(min(length, from + i + 4), panel, x, y, 32, 1, true);
-    }
+    addTiles(panels, min(length, from + i + 4), panel, z, zGap, p + 32 * i, pGap, 1, true, room);
   }
-  for (let x = z, y = p; x < end; x += step, y += 32 * width) solvePanel(count, byColumns + sideBytes(block, width), y);
+  for (let k = 0; k < panels; k++) solvePanel(count, byColumns + sideBytes(block, width), p + k * pGap);
   for (let j = 0; j < length; j += 4) {
     const skipped = max(0, j - from);
     const panel = byColumns + 8 * j * width + 32 * skipped;
-    for (let x = z, y = p + 32 * skipped; x < end; x += step, y += 32 * width) {
-      addTile(count - skipped, panel, y, x + 32 * j, 32, -1, false);
-    }
+    addTiles(panels, count - skipped, panel, p + 32 * skipped, pGap, z + 32 * j, zGap, -1, false, room);
   }
 }
 
 /**
  * Finishes `share` of the eigenpairs (d, q) of the tridiagonal form, a multiple of 4, and writes them to their places
- * in `values` and `out`, by ascending eigenvalue. q is square, padded to whole panels, and is spoiled.
+ * in `values` and `out`, by ascending eigenvalue. q is square, padded to whole panels, and is spoiled. Task 0 starts
+ * at the pair `start`.
  */
 export function finishEigenpairs(
   task: i32,
   thread: i32,
+  start: i32,
   share: i32,
   width: i32,
   n: i32,
@@ -85,7 +104,7 @@ export function finishEigenpairs(
   scratch: usize,
 ): void {
   const stride: usize = 8 * padded(n);
-  const first = task * share;
+  const first = start + task * share;
   const end = min(n, first + share);
   scratch += thread * SCRATCH_BYTES;
   for (let i = first; i < end; i += 4) {
@@ -94,7 +113,7 @@ export function finishEigenpairs(
   }
   for (let block = 0; block * width < n; block++) {
     for (let i = first; i < end; i += 4 * GROUP) {
-      reflect(block, width, n, packed, q + i * stride, q + min(end, i + 4 * GROUP) * stride, scratch);
+      reflect(block, width, n, packed, q + i * stride, min(GROUP, (end - i + 3) / 4), scratch);
     }
   }
   for (let i = first; i < end; i++) {

@@ -32,3 +32,26 @@ export function sumEntries(n: i32, x: usize): f64 {
   for (let i = 0; i < n; i++) sum += load<f64>(x + 8 * i);
   return sum;
 }
+
+/** out = a x + b y + c z */
+export function combineThreeSpan(
+  task: i32,
+  _thread: i32,
+  span: i32,
+  n: i32,
+  out: usize,
+  a: f64,
+  x: usize,
+  b: f64,
+  y: usize,
+  c: f64,
+  z: usize,
+): void {
+  const end = <usize>min(n, (task + 1) * span) * 8;
+  let at = <usize>(task * span) * 8;
+  for (; at + 16 <= end; at += 16) {
+    const sum = f64x2.add(f64x2.mul(f64x2.splat(a), v128.load(x + at)), f64x2.mul(f64x2.splat(b), v128.load(y + at)));
+    v128.store(out + at, f64x2.add(sum, f64x2.mul(f64x2.splat(c), v128.load(z + at))));
+  }
+  if (at < end) store<f64>(out + at, a * load<f64>(x + at) + b * load<f64>(y + at) + c * load<f64>(z + at));
+}

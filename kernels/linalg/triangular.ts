@@ -1,8 +1,8 @@
 // Triangular solves and Cholesky factors of blocks of order at most 256. Strides are in bytes.
 import { keepLower } from './matrix';
-import { addTile, PASSING_OFFSET, packPanel, SCRATCH_BYTES, unpackPanel } from './shared/panels';
-import { addDots, addRows, clear, get, put, swap } from './shared/rows';
-import { panelOf, solvePanel } from './shared/triangle';
+import { addTile, PASSING_OFFSET, packPanel, SCRATCH_BYTES, TILE_OFFSET, unpackPanel } from './shared/panels';
+import { addDots, addRows, clear, get, padded, put, swap } from './shared/rows';
+import { panelOf, solvePanel, solveTwoPanels } from './shared/triangle';
 
 /** Up to this order, packing costs more than it saves. */
 const UNPACKED_ORDER = 12;
@@ -67,11 +67,16 @@ export function solveColumns(
   scratch += thread * SCRATCH_BYTES;
   for (let i = 0; i < n; i += 4) invertDiagonal(packRows(scratch, i, n, l, lRow, lCol) + 32 * i);
   const panel = scratch + PASSING_OFFSET;
-  for (let j = 0; j < cols; j += 4, x += 4 * xCol) {
-    packPanel(panel, x, cols - j, n, xCol, xRow);
-    clear(4 * (-n & 3), panel + 32 * n);
-    solvePanel(n, scratch, panel);
-    unpackPanel(panel, x, cols - j, n, xCol, xRow);
+  const gap: usize = 32 * padded(n);
+  for (let j = 0; j < cols; j += 8, x += 8 * xCol) {
+    const count = cols - j > 4 ? 2 : 1;
+    for (let p = 0; p < count; p++) {
+      packPanel(panel + p * gap, x + 4 * p * xCol, cols - j - 4 * p, n, xCol, xRow);
+      clear(4 * (-n & 3), panel + p * gap + 32 * n);
+    }
+    if (count === 2) solveTwoPanels(n, scratch, panel, gap, scratch + TILE_OFFSET);
+    else solvePanel(n, scratch, panel);
+    for (let p = 0; p < count; p++) unpackPanel(panel + p * gap, x + 4 * p * xCol, cols - j - 4 * p, n, xCol, xRow);
   }
 }
 

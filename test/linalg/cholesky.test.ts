@@ -1,7 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { cholesky, choleskyInSteps, pivotedCholesky } from '../../src/linalg/dense/cholesky.js';
 import { matrix, transposed } from '../../src/linalg/dense/matrix.js';
-import { solveCholesky, solveLower, solveLowerTransposed } from '../../src/linalg/dense/triangular.js';
+import {
+  congruenceInPlace,
+  solveCholesky,
+  solveLower,
+  solveLowerTransposed,
+} from '../../src/linalg/dense/triangular.js';
 import {
   gaussian,
   gram,
@@ -23,6 +28,19 @@ const definite = (n: number) =>
   );
 
 describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
+  test.each([
+    [1, 4],
+    [7, 4],
+    [33, 1024],
+    [45, 12],
+    [101, 40],
+  ])('forms a congruence of order %i in panels of %i rows', (n, rows) => {
+    const [z, l] = [definite(n), lowerPart(gaussian(n, n, 1), n)];
+    const out = copyInto(ws, z);
+    congruenceInPlace(ws, out, copyInto(ws, l), n, rows);
+    expect(maxDifference(out, lowerPart(product(transpose(l, n), product(z, l, n), n), n))).toBeLessThan(1e-10);
+  });
+
   test.each(ORDERS)('factors and solves at order %i', (n) => {
     const a = definite(n);
     const l = copyInto(ws, lowerPart(a, n, Number.NaN));

@@ -77,7 +77,12 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
     const d = (i: number) => 0.3 + (i % 7) / 2;
     const x = tabulate(n, n, (i, j) => d(i) * core[i * n + j] * d(j));
     const z = tabulate(n, n, (i, j) => (i === j ? d(i) ** -2 : 0));
-    return [copyInto(ws, x), copyInto(ws, z)];
+    // Each is given as S (2 entries + I) S, with S = I/2.
+    const [shifts, scales] = [1, 0.5].map((value) => ws.f64(n).fill(value));
+    return [x, z].map((a) => {
+      const entries = tabulate(n, n, (i, j) => 2 * a[i * n + j] - (i === j ? 0.5 : 0));
+      return { entries: copyInto(ws, entries), factor: 2, shifts, scales };
+    });
   }
 
   test.each([0.9, -0.3])('finds the eigenvalue %f at the bottom of a product, in either order', (lowest) => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { clear, combine, dot } from '../../src/linalg/dense/vector.js';
+import { clear, combine, combineThree, dot } from '../../src/linalg/dense/vector.js';
 import { maxDifference, tabulate } from '../support/oracle.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
@@ -12,6 +12,8 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
     const expected = x.map((value, i) => 2 * value - 3 * y[i]);
     expect(maxDifference(out, expected)).toBe(0);
     expect(dot(ws, out, copyInto(ws, x))).toBe(expected.reduce((sum, value, i) => sum + value * x[i], 0));
+    combineThree(ws, out, 1, out, -1, copyInto(ws, x), 3, copyInto(ws, y));
+    expect(maxDifference(out, x)).toBe(0);
     expect(clear(ws, out).every((value) => value === 0)).toBe(true);
     expect(room[n]).toBe(9);
   });

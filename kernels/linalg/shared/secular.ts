@@ -2,6 +2,7 @@
 // nearer pole (its origin) plus an offset, so that its distance from every pole is known to full precision.
 
 import { dot } from '../vector';
+import { addProduct } from './engine';
 import { copyScaled, get, put, sumLanes } from './rows';
 
 const MAX_STEPS = 200;
@@ -14,16 +15,27 @@ function sumTerms(from: i32, to: i32, poles: usize, z: usize, origin: f64, offse
   const offsets = f64x2.splat(offset);
   let values = f64x2.splat(0);
   let slopes = values;
+  let moreValues = values;
+  let moreSlopes = values;
   let j = from;
-  for (; j + 2 <= to; j += 2) {
+  for (; j + 4 <= to; j += 4) {
     const weights = v128.load(z + 8 * j);
+    const moreWeights = v128.load(z + 8 * j, 16);
     const ratios = f64x2.div(weights, f64x2.sub(f64x2.sub(v128.load(poles + 8 * j), origins), offsets));
-    values = f64x2.add(values, f64x2.mul(ratios, weights));
-    slopes = f64x2.add(slopes, f64x2.mul(ratios, ratios));
+    const more = f64x2.div(moreWeights, f64x2.sub(f64x2.sub(v128.load(poles + 8 * j, 16), origins), offsets));
+    values = addProduct<f64>(values, ratios, weights);
+    moreValues = addProduct<f64>(moreValues, more, moreWeights);
+    slopes = addProduct<f64>(slopes, ratios, ratios);
+    moreSlopes = addProduct<f64>(moreSlopes, more, more);
   }
-  const weight = j < to ? get(z, j) : 0;
-  const ratio = j < to ? weight / (get(poles, j) - origin - offset) : 0;
-  return f64x2(sumLanes(values) + ratio * weight, sumLanes(slopes) + ratio * ratio);
+  let value = sumLanes(f64x2.add(values, moreValues));
+  let slope = sumLanes(f64x2.add(slopes, moreSlopes));
+  for (; j < to; j++) {
+    const ratio = get(z, j) / (get(poles, j) - origin - offset);
+    value += ratio * get(z, j);
+    slope += ratio * ratio;
+  }
+  return f64x2(value, slope);
 }
 
 /**

@@ -8,7 +8,7 @@ import { SLOT, tile, wideTile } from './tiles';
 const NEGLIGIBLE: f32 = 8.673617e-19;
 
 /** Two pairs of f64 as four f32. */
-function narrow(low: v128, high: v128): v128 {
+export function narrow(low: v128, high: v128): v128 {
   const values = v128.shuffle<f64>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2);
   return v128.andnot(values, f32x4.lt(f32x4.abs(values), f32x4.splat(NEGLIGIBLE)));
 }

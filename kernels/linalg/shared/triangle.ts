@@ -1,5 +1,5 @@
 // A lower triangle packed as panels of four rows, with its diagonal inverted.
-import { addTile } from './panels';
+import { addTile, addTwoTiles } from './panels';
 
 /** The panel of a packed triangle that holds rows i to i + 3, as far as column i + 3. */
 export function panelOf(triangle: usize, i: i32): usize {
@@ -31,5 +31,15 @@ export function solvePanel(n: i32, triangle: usize, x: usize): void {
     const panel = panelOf(triangle, i);
     addTile(i, panel, x, x + 32 * i, 32, -1, false);
     solveTile(panel + 32 * i, x + 32 * i);
+  }
+}
+
+/** `solvePanel` for x and x + `gap`. `room` holds eight slots. */
+export function solveTwoPanels(n: i32, triangle: usize, x: usize, gap: usize, room: usize): void {
+  for (let i = 0; i < n; i += 4) {
+    const panel = panelOf(triangle, i);
+    addTwoTiles(i, panel, x, gap, x + 32 * i, gap, 32, -1, false, room);
+    solveTile(panel + 32 * i, x + 32 * i);
+    solveTile(panel + 32 * i, x + gap + 32 * i);
   }
 }

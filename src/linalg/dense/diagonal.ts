@@ -40,3 +40,8 @@ export function lowerHalf(ws: Workspace, out: Float64Array, a: Float64Array, n: 
   const tasks = tasksFor(ws, n);
   ws.parallel('lowerHalf', tasks, shareOf(n, tasks), n, out.byteOffset, a.byteOffset);
 }
+
+/** Whether all entries off the diagonal are zeros. */
+export function isDiagonal(ws: Workspace, a: Float64Array, n: number): boolean {
+  return ws.kernels.isDiagonal(n, a.byteOffset) !== 0;
+}

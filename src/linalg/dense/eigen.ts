@@ -1,4 +1,4 @@
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { FLOPS_A_CALL, shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { type Tridiagonal, tridiagonalize } from './householder.js';
 
@@ -7,6 +7,10 @@ const SMALL_ORDER = 32;
 const LEAF_ORDER = 20;
 /** A thread forms at most this many eigenvectors of a join at a time, to bound the memory. */
 const MAX_BATCH = 256;
+/** A task takes this many eigenvectors back through the reflectors: few enough to stay in the second-level cache. */
+const MAX_FINISHED = 32;
+/** The most rows in a subtree that one kernel call solves. */
+const MAX_SUBTREE = 1024;
 /** Solving a secular equation with n roots takes about as long as this times n² flops. */
 const SECULAR_FLOPS = 80;
 
@@ -23,7 +27,7 @@ function divideAndConquer(ws: Workspace, t: Tridiagonal, q: number): void {
   const room = ws.tempBytes(n * kernels.joinBytesPerRow(n));
   const leaves = 2 ** Math.ceil(Math.log2(n / LEAF_ORDER));
   // Each thread first solves a subtree alone. The joins above those are shared.
-  const size = Math.max(1, leaves >> Math.ceil(Math.log2(threads)));
+  const size = Math.max(1, leaves >> Math.ceil(Math.log2(Math.max(threads, n / MAX_SUBTREE))));
   ws.parallel('solveSubtree', leaves / size, size, n, leaves, d, e, q, room, scratch, batches, batchBytes);
   for (let span = 2 * size; span <= leaves; span *= 2) {
     for (let first = 0; first < leaves; first += span) {
@@ -33,7 +37,11 @@ function divideAndConquer(ws: Workspace, t: Tridiagonal, q: number): void {
       ws.parallel('joinWeights', tasks, tasks, room);
       kernels.groupJoin(room);
       const share = shareOf(count, tasks * Math.max(1, Math.ceil(count / (tasks * batch))));
-      ws.parallel('joinVectors', Math.ceil(count / share), share, room, scratch, batches, batchBytes);
+      const each = ws.threads * Math.ceil(FLOPS_A_CALL / (count * n * share));
+      for (let start = 0; start < count; start += each * share) {
+        const parts = Math.min(each, Math.ceil((count - start) / share));
+        ws.parallel('joinVectors', parts, start, share, room, scratch, batches, batchBytes);
+      }
     }
   }
 }
@@ -53,14 +61,17 @@ function decompose(ws: Workspace, a: Float64Array, n: number, values: Float64Arr
   const width = 16 * Math.min(4, Math.ceil(Math.sqrt(n) / 8));
   const blocks = Math.ceil(n / width);
   const packed = ws.tempBytes(ws.kernels.reflectorOffset(blocks, width));
-  const share = shareOf(n, taskCount(ws, 2 * n ** 3));
+  const share = Math.min(MAX_FINISHED, shareOf(n, taskCount(ws, 2 * n ** 3)));
   ws.parallel('packReflectors', blocks, width, n, a.byteOffset, packed);
-  // biome-ignore format: the sizes, the inputs, the outputs
-  ws.parallel(
-    'finishEigenpairs', Math.ceil(n / share), share, width, n,
-    packed, t.d.byteOffset, q, scale,
-    values.byteOffset, a.byteOffset, ws.scratch,
-  );
+  const batch = share * ws.threads * Math.ceil(FLOPS_A_CALL / (2 * n * n * share));
+  for (let start = 0; start < n; start += batch) {
+    // biome-ignore format: the sizes, the inputs, the outputs
+    ws.parallel(
+      'finishEigenpairs', Math.ceil(Math.min(batch, n - start) / share), start, share, width, n,
+      packed, t.d.byteOffset, q, scale,
+      values.byteOffset, a.byteOffset, ws.scratch,
+    );
+  }
 }
 
 /**

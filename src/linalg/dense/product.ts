@@ -1,4 +1,4 @@
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { FLOPS_A_CALL, shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { type MatrixView, transposed } from './matrix.js';
 
@@ -15,8 +15,6 @@ const FLOPS_PER_ENTRY = 4;
 const LEAST_FOR_WIDE = 1e5;
 /** The bit of the kernel's `shapes` that asks for f32. */
 const SINGLE = 128;
-/** What a thread does between two chances to stop the solve. */
-const FLOPS_A_CALL = 4e9;
 
 function shapeBits({ shape }: MatrixView): number {
   if (shape === 'full') return 0;

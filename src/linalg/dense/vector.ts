@@ -52,6 +52,25 @@ export function combine(
     );
 }
 
+/** out = a x + b y + c z, in one pass. `out` may be any of them. */
+export function combineThree(
+  ws: Workspace,
+  out: Float64Array,
+  a: number,
+  x: Float64Array,
+  b: number,
+  y: Float64Array,
+  c: number,
+  z: Float64Array,
+): void {
+  const { length } = out;
+  // biome-ignore format: the sizes, then the terms
+  ws.parallel(
+    'combineThreeSpan', Math.ceil(length / SPAN), SPAN, length,
+    out.byteOffset, a, x.byteOffset, b, y.byteOffset, c, z.byteOffset,
+  );
+}
+
 /** x = 0. Engines fill shared memory one entry at a time, so this is several times as fast as `x.fill(0)`. */
 export function clear(ws: Workspace, x: Float64Array): Float64Array {
   ws.parallel('clearSpan', Math.ceil(x.length / SPAN), SPAN, x.length, x.byteOffset);
