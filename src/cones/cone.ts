@@ -11,7 +11,7 @@ export interface Cone {
 
   /** x += amount × I */
   addIdentity(x: Float64Array, amount: number): void;
-  /** The Jordan square. */
+  /** The Jordan square. It only steers, so seven digits will do. */
   square(x: Float64Array, out: Float64Array): void;
   /** Solves (V S + S V)/2 = x for S, in place. */
   divide(v: Float64Array, x: Float64Array): void;

@@ -3,93 +3,136 @@ import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
 import { Pattern } from './pattern.js';
-import { PsdCone, PsdScratch } from './psd.js';
+import { PsdCone } from './psd.js';
 import { SecondOrderCone } from './second-order.js';
-import { SMALL_ORDER, SmallPsdCone } from './small-psd.js';
+import { SMALL_ORDER, SmallPsdCones } from './small-psd.js';
 
-/** A vector or a frame of the product: all of it, and a view of each cone's part. */
+/** A vector or a frame of the product: all of it, a view of each block's part, and one of each run's. */
 export interface Blocks {
   readonly all: Float64Array;
   readonly parts: readonly Float64Array[];
+  readonly runs: readonly Float64Array[];
 }
 
 /** The cones of blocks that are `psd`, `second-order` or `nonnegative`, as presolve leaves them. */
 export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePattern: (k: number) => boolean): Cone[] {
-  const largest = blocks.reduce((most, { type, size }) => (type === 'psd' ? Math.max(most, size) : most), 0);
-  const scratch = new PsdScratch(ws, largest);
-  const room = SmallPsdCone.room(ws);
   return blocks.map((block, k) => {
-    if (block.type === 'psd' && block.size <= SMALL_ORDER) return new SmallPsdCone(ws, block.size, scratch, room);
-    if (block.type === 'psd')
-      return new PsdCone(ws, block.size, scratch, mayUsePattern(k) ? Pattern.of(ws, block) : null);
-    return block.type === 'second-order' ? new SecondOrderCone(block.size) : new NonnegativeCone(block.size);
+    const { type, size } = block;
+    if (type === 'psd')
+      return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern(k) ? Pattern.of(ws, block) : null);
+    return type === 'second-order' ? new SecondOrderCone(size) : new NonnegativeCone(size);
   });
 }
 
-/** Cones side by side. Each operation is that of `Cone`, on every part. */
+/** A kind of cone of which neighbours are faster as one. */
+interface Batch {
+  takes(cone: Cone): boolean;
+  join(ws: Workspace, cones: readonly Cone[]): Cone;
+}
+
+const BATCHES: readonly Batch[] = [
+  {
+    takes: (cone) => cone instanceof PsdCone && cone.degree <= SMALL_ORDER,
+    join: (ws, cones) =>
+      new SmallPsdCones(
+        ws,
+        cones.map(({ degree }) => degree),
+      ),
+  },
+];
+
+function runsOf(ws: Workspace, cones: readonly Cone[]): Cone[] {
+  const runs: Cone[] = [];
+  for (let first = 0, end = 1; first < cones.length; first = end++) {
+    const batch = BATCHES.find(({ takes }) => takes(cones[first]));
+    while (end < cones.length && batch?.takes(cones[end])) end++;
+    runs.push(batch?.join(ws, cones.slice(first, end)) ?? cones[first]);
+  }
+  return runs;
+}
+
+function viewsOf(all: Float64Array, cones: readonly Cone[], size: 'length' | 'frameLength'): Float64Array[] {
+  let end = 0;
+  return cones.map((cone) => {
+    end += cone[size];
+    return all.subarray(end - cone[size], end);
+  });
+}
+
+/** Cones side by side. Each operation is that of `Cone`, on every run. */
 export class ProductCone {
   readonly degree: number;
+  /** The same product, with neighbouring small cones joined into one. */
+  readonly runs: readonly Cone[];
+  /** Vectors that anything may use between two calls to anything else. */
+  readonly scratch: readonly [Blocks, Blocks];
 
   constructor(
     readonly ws: Workspace,
     readonly cones: readonly Cone[],
   ) {
     this.degree = cones.reduce((sum, cone) => sum + cone.degree, 0);
+    this.runs = runsOf(ws, cones);
+    this.scratch = [this.vector(), this.vector()];
   }
 
   vector(): Blocks {
-    return this.allocate(this.cones.map((cone) => cone.length));
+    return this.allocate('length');
   }
 
   frame(): Blocks {
-    const frame = this.allocate(this.cones.map((cone) => cone.frameLength));
-    for (const [k, cone] of this.cones.entries()) cone.identityFrame(frame.parts[k]);
+    const frame = this.allocate('frameLength');
+    for (const [r, run] of this.runs.entries()) run.identityFrame(frame.runs[r]);
     return frame;
   }
 
   addIdentity(x: Blocks, amount: number): void {
-    for (let k = 0; k < this.cones.length; k++) this.cones[k].addIdentity(x.parts[k], amount);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].addIdentity(x.runs[r], amount);
   }
 
   square(x: Blocks, out: Blocks): void {
-    for (let k = 0; k < this.cones.length; k++) this.cones[k].square(x.parts[k], out.parts[k]);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].square(x.runs[r], out.runs[r]);
   }
 
   divide(v: Blocks, x: Blocks): void {
-    for (let k = 0; k < this.cones.length; k++) this.cones[k].divide(v.parts[k], x.parts[k]);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].divide(v.runs[r], x.runs[r]);
   }
 
   mapEigenvalues(x: Blocks, map: (eigenvalue: number) => number): void {
-    for (let k = 0; k < this.cones.length; k++) this.cones[k].mapEigenvalues(x.parts[k], map);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].mapEigenvalues(x.runs[r], map);
   }
 
   scaleDual(frame: Blocks, s: Blocks, out: Blocks): void {
-    for (let k = 0; k < this.cones.length; k++) this.cones[k].scaleDual(frame.parts[k], s.parts[k], out.parts[k]);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].scaleDual(frame.runs[r], s.runs[r], out.runs[r]);
   }
 
   unscalePrimal(frame: Blocks, d: Blocks, out: Blocks, whole: boolean): void {
-    for (let k = 0; k < this.cones.length; k++)
-      this.cones[k].unscalePrimal(frame.parts[k], d.parts[k], out.parts[k], whole);
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].unscalePrimal(frame.runs[r], d.runs[r], out.runs[r], whole);
   }
 
   rescale(frame: Blocks, x: Blocks, z: Blocks, nextFrame: Blocks, nextV: Blocks): number {
     let lowest = Number.POSITIVE_INFINITY;
-    for (let k = 0; k < this.cones.length && lowest > 0; k++) {
+    for (let r = 0; r < this.runs.length && lowest > 0; r++) {
       lowest = Math.min(
         lowest,
-        this.cones[k].rescale(frame.parts[k], x.parts[k], z.parts[k], nextFrame.parts[k], nextV.parts[k]),
+        this.runs[r].rescale(frame.runs[r], x.runs[r], z.runs[r], nextFrame.runs[r], nextV.runs[r]),
       );
     }
     return lowest;
   }
 
-  private allocate(lengths: number[]): Blocks {
-    const all = this.ws.f64(lengths.reduce((sum, length) => sum + length, 0));
-    let end = 0;
-    const parts = lengths.map((length) => {
-      end += length;
-      return all.subarray(end - length, end);
-    });
-    return { all, parts };
+  private allocate(size: 'length' | 'frameLength'): Blocks {
+    const { cones, runs } = this;
+    const all = this.ws.f64(runs.reduce((sum, run) => sum + run[size], 0));
+    let parts: Float64Array[] | undefined;
+    return {
+      all,
+      runs: viewsOf(all, runs, size),
+      // Few vectors are ever read by the block, and thousands of views take time to make and to collect.
+      get parts(): Float64Array[] {
+        parts ??= viewsOf(all, cones, size);
+        return parts;
+      },
+    };
   }
 }

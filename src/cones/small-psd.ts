@@ -1,40 +1,126 @@
+import { clear } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import { PsdCone, type PsdScratch } from './psd.js';
+import type { Cone } from './cone.js';
 
-/** The largest order that `SmallPsdCone` is for. */
-export const SMALL_ORDER = 10;
+/** The largest order that `SmallPsdCones` is for. kernels/cones/shared/small.ts has room for no more. */
+export const SMALL_ORDER = 32;
+/** A block of order n takes about as long as one of order n + this would if all its flops ran at full speed. */
+const OVERHEAD_ORDER = 6;
+/** The sum of the cubes of those orders in one task. It is fixed, so that no result depends on the number of threads. */
+const CUBES_A_TASK = 40_000;
 
-/** A PSD cone whose most frequent operations are one kernel call each, for problems with thousands of blocks. */
-export class SmallPsdCone extends PsdCone {
-  private readonly room: number;
+type BlockKernel =
+  | 'squareBlocks'
+  | 'divideBlocks'
+  | 'decomposeBlocks'
+  | 'composeBlocks'
+  | 'congruenceBlocks'
+  | 'rescaleBlocks'
+  | 'lowestRatioOfBlocks'
+  | 'lowestProductOfBlocks';
 
-  constructor(ws: Workspace, order: number, scratch: PsdScratch, room: Float64Array) {
-    super(ws, order, scratch, null);
-    this.room = room.byteOffset;
+/** Small PSD blocks that lie side by side, as one cone. Each operation is one kernel call on all threads. */
+export class SmallPsdCones implements Cone {
+  readonly degree: number;
+  readonly length: number;
+  readonly frameLength: number;
+  /** The table of kernels/cones/shared/small.ts. */
+  private readonly table: Int32Array;
+  /** One number from each task. */
+  private readonly results: Float64Array;
+
+  constructor(
+    private readonly ws: Workspace,
+    private readonly orders: readonly number[],
+  ) {
+    const starts: number[] = [];
+    let [length, degree, cubes] = [0, 0, CUBES_A_TASK];
+    for (const [k, n] of orders.entries()) {
+      if (cubes >= CUBES_A_TASK) {
+        starts.push(k, length, degree);
+        cubes = 0;
+      }
+      length += n * n;
+      degree += n;
+      cubes += (n + OVERHEAD_ORDER) ** 3;
+    }
+    this.degree = degree;
+    this.length = this.frameLength = length;
+    this.results = ws.f64(starts.length / 3);
+    // The orders follow the tasks' starts, which point into them.
+    starts.push(orders.length, length, degree);
+    this.table = ws.i32(starts.length + orders.length);
+    this.table.set(starts.map((value, at) => (at % 3 === 0 ? value + starts.length : value)));
+    this.table.set(orders, starts.length);
   }
 
-  /** Room that any number of these cones can share. */
-  static room(ws: Workspace): Float64Array {
-    return ws.f64(4 * SMALL_ORDER ** 2);
+  addIdentity(x: Float64Array, amount: number): void {
+    let at = 0;
+    for (const n of this.orders) {
+      for (let i = 0; i < n; i++) x[at + i * (n + 1)] += amount;
+      at += n * n;
+    }
   }
 
-  override scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    const n = this.degree;
-    this.ws.kernels.congruenceSmall(n, out.byteOffset, frame.byteOffset, 8, 8 * n, s.byteOffset, this.room);
+  square(x: Float64Array, out: Float64Array): void {
+    this.run('squareBlocks', x.byteOffset, out.byteOffset);
   }
 
-  override unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    const n = this.degree;
-    this.ws.kernels.congruenceSmall(n, out.byteOffset, frame.byteOffset, 8 * n, 8, d.byteOffset, this.room);
+  divide(v: Float64Array, x: Float64Array): void {
+    this.run('divideBlocks', v.byteOffset, x.byteOffset);
   }
 
-  override stepToBoundary(v: Float64Array, d: Float64Array): number {
-    const { kernels, scratch } = this.ws;
-    return 1 / Math.max(0, -kernels.lowestRatioSmall(scratch, this.degree, v.byteOffset, d.byteOffset, this.room));
+  mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void {
+    this.ws.scope(() => {
+      const values = this.ws.temp(this.degree);
+      this.run('decomposeBlocks', x.byteOffset, values.byteOffset);
+      for (let i = 0; i < values.length; i++) values[i] = map(values[i]);
+      this.run('composeBlocks', x.byteOffset, values.byteOffset);
+    });
   }
 
-  override lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number {
-    const { ws, degree: n, room } = this;
-    return ws.kernels.lowestProductSmall(ws.scratch, n, v.byteOffset, dx.byteOffset, dz.byteOffset, alpha, room);
+  identityFrame(frame: Float64Array): void {
+    this.addIdentity(clear(this.ws, frame), 1);
+  }
+
+  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
+    this.run('congruenceBlocks', frame.byteOffset, 1, s.byteOffset, out.byteOffset);
+  }
+
+  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.run('congruenceBlocks', frame.byteOffset, 0, d.byteOffset, out.byteOffset);
+  }
+
+  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
+    return this.lowest('rescaleBlocks', ...[frame, x, z, nextFrame, nextV].map(({ byteOffset }) => byteOffset));
+  }
+
+  stepToBoundary(v: Float64Array, d: Float64Array): number {
+    return 1 / Math.max(0, -this.lowest('lowestRatioOfBlocks', v.byteOffset, d.byteOffset));
+  }
+
+  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number {
+    return this.lowest('lowestProductOfBlocks', v.byteOffset, dx.byteOffset, dz.byteOffset, alpha);
+  }
+
+  /** The least of the tasks' results, or NaN if any is. */
+  private lowest(kernel: BlockKernel, ...values: number[]): number {
+    const { results } = this;
+    this.run(kernel, results.byteOffset, ...values);
+    let least = Number.POSITIVE_INFINITY;
+    for (let task = 0; task < results.length; task++) least = Math.min(least, results[task]);
+    return least;
+  }
+
+  private run(kernel: BlockKernel, ...values: number[]): void {
+    const { ws, table, results } = this;
+    // The kernels differ only in how many numbers follow the table.
+    ws.parallel(
+      kernel as 'squareBlocks',
+      results.length,
+      ws.scratch,
+      table.byteOffset,
+      ...(values as [number, number]),
+    );
   }
 }

@@ -17,6 +17,9 @@ export interface Preconditioner {
 
 type Iterate = Pick<Projection, 'd' | 'u'>;
 
+/** A best iterate is kept only if this many vectors fit: itself, and what the cones borrow for their operations. */
+const VECTORS_OF_ROOM = 4;
+
 /** The vectors of the method for one right-hand side. */
 interface Recurrence {
   readonly residual: Float64Array;
@@ -46,9 +49,9 @@ export class ConjugateGradients {
   ) {
     const { ws } = cone;
     this.ws = ws;
-    this.recurrences = [0, 1].map(() => {
+    this.recurrences = cone.scratch.map((lifted) => {
       const [residual, preconditioned, search, image] = [0, 1, 2, 3].map(() => ws.f64(m));
-      return { residual, preconditioned, search, image, lifted: cone.vector(), energy: 0 };
+      return { residual, preconditioned, search, image, lifted, energy: 0 };
     });
   }
 
@@ -77,14 +80,17 @@ export class ConjugateGradients {
         error.now = Math.max(norm(ws, own.residual) / wanted[k].residual, Math.sqrt(own.energy) / wanted[k].direction);
         if (!(error.now < error.least)) return;
         error.least = error.now;
-        if (error.now > 1) copy(ws, projections[k], this.keptFor(own));
+        if (error.now > 1) this.keep(own, projections[k]);
       });
       const open = [...all.keys()].filter((k) => !(errors[k].now <= 1));
       if (open.length === 0) return { steps, converged: true };
       const isHealthy = (k: number): boolean => all[k].energy > 0 && Number.isFinite(errors[k].now);
       if (steps === mostSteps || !open.every(isHealthy)) {
         // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
-        for (const k of open) if (Number.isFinite(errors[k].least)) copy(ws, this.keptFor(all[k]), projections[k]);
+        for (const k of open) {
+          const { kept } = all[k];
+          if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
+        }
         return { steps, converged: false };
       }
       await this.step(
@@ -95,9 +101,11 @@ export class ConjugateGradients {
     }
   }
 
-  private keptFor(own: Recurrence): Iterate {
-    own.kept ??= { d: this.cone.vector(), u: this.ws.f64(this.m) };
-    return own.kept;
+  private keep(own: Recurrence, iterate: Iterate): void {
+    const { ws } = this;
+    if (ws.available > VECTORS_OF_ROOM * iterate.d.all.byteLength)
+      own.kept ??= { d: this.cone.vector(), u: ws.f64(this.m) };
+    if (own.kept) copy(ws, iterate, own.kept);
   }
 
   private async step(b: LinearOperator, open: Recurrence[], projections: Projection[]): Promise<void> {

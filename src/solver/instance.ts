@@ -60,7 +60,7 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const free = freeAt < 0 ? null : new FreeVariables(ws, problem.blocks[freeAt], rowScale);
   const b = ws.f64(free?.dimension ?? rowScale.length);
   const [C, firstResidual] = [cone.vector(), cone.vector()];
-  const scratch = [cone.vector(), cone.vector()] as const;
+  const { scratch } = cone;
   const constraints = new Constraints(cone, buildParts(cone, plan, rowScale), rowScale.length, free);
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);

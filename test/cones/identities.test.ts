@@ -1,6 +1,6 @@
 // Each cone against the identities of its Jordan algebra, which is written out again here in plain loops.
 import { describe, expect, it } from 'vitest';
-import { conesOf } from '../../src/cones/product.js';
+import { conesOf, ProductCone } from '../../src/cones/product.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import { maxDifference, product, tabulate } from '../support/oracle.js';
@@ -11,7 +11,10 @@ import { copyInto } from '../support/workspace.js';
 
 const ws = await Workspace.create();
 const coneOf = (own, C = null) =>
-  conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, () => C !== null)[0];
+  new ProductCone(
+    ws,
+    conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, () => C !== null),
+  ).runs[0];
 
 const ALGEBRAS = {
   nonnegative: () => ({ times: (x, y) => x.map((value, i) => value * y[i]), spectrum: (x) => x.toSorted() }),
@@ -51,7 +54,7 @@ function operationsOf(cone) {
 describe.each([
   ...[1, 5].map((size) => block('nonnegative', size)),
   ...[2, 3, 17].map((size) => block('second-order', size)),
-  ...[1, 2, 7, 10, 11, 33].map(psd),
+  ...[1, 2, 7, 10, 11, 19, 32, 33, 67].map(psd),
 ])('$type of size $size', (own) => {
   const cone = coneOf(own);
   const { times, spectrum } = ALGEBRAS[own.type](own.size);
@@ -73,7 +76,7 @@ describe.each([
   it('squares, divides by V, and maps eigenvalues', () => {
     const [square, quotient, cube, magnitude] = [d, d, d, d].map((values) => copyInto(ws, values));
     cone.square(d, square);
-    expectNear(square, times(d, d));
+    expectNear(square, times(d, d), own.size < 64 ? 1e-11 : 1e-7);
     cone.divide(v, quotient);
     expectNear(times(v, quotient), d);
     cone.mapEigenvalues(cube, (value) => value ** 3);

@@ -133,11 +133,14 @@ describe.each(SHAPES)('$name', (shape) => {
     let seen = 0;
     const observer = async (instance, point, { direction, length }, next) => {
       const own = [...instance.blocks.map(({ size }) => size), 1];
-      const [V, dv, dx, dz] = [point.v, direction.dv, direction.dx, direction.dz].map((x) => joined(own, x.parts));
+      const [V, dx, dz] = [point.v, direction.dx, direction.dz].map((x) => joined(own, x.parts));
       const N = n + 1;
       const mu = dot(V, V) / N;
       expect(V).toEqual(tabulate(N, N, (i, j) => (i === j ? V[i * N + i] : 0)));
-      expect(maxDifference(plus(dx, 1, dz), dv)).toBeLessThan(1e-12 * norm(dv));
+      if (method === 'long-step') {
+        const dv = tabulate(N, N, (i, j) => (i === j ? parameters.gamma * Math.sqrt(mu) - V[i * N + i] : 0));
+        expect(maxDifference(plus(dx, 1, dz), dv), 'equation (3)').toBeLessThan(1e-12 * norm(dv));
+      }
       expect(Math.abs(dot(dx, dz)), 'Dₓ ⊥ D_z').toBeLessThan(1e-4 * mu);
 
       // The next iterate as a step from this one, and as its own L_d and V describe it.

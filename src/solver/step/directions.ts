@@ -9,15 +9,14 @@
 //
 // From a feasible start there is no τ and no residual, and the first projection is system (2) as printed.
 import type { Blocks } from '../../cones/product.js';
-import { addScaled, combine, dot, norm, scale } from '../../linalg/dense/vector.js';
+import { addScaled, combine, combineThree, dot, norm, scale } from '../../linalg/dense/vector.js';
 import type { Accuracy, NewtonSystem, Projection, Refinement } from '../../newton/system.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
 
-/** A target D_v, and its split into Dₓ + D_z. */
+/** The split of a target D_v into Dₓ + D_z. Until it is split, the target is in `dz`. */
 export interface Direction {
-  readonly dv: Blocks;
   readonly dx: Blocks;
   readonly dz: Blocks;
   readonly dy: Float64Array;
@@ -39,27 +38,34 @@ const DIRECTION_SHARE = 0.01;
 const LEAST_SHRINK = 0.01;
 /** The second projection enters the direction times δ, so it may be that much less accurate. δ counts as at least this. */
 const LEAST_DELTA = 0.05;
+/** A dual residual with ‖R‖ below this share of λmin(V) hardly moves the iterate if it is added to Z. */
+const NEGLIGIBLE_RESIDUAL = 0.01;
 
 export class DirectionSolver {
   /** Whether the last trial direction took all the refinement it may, so that another would be dear and inexact. */
   isRefinementExhausted = false;
   private readonly ws: Workspace;
-  private readonly scaledResidual: Blocks;
+  /** Its g is −2V − R, from which R is taken where it is needed: that spares an array. */
   private readonly tauProjection: Projection;
   private readonly h: Float64Array;
   private readonly appliedX: Float64Array;
   private point!: Point;
   private hasTauProjection = false;
+  /** Whether R is not zero, and whether it is so small that Z can take it in. */
+  private hasResidual = false;
+  private isResidualNegligible = false;
+  /** The (τ, κ) block of the target that is being split, which its g leaves out. */
+  private tauTarget = 0;
 
   /** `primalResidual` is r_p = bτ − 𝒜X, which the caller keeps up to date. */
   constructor(
     private readonly instance: Instance,
     private readonly system: NewtonSystem,
     private readonly primalResidual: Float64Array,
+    private readonly mayAbsorb: boolean,
   ) {
     const { ws, cone, b } = instance;
     this.ws = ws;
-    this.scaledResidual = cone.vector();
     this.tauProjection = { g: cone.vector(), h: primalResidual, d: cone.vector(), u: ws.f64(b.length) };
     this.h = ws.f64(b.length);
     this.appliedX = ws.f64(b.length);
@@ -68,7 +74,6 @@ export class DirectionSolver {
   direction(): Direction {
     const { ws, cone, b } = this.instance;
     return {
-      dv: cone.vector(),
       dx: cone.vector(),
       dz: cone.vector(),
       dy: ws.f64(b.length),
@@ -79,29 +84,43 @@ export class DirectionSolver {
 
   /** Begins on a point whose Schur matrix the system has factored. */
   reset(point: Point): void {
-    const { ws, instance, scaledResidual, tauProjection } = this;
+    const { ws, instance } = this;
+    const { g } = this.tauProjection;
     this.point = point;
-    this.hasTauProjection = this.isRefinementExhausted = false;
+    this.hasTauProjection = this.isRefinementExhausted = this.isResidualNegligible = false;
+    this.hasResidual = instance.embedding.isActive && point.rho !== 0;
     if (!instance.embedding.isActive) return;
-    instance.cone.scaleDual(point.frame, instance.firstResidual, scaledResidual);
-    scale(ws, scaledResidual.all, point.rho, scaledResidual.all);
-    combine(ws, tauProjection.g.all, -2, point.v.all, -1, scaledResidual.all);
-    instance.embedding.setEntry(tauProjection.g, 0);
+    if (this.hasResidual) {
+      instance.cone.scaleDual(point.frame, instance.firstResidual, g);
+      this.isResidualNegligible = Math.abs(point.rho) * norm(ws, g.all) <= NEGLIGIBLE_RESIDUAL * point.lowest;
+      combine(ws, g.all, -2, point.v.all, -point.rho, g.all);
+    } else scale(ws, g.all, -2, point.v.all);
+    instance.embedding.setEntry(g, 0);
+  }
+
+  /**
+   * Adds `share` of R to z if R is negligible, and returns whether it did. From then on the iterates are dual feasible,
+   * which spares two congruences an iteration. It happens at once where I is a combination of the constraints.
+   */
+  absorbResidual(z: Blocks, share: number): boolean {
+    if (!(this.mayAbsorb && this.isResidualNegligible)) return false;
+    this.addResidual(z, share);
+    return true;
   }
 
   /** Estimates the direction for D_v = −V. Call it first, if at all. */
   predict(direction: Direction): Promise<void> {
     const { ws, instance, appliedX, point } = this;
-    scale(ws, direction.dv.all, -1, point.v.all);
+    scale(ws, direction.dz.all, -1, point.v.all);
     // Its g exceeds that of the second projection by V, and B V = 𝒜X.
     combine(ws, appliedX, instance.embedding.tau(point), instance.b, -1, this.primalResidual);
     return this.estimate(direction, instance.embedding.isActive ? appliedX : undefined);
   }
 
-  /** Splits `direction.dv`, well enough to judge the direction by. */
+  /** Splits the target in `direction.dz`, well enough to judge the direction by. */
   async estimate(direction: Direction, difference?: Float64Array): Promise<void> {
     const { point, instance } = this;
-    direction.eta = -dot(this.ws, point.v.all, direction.dv.all) / (instance.cone.degree * point.mu);
+    direction.eta = -dot(this.ws, point.v.all, direction.dz.all) / (instance.cone.degree * point.mu);
     const projections = [this.projectionOf(direction)];
     if (instance.embedding.isActive && !this.hasTauProjection) projections.push(this.tauProjection);
     const wanted = this.accuracy(Math.min(direction.eta, TRIAL_ETA));
@@ -125,12 +144,12 @@ export class DirectionSolver {
   private restore(direction: Direction): { projections: Projection[]; wanted: Accuracy[] } {
     const { ws, point, tauProjection } = this;
     const { embedding } = this.instance;
+    addScaled(ws, direction.dz.all, 1, direction.dx.all);
     const projection = this.projectionOf(direction);
     const wanted = this.accuracy(direction.eta);
     if (!embedding.isActive) return { projections: [projection], wanted: [wanted] };
     const delta = embedding.entry(direction.dx) / embedding.entry(point.v);
-    addScaled(ws, direction.dx.all, -delta, tauProjection.d.all);
-    addScaled(ws, direction.dx.all, -delta, point.v.all);
+    combineThree(ws, direction.dx.all, 1, direction.dx.all, -delta, tauProjection.d.all, -delta, point.v.all);
     embedding.setEntry(direction.dx, 0);
     const slack = 1 / Math.max(Math.abs(delta), LEAST_DELTA);
     const forTau = { residual: slack * wanted.residual, direction: slack * wanted.direction };
@@ -149,27 +168,47 @@ export class DirectionSolver {
     return { residual: RESIDUAL_SHARE * shrink * residual, direction: DIRECTION_SHARE * Math.sqrt(shrink * mu) };
   }
 
-  /** The first projection. Its d is `dx`, and its g borrows `dz`. */
-  private projectionOf({ dv, dx, dz, u, eta }: Direction): Projection {
-    combine(this.ws, dz.all, 1, dv.all, -eta, this.scaledResidual.all);
-    this.instance.embedding.setEntry(dz, 0);
+  /** x += factor × R */
+  private addResidual(x: Blocks, factor: number): void {
+    if (!this.hasResidual) return;
+    const { embedding } = this.instance;
+    const entry = embedding.entry(x);
+    combineThree(this.ws, x.all, -2 * factor, this.point.v.all, -factor, this.tauProjection.g.all, 1, x.all);
+    embedding.setEntry(x, entry);
+  }
+
+  /** The first projection. Its d is `dx`, and its g replaces the target in `dz`. */
+  private projectionOf({ dx, dz, u, eta }: Direction): Projection {
+    const { embedding } = this.instance;
+    this.tauTarget = embedding.entry(dz);
+    this.addResidual(dz, -eta);
+    embedding.setEntry(dz, 0);
     scale(this.ws, this.h, eta, this.primalResidual);
     return { g: dz, h: this.h, d: dx, u };
   }
 
-  /** From d₁ in `dx`, to Dₓ, D_z and Δy. */
-  private finish({ dv, dx, dz, dy, u }: Direction): void {
+  /** From d₁ in `dx` and its g in `dz`, to Dₓ, D_z and Δy. */
+  private finish({ dx, dz, dy, u, eta }: Direction): void {
     const { ws, point, tauProjection } = this;
+    const { embedding, scratch } = this.instance;
     dy.set(u);
-    if (this.instance.embedding.isActive) {
+    if (embedding.isActive) {
+      const [sum] = scratch;
+      let numerator = -dot(ws, this.primalResidual, u);
+      if (this.hasResidual) {
+        combine(ws, sum.all, -2, point.v.all, -1, tauProjection.g.all);
+        embedding.setEntry(sum, 0);
+        numerator += dot(ws, sum.all, dx.all);
+        addScaled(ws, dz.all, eta, sum.all);
+      }
       // The (τ, κ) block of d₂ + V is √(τκ), which completes both the denominator and Dₓ.
-      combine(ws, dz.all, 1, tauProjection.d.all, 1, point.v.all);
-      const delta =
-        (dot(ws, this.scaledResidual.all, dx.all) - dot(ws, this.primalResidual, u)) / dot(ws, dz.all, dz.all);
-      addScaled(ws, dx.all, delta, dz.all);
+      combine(ws, sum.all, 1, tauProjection.d.all, 1, point.v.all);
+      const delta = numerator / dot(ws, sum.all, sum.all);
+      addScaled(ws, dx.all, delta, sum.all);
       addScaled(ws, dy, delta, tauProjection.u);
       addScaled(ws, dy, delta, point.y);
+      embedding.setEntry(dz, this.tauTarget);
     }
-    combine(ws, dz.all, 1, dv.all, -1, dx.all);
+    addScaled(ws, dz.all, -1, dx.all);
   }
 }

@@ -12,8 +12,8 @@ export async function paperDirection(
   gamma: number,
   direction: Direction,
 ): Promise<Proposal> {
-  scale(cone.ws, direction.dv.all, -1, point.v.all);
-  cone.addIdentity(direction.dv, gamma * Math.sqrt(point.mu));
+  scale(cone.ws, direction.dz.all, -1, point.v.all);
+  cone.addIdentity(direction.dz, gamma * Math.sqrt(point.mu));
   await solver.estimate(direction);
   return { direction };
 }

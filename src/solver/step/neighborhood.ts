@@ -4,7 +4,7 @@ import type { ProductCone } from '../../cones/product.js';
 import { combine } from '../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
-import type { Direction } from './directions.js';
+import type { Direction, DirectionSolver } from './directions.js';
 
 /** No single step shrinks μ by more than this: the direction is not accurate enough to land closer. */
 const LEAST_SHRINK = 1e-4;
@@ -38,13 +38,13 @@ function longestStep({ eta }: Direction): number {
 }
 
 /** The step at which X or Z leaves its cone. */
-export function stepToBoundary({ cones }: ProductCone, { v }: Point, { dx, dz }: Direction): number {
+export function stepToBoundary({ runs: cones }: ProductCone, { v }: Point, { dx, dz }: Direction): number {
   let step = Number.POSITIVE_INFINITY;
   for (let k = 0; k < cones.length; k++) {
     step = Math.min(
       step,
-      cones[k].stepToBoundary(v.parts[k], dx.parts[k]),
-      cones[k].stepToBoundary(v.parts[k], dz.parts[k]),
+      cones[k].stepToBoundary(v.runs[k], dx.runs[k]),
+      cones[k].stepToBoundary(v.runs[k], dz.runs[k]),
     );
   }
   return step;
@@ -92,14 +92,14 @@ function findEdge(
 /** Close to the longest step that stays in N(θ). */
 export function stepInNeighborhood(cone: ProductCone, point: Point, direction: Direction, theta: number): number {
   const { dx, dz, eta } = direction;
-  const { cones } = cone;
+  const { runs: cones } = cone;
   const unit = theta ** 2 * point.mu;
   const lowestIn =
     (own: Cone, k: number) =>
     (alpha: number): number =>
-      Math.max(0, own.lowestProduct(point.v.parts[k], dx.parts[k], dz.parts[k], alpha) / unit) || 0;
+      Math.max(0, own.lowestProduct(point.v.runs[k], dx.runs[k], dz.runs[k], alpha) / unit) || 0;
   const boundaries = cones.map((own, k) =>
-    Math.min(own.stepToBoundary(point.v.parts[k], dx.parts[k]), own.stepToBoundary(point.v.parts[k], dz.parts[k])),
+    Math.min(own.stepToBoundary(point.v.runs[k], dx.runs[k]), own.stepToBoundary(point.v.runs[k], dz.runs[k])),
   );
   let step = longestStep(direction);
   // The cone that blocks first most likely sets the step, and then the others need one test each.
@@ -117,6 +117,7 @@ export function stepInNeighborhood(cone: ProductCone, point: Point, direction: D
  */
 export function advance(
   instance: Instance,
+  solver: DirectionSolver,
   point: Point,
   direction: Direction,
   step: number,
@@ -128,10 +129,12 @@ export function advance(
   for (let retreat = 0, alpha = step; retreat < MOST_RETREATS && alpha > 0; retreat++) {
     combine(ws, x.all, 1, point.v.all, alpha, direction.dx.all);
     combine(ws, z.all, 1, point.v.all, alpha, direction.dz.all);
+    const left = instance.embedding.isActive ? 1 - alpha * direction.eta : 1;
+    const isAbsorbed = solver.absorbResidual(z, left);
     next.moveTo(point.frame, x, z);
     if (next.centrality >= theta) {
       combine(ws, next.y, 1, point.y, alpha, direction.dy);
-      next.rho = instance.embedding.isActive ? point.rho * (1 - alpha * direction.eta) : point.rho;
+      next.rho = isAbsorbed ? 0 : point.rho * left;
       return alpha;
     }
     alpha *= Math.max(0.5, 1 - FIRST_RETREAT * RETREAT_GROWTH ** retreat);

@@ -1,5 +1,5 @@
 import type { Blocks } from '../../cones/product.js';
-import { addScaled, combine, scale } from '../../linalg/dense/vector.js';
+import { addScaled, combine, combineThree, scale } from '../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
 import type { Direction, DirectionSolver } from './directions.js';
@@ -69,14 +69,14 @@ export class PredictorCorrector implements StepRule {
     const sigma = Math.min(Math.max(shortfall ** 3, LEAST_SIGMA), MOST_SIGMA);
     const root = Math.sqrt(point.mu);
     combine(ws, scratch.all, 0.5, predictor.dx.all, -0.5, predictor.dz.all);
-    cone.square(scratch, to.dv);
-    cone.divide(point.v, to.dv);
+    cone.square(scratch, to.dz);
+    cone.divide(point.v, to.dz);
     scale(ws, scratch.all, 1, point.v.all);
     cone.mapEigenvalues(
       scratch,
       (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),
     );
-    addScaled(ws, to.dv.all, 1, scratch.all);
+    addScaled(ws, to.dz.all, 1, scratch.all);
     await this.solver.estimate(to);
   }
 
@@ -85,20 +85,20 @@ export class PredictorCorrector implements StepRule {
     const { cone, ws } = this.instance;
     const trial = Math.min(Math.max(1, step), 1.2 * step + 0.2);
     const target = Math.max(1 - trial * from.eta, LEAST_SIGMA) * point.mu;
-    this.productAt(point, from, trial, to.dv);
+    this.productAt(point, from, trial, to.dz);
     const [low, high] = [target / 2, 2 * target];
     // A few large eigenvalues do no harm, so they are pulled down only a little.
-    cone.mapEigenvalues(to.dv, (value) => Math.max(Math.min(Math.max(value, low), high) - value, -high));
-    cone.divide(point.v, to.dv);
-    addScaled(ws, to.dv.all, 1, from.dv.all);
+    cone.mapEigenvalues(to.dz, (value) => Math.max(Math.min(Math.max(value, low), high) - value, -high));
+    cone.divide(point.v, to.dz);
+    combineThree(ws, to.dz.all, 1, to.dz.all, 1, from.dx.all, 1, from.dz.all);
     await this.solver.estimate(to);
   }
 
   /** (V + αDₓ)∘(V + αD_z), as a difference of two squares. */
-  private productAt({ v }: Point, { dv, dx, dz }: Direction, alpha: number, out: Blocks): void {
+  private productAt({ v }: Point, { dx, dz }: Direction, alpha: number, out: Blocks): void {
     const { cone, ws } = this.instance;
     const [root, square] = this.instance.scratch;
-    combine(ws, root.all, 1, v.all, alpha / 2, dv.all);
+    combineThree(ws, root.all, 1, v.all, alpha / 2, dx.all, alpha / 2, dz.all);
     cone.square(root, out);
     combine(ws, root.all, alpha / 2, dx.all, -alpha / 2, dz.all);
     cone.square(root, square);

@@ -33,7 +33,7 @@ export class Stepper {
     private readonly clock: Clock,
     primalResidual: Float64Array,
   ) {
-    this.directions = new DirectionSolver(instance, system, primalResidual);
+    this.directions = new DirectionSolver(instance, system, primalResidual, settings.method !== 'long-step');
     this.rule = stepRuleOf(instance, this.directions, settings, system.cost);
     this.drift = new DriftMonitor(instance, primalResidual);
   }
@@ -47,7 +47,7 @@ export class Stepper {
       const step = (await system.factor(point.frame)) ? await this.choose(point) : null;
       if (!step?.refinement.isUsable) continue;
       await this.clock.checkpoint();
-      const length = advance(instance, point, step.direction, step.length, this.settings.theta, next);
+      const length = advance(instance, this.directions, point, step.direction, step.length, this.settings.theta, next);
       if (length === 0) continue;
       system.accept(step.refinement);
       this.drift.expect(1 - length * step.direction.eta);
