@@ -1,3 +1,4 @@
+import { iterationLines } from '../../formats/log.js';
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
 import { LongstepError } from '../../runtime/errors.js';
@@ -7,7 +8,7 @@ import { numberFlag, parseArguments, sizeFlag } from '../arguments.js';
 import { loadProblem, loadSolution, printWarning, refuseTwoStandardInputs } from '../input.js';
 import { abortOnInterrupt, CommandError } from '../process.js';
 import { solveWatched } from '../progress.js';
-import { describeProblem, isAnswer, iterationLines, resultText } from '../report.js';
+import { describeProblem, isAnswer, resultText } from '../report.js';
 
 const WORD_OPTIONS = ['backend', 'method', 'precision'];
 const NUMBER_OPTIONS = ['tolerance', 'maxIterations', 'timeLimit', 'theta', 'gamma', 'threads'];

@@ -1,9 +1,11 @@
 import { checkSize } from '../limits.js';
+import { isMatrix } from '../packed.js';
 import type { Convention, Problem, Solution } from '../types.js';
 import { assemble } from './data.js';
 import { dualEquations, factorWork, type Plan, plan, primalEquations } from './equations.js';
 import { blocksOf, type ConicLayout, layOut, signOf } from './layout.js';
 import { type ConicPoint, type ConicProgram, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
+import { expandSquares, sortSquares, withFactors } from './squares.js';
 
 export interface CompiledProgram {
   readonly problem: Problem;
@@ -19,7 +21,9 @@ export function checkCones(cones: readonly ConicSet[]): void {
 
 function entryAt({ blocks, slots }: ConicLayout, parts: readonly Float64Array[], slot: number): number {
   const k = slots.block[slot];
-  return parts[k][blocks[k].type === 'psd' ? slots.row[slot] * blocks[k].size + slots.col[slot] : slots.row[slot]];
+  const n = blocks[k].size;
+  const row = slots.imaginary[slot] * n + slots.row[slot];
+  return parts[k][isMatrix(blocks[k]) ? row * n + slots.col[slot] : row];
 }
 
 function unknownsOf(layout: ConicLayout, { X }: Solution): Float64Array {
@@ -37,16 +41,24 @@ function multipliersOf({ equations }: Plan, layout: ConicLayout, { y, Z }: Solut
   return multipliers;
 }
 
+/** (P), with as many of the program's squares as suit it left as factors. */
+function factored(program: ConicProgram, chosen: Plan, layout: ConicLayout): Problem {
+  const { kept, rest } = sortSquares(program, layout);
+  const M = expandSquares({ ...program, squares: rest }).A;
+  return withFactors(assemble({ ...chosen, equations: { ...chosen.equations, M } }, layout), kept);
+}
+
 /** Makes the program either (P) or (D) of a problem. */
 export function compileAs(program: ConicProgram, form: Convention['form']): CompiledProgram {
-  const chosen = plan(form === 'primal' ? primalEquations(program) : dualEquations(program));
+  const chosen = plan(form === 'primal' ? primalEquations(program) : dualEquations(expandSquares(program)));
   const { unknowns, slacks } = chosen.equations;
   checkSize(blocksOf([...unknowns, ...slacks], chosen.free), chosen.m);
   const layout = layOut(chosen);
+  const problem = form === 'primal' && program.squares ? factored(program, chosen, layout) : assemble(chosen, layout);
   // (P) minimizes and (D) maximizes.
   const sign = (form === 'primal') === (program.sense === 'minimize') ? 1 : -1;
   return {
-    problem: { ...assemble(chosen, layout), convention: { form, sign, offset: program.offset } },
+    problem: { ...problem, convention: { form, sign, offset: program.offset } },
     recover(solution: Solution): ConicPoint {
       const [u, v] = [unknownsOf(layout, solution), multipliersOf(chosen, layout, solution)];
       return form === 'primal' ? { x: u, duals: v } : { x: v, duals: u };

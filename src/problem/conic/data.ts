@@ -1,10 +1,10 @@
 // The data C, A and b of (P), for equations that have been laid out.
 
-import { packedLength } from '../packed.js';
-import type { Block, BlockTriplets, Problem } from '../types.js';
+import { triangle } from '../packed.js';
+import type { Block, BlockData, BlockTriplets, Problem } from '../types.js';
 import type { Plan } from './equations.js';
 import { type ConicLayout, signOf, weightOf } from './layout.js';
-import { forEachCoordinate } from './program.js';
+import { coordinateOf, dimension, forEachCoordinate } from './program.js';
 
 type Visit = (constraint: number, slot: number, value: number) => void;
 
@@ -33,16 +33,28 @@ function forEachNonzero({ equations }: Plan, layout: ConicLayout, gains: Float64
   });
 }
 
-function splitByBlock(blocks: readonly Block[], values: Float64Array): Float64Array[] {
+function hermitianData(n: number, coordinates: Float64Array): BlockData {
+  const [re, im] = [new Float64Array(triangle(n)), new Float64Array(triangle(n))];
+  for (let i = 0, p = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++, p++) {
+      re[p] = coordinates[coordinateOf('hermitian', i, j)];
+      if (j < i) im[p] = coordinates[coordinateOf('hermitian', i, j) + 1];
+    }
+  }
+  return { re, im };
+}
+
+function splitByBlock(blocks: readonly Block[], values: Float64Array): BlockData[] {
   let end = 0;
   return blocks.map((block) => {
     const start = end;
-    end += packedLength(block);
-    return values.subarray(start, end);
+    end += dimension(block);
+    const own = values.subarray(start, end);
+    return block.type === 'hermitian' ? hermitianData(block.size, own) : own;
   });
 }
 
-function denseMatrices({ blocks, slots }: ConicLayout, m: number, nonzeros: (visit: Visit) => void): Float64Array[][] {
+function denseMatrices({ blocks, slots }: ConicLayout, m: number, nonzeros: (visit: Visit) => void): BlockData[][] {
   const matrices = Array.from({ length: m }, () => new Float64Array(slots.block.length));
   nonzeros((i, slot, value) => {
     matrices[i][slot] = value;
@@ -50,25 +62,43 @@ function denseMatrices({ blocks, slots }: ConicLayout, m: number, nonzeros: (vis
   return matrices.map((values) => splitByBlock(blocks, values));
 }
 
-/** Matrix i has the nonzeros start[i] ≤ e < start[i + 1] of four shared arrays. */
-function sparseMatrices({ slots }: ConicLayout, start: Int32Array, nonzeros: (visit: Visit) => void): BlockTriplets[] {
+/** Matrix i has the nonzeros start[i] ≤ e < start[i + 1] of shared arrays. */
+function sparseMatrices(
+  { blocks, slots }: ConicLayout,
+  start: Int32Array,
+  nonzeros: (visit: Visit) => void,
+): BlockTriplets[] {
   const m = start.length - 1;
   const [block, row, col] = [0, 1, 2].map(() => new Int32Array(start[m]));
   const value = new Float64Array(start[m]);
   const next = start.slice();
+  // `block` holds the slots until the pass below reads them.
   nonzeros((i, slot, entry) => {
-    const e = next[i]++;
-    block[e] = slots.block[slot];
-    row[e] = slots.row[slot];
-    col[e] = slots.col[slot];
-    value[e] = entry;
+    block[next[i]] = slot;
+    value[next[i]++] = entry;
   });
-  return Array.from({ length: m }, (_, i) => ({
-    block: block.subarray(start[i], start[i + 1]),
-    row: row.subarray(start[i], start[i + 1]),
-    col: col.subarray(start[i], start[i + 1]),
-    value: value.subarray(start[i], start[i + 1]),
-  }));
+  const imag = blocks.some(({ type }) => type === 'hermitian') ? new Float64Array(start[m]) : undefined;
+  // The two parts of a complex entry share a triplet. This is where each entry was last written, plus 1.
+  const written = new Int32Array(imag ? slots.block.length : 0);
+  return Array.from({ length: m }, (_, i) => {
+    let end = start[i];
+    for (let e = start[i]; e < start[i + 1]; e++) {
+      const [slot, entry] = [block[e] - slots.imaginary[block[e]], value[e]];
+      const part = imag && slots.imaginary[block[e]] ? imag : value;
+      if (imag && written[slot] > start[i]) {
+        part[written[slot] - 1] = entry;
+        continue;
+      }
+      block[end] = slots.block[slot];
+      row[end] = slots.row[slot];
+      col[end] = slots.col[slot];
+      value[end] = 0;
+      part[end++] = entry;
+      if (imag) written[slot] = end;
+    }
+    const own = <T extends Int32Array | Float64Array>(array: T): T => array.subarray(start[i], end) as T;
+    return { block: own(block), row: own(row), col: own(col), value: own(value), ...(imag && { imag: own(imag) }) };
+  });
 }
 
 /** In whichever form takes less memory. */

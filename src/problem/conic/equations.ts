@@ -1,5 +1,12 @@
 // A conic program and its dual have one shape, so one routine turns either into (P), and the smaller is chosen.
-import { type ConicEntries, type ConicProgram, type ConicSet, dualCone, forEachCoordinate } from './program.js';
+import {
+  type ConicEntries,
+  type ConicProgram,
+  type ConicSet,
+  dimension,
+  dualCone,
+  forEachCoordinate,
+} from './program.js';
 
 /** Minimize cost•u with M•u + slackSign·s = rhs, where u and s lie in their cones. */
 export interface Equations {
@@ -9,6 +16,8 @@ export interface Equations {
   readonly slackSign: 1 | -1;
   readonly cost: Float64Array;
   readonly rhs: Float64Array;
+  /** Ranges of rows that have more entries than M lists, as the program's squares lie in them. */
+  readonly crowded: readonly (readonly [from: number, to: number])[];
 }
 
 export interface Plan {
@@ -43,12 +52,14 @@ export function primalEquations(program: ConicProgram): Equations {
     slackSign: -1,
     cost: minimizedCost(program),
     rhs: negated(program.constant),
+    crowded: (program.squares ?? []).map(({ row }) => [row, row + 1]),
   };
 }
 
 /** The unknowns are the program's duals. The signs make y = −x, as for an SDPA file. */
 export function dualEquations(program: ConicProgram): Equations {
   const { row, column, value } = program.A;
+  const matrices = new Set(program.squares?.map(({ matrix }) => matrix));
   return {
     unknowns: program.constraints.map(dualCone),
     slacks: program.variables.map(dualCone),
@@ -56,12 +67,14 @@ export function dualEquations(program: ConicProgram): Equations {
     slackSign: 1,
     cost: program.constant,
     rhs: minimizedCost(program),
+    crowded: Array.from(matrices, (matrix) => [matrix.first, matrix.first + dimension(matrix)]),
   };
 }
 
 /** For each row its only nonzero entry, or a negative number. */
-function soleEntries({ M, rhs }: Equations): Int32Array {
+function soleEntries({ M, rhs, crowded }: Equations): Int32Array {
   const sole = new Int32Array(rhs.length).fill(NONE);
+  for (const [from, to] of crowded) sole.fill(SEVERAL, from, to);
   for (let e = 0; e < M.value.length; e++) {
     if (M.value[e] !== 0) sole[M.row[e]] = sole[M.row[e]] === NONE ? e : SEVERAL;
   }

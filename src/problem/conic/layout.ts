@@ -1,6 +1,6 @@
-// Where each unknown and slack lies in X. A slot is a packed position, counted on through all the blocks.
+// Where each unknown and slack lies in X. A slot is a coordinate of a block, counted on through all the blocks.
 
-import { packedLength } from '../packed.js';
+import { isMatrix } from '../packed.js';
 import type { Block } from '../types.js';
 import type { Plan } from './equations.js';
 import { type ConeType, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
@@ -9,6 +9,8 @@ export interface Slots {
   readonly block: Int32Array;
   readonly row: Int32Array;
   readonly col: Int32Array;
+  /** 1 for the imaginary part of an entry, which follows its real part. */
+  readonly imaginary: Uint8Array;
 }
 
 export interface ConicLayout {
@@ -37,7 +39,7 @@ function isLinear(type: ConeType): boolean {
 }
 
 function isCurved(cone: ConicSet): cone is ConicSet & Block {
-  return cone.type === 'psd' || cone.type === 'second-order' || cone.type === 'rotated-second-order';
+  return cone.type !== 'free' && cone.type !== 'zero' && !isLinear(cone.type);
 }
 
 /** The curved cones in order, then all linear coordinates in one block, then all free ones in another. */
@@ -51,19 +53,24 @@ export function blocksOf(cones: readonly ConicSet[], free: number): Block[] {
 }
 
 function slotsOf(blocks: readonly Block[]): Slots {
-  const count = blocks.reduce((sum, block) => sum + packedLength(block), 0);
-  const slots = { block: new Int32Array(count), row: new Int32Array(count), col: new Int32Array(count) };
+  const count = totalDimension(blocks);
+  const [block, row, col] = [0, 1, 2].map(() => new Int32Array(count));
+  const imaginary = new Uint8Array(count);
   let slot = 0;
   blocks.forEach(({ type, size }, k) => {
     for (let i = 0; i < size; i++) {
-      for (let j = type === 'psd' ? 0 : i; j <= i; j++, slot++) {
-        slots.block[slot] = k;
-        slots.row[slot] = i;
-        slots.col[slot] = j;
+      for (let j = isMatrix({ type, size }) ? 0 : i; j <= i; j++) {
+        const parts = type === 'hermitian' && j < i ? 2 : 1;
+        for (let part = 0; part < parts; part++, slot++) {
+          block[slot] = k;
+          row[slot] = i;
+          col[slot] = j;
+          imaginary[slot] = part;
+        }
       }
     }
   });
-  return slots;
+  return { block, row, col, imaginary };
 }
 
 export function layOut({ equations, merged, free }: Plan): ConicLayout {

@@ -3,14 +3,15 @@
 //     minimize or maximize cost•x + offset  with x in the variables' cones, and A•x + constant in the constraints' cones
 //
 // A PSD cone's coordinates are its packed lower triangle, unscaled, and • counts the off-diagonal ones twice.
-import { triangle } from '../packed.js';
+// So are a Hermitian cone's, where an off-diagonal entry has two: its real part, and then its imaginary part.
+import { positionOf, triangle } from '../packed.js';
 
 export type ConeType =
-  'free' | 'zero' | 'nonnegative' | 'nonpositive' | 'second-order' | 'rotated-second-order' | 'psd';
+  'free' | 'zero' | 'nonnegative' | 'nonpositive' | 'second-order' | 'rotated-second-order' | 'psd' | 'hermitian';
 
 export interface ConicSet {
   readonly type: ConeType;
-  /** The order of a PSD cone, or the length of any other. */
+  /** The order of a matrix cone, or the length of any other. */
   readonly size: number;
 }
 
@@ -21,6 +22,18 @@ export interface ConicEntries {
   readonly value: Float64Array;
 }
 
+/** Σ weights[k] vᴴXv over the vectors v in `factors`, where X is a symmetric or Hermitian matrix of variables. */
+export interface Squares {
+  /** Its coordinates begin at `first`, and are in the order of this cone's, whether or not they must lie in it. */
+  readonly matrix: { readonly first: number; readonly type: 'psd' | 'hermitian'; readonly size: number };
+  readonly factors: { readonly re: Float64Array; readonly im?: Float64Array }[];
+  readonly weights: number[];
+}
+
+export interface RowSquares extends Squares {
+  readonly row: number;
+}
+
 export interface ConicProgram {
   readonly sense: 'minimize' | 'maximize';
   readonly variables: readonly ConicSet[];
@@ -29,6 +42,8 @@ export interface ConicProgram {
   readonly offset: number;
   readonly A: ConicEntries;
   readonly constant: Float64Array;
+  /** Added to rows of A•x. A row has at most one item for each matrix. */
+  readonly squares?: readonly RowSquares[];
 }
 
 /**
@@ -41,7 +56,12 @@ export interface ConicPoint {
 }
 
 export function dimension({ type, size }: ConicSet): number {
-  return type === 'psd' ? triangle(size) : size;
+  return type === 'psd' ? triangle(size) : type === 'hermitian' ? size * size : size;
+}
+
+/** The coordinate of the entry (i, j) of a matrix cone, or of its real part, from either triangle. */
+export function coordinateOf(type: 'psd' | 'hermitian', i: number, j: number): number {
+  return type === 'psd' ? positionOf(i, j) : Math.max(i, j) ** 2 + 2 * Math.min(i, j);
 }
 
 export function totalDimension(cones: readonly ConicSet[]): number {
@@ -60,7 +80,8 @@ export function forEachCoordinate(
   let index = 0;
   for (const { type, size } of cones) {
     for (let i = 0; i < size; i++) {
-      if (type === 'psd') for (let j = 0; j < i; j++) visit(index++, type, 2);
+      const offDiagonal = type === 'psd' ? i : type === 'hermitian' ? 2 * i : 0;
+      for (let j = 0; j < offDiagonal; j++) visit(index++, type, 2);
       visit(index++, type, 1);
     }
   }
