@@ -26,8 +26,8 @@ export function rankTwoProblem(n: number, m: number, seed: number): Planted {
 }
 
 /**
- * The least trace of an X with aᴴXa = |aᴴx|² for m Gaussian vectors a and a signal x of length 1. With m about 4n or more
- * the optimum is x xᴴ.
+ * The least trace of an X with aᴴXa = |aᴴx|² for m Gaussian vectors a and a signal x of length 1. With m = 5n for a real
+ * signal, or 6n for a complex one, the optimum is x xᴴ as a rule. With fewer it may be lower.
  */
 export function phaseRetrievalProblem(n: number, m: number, seed: number, isComplex: boolean): Planted {
   const gaussian = gaussianSource(seed);

@@ -146,7 +146,7 @@ export function wholeRow(given: Rows, r: number, length: number): Float64Array {
 export function toSparse(given: Rows): SparseRows {
   const rows = entryRows(given);
   if (rows.kind === 'sparse') return rows;
-  const builder = new RowsBuilder(0, false);
+  const builder = new RowsBuilder(rows.values[0].length, false);
   for (const [r, values] of rows.values.entries()) builder.addWhole(rows.constraints[r], values);
   return builder.finish() as SparseRows;
 }

@@ -1,7 +1,8 @@
 // A block can be sparse enough for products on its pattern, and still be cheapest on the dense route.
 import { expect, it } from 'vitest';
+import { feasibleProblem, psd, zeros } from '../support/problems.js';
 import { seeded } from '../support/random.js';
-import { expectValue, solveOnCpu } from '../support/solving.js';
+import { expectValue, solveChecked, solveOnCpu } from '../support/solving.js';
 
 /** Every matrix has the same three bands. X = I is feasible, and C is positive definite. */
 function banded(n: number, m: number) {
@@ -22,4 +23,16 @@ it.each(['auto', 'split'])('follows the f64 path with precision %s where all row
   expect(rounded.history[0].precision).not.toBe('f64');
   expectValue(rounded.objective, exact.objective);
   expect(rounded.iterations).toBeLessThanOrEqual(exact.iterations + 2);
+});
+
+it('takes a small block of full matrices down the sparse route, beside a larger one', async () => {
+  const large = feasibleProblem([psd(40)], 60, 1, 0.05).problem;
+  const small = feasibleProblem([psd(8)], 3, 2).problem;
+  const { objective } = await solveChecked({
+    blocks: [...large.blocks, ...small.blocks],
+    C: [...large.C, ...small.C],
+    A: [...large.A.map((a) => [...a, ...zeros(small.blocks)]), ...small.A.map((a) => [...zeros(large.blocks), ...a])],
+    b: Float64Array.of(...large.b, ...small.b),
+  });
+  expectValue(objective, (await solveChecked(large)).objective + (await solveChecked(small)).objective);
 });

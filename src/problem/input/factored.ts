@@ -1,7 +1,9 @@
 // Matrices that callers give as { factors, weights }, checked.
+import { dotProduct } from '../../linalg/dense/vector.js';
 import type { FactorTerm } from '../factors.js';
 import { isMatrix } from '../packed.js';
 import type { Block } from '../types.js';
+import { withoutCancellation } from './cancellation.js';
 import { describe, finiteNumbers, invalid, isList, isRecord, list, onlyFields } from './fields.js';
 
 export function isFactored(data: unknown): data is Record<string, unknown> {
@@ -45,5 +47,8 @@ export function checkTerms(data: Record<string, unknown>, block: Block, field: s
     data.weights === undefined
       ? null
       : finiteNumbers(list(data.weights, weightsField, factors.length, 'one number a factor'), weightsField);
-  return vectors.map((vector, k) => ({ weight: weights ? weights[k] : 1, vector }));
+  const terms = vectors.map((vector, k) => ({ weight: weights ? weights[k] : 1, vector }));
+  const size = terms.reduce((sum, { weight, vector }) => sum + Math.abs(weight) * dotProduct(vector, vector), 0);
+  if (!Number.isFinite(size)) throw invalid(factorsField, 'have products too large for a number');
+  return withoutCancellation(terms, block.type === 'hermitian');
 }

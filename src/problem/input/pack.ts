@@ -142,10 +142,8 @@ function packMatrix(blocks: readonly Block[], matrix: unknown, field: string): F
     const rows = packer.rowsOf(k);
     if (rows.kind !== 'factored' && rows.constraints.length > 0) return wholeRow(rows, 0, packedLength(block));
     const sum = new Float64Array(packedLength(block));
-    if (rows.kind !== 'factored') return sum;
-    addFactors(sum, block, rows.factors, Float64Array.of(1));
-    if (sum.every(Number.isFinite)) return sum;
-    throw invalid(`${field}[${k}].factors`, 'have products too large for a number');
+    if (rows.kind === 'factored') addFactors(sum, block, rows.factors, Float64Array.of(1));
+    return sum;
   });
 }
 
