@@ -4,6 +4,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { solve } from '../../src/index.js';
 import { plantedProblem } from '../../src/problem/planted.js';
+import { cycle, factoredProblem } from '../support/factored.js';
+import { block, psd } from '../support/problems.js';
 import { ISOLATION } from '../support/serve.js';
 import { useBrowser } from './fixtures.js';
 
@@ -53,6 +55,18 @@ test.each([
   }, problem);
   expect(objective).toBeCloseTo(optimum, 5);
   expect(workers).toBe(Math.min(threads, cores));
+});
+
+test('factors reach the worker as they are, and a bad one is refused by its field', async () => {
+  const { factored } = factoredProblem([psd(9), block('hermitian', 6)], cycle([1, 2, 'sparse'], 15), 1);
+  const page = await openLibrary();
+  const { objective, field } = await page.evaluate(async (problem) => {
+    const { objective } = await longstep.solve(problem, { backend: 'cpu' });
+    problem.A[1][1].factors[1].im[2] = Number.NaN;
+    return { objective, field: await longstep.solve(problem).catch((error) => error.field) };
+  }, factored);
+  expect(objective).toBeCloseTo((await solve(factored, { backend: 'cpu' })).objective, 5);
+  expect(field).toBe('A[1][1].factors[1].im[2]');
 });
 
 test("a caller's device does the work, and is left alive with no buffer of ours", async () => {

@@ -45,7 +45,7 @@ function rotateHyperbolically(p: Float64Array, q: Float64Array): Float64Array[] 
 export function withoutCancellation(given: FactorTerm[], isComplex: boolean): FactorTerm[] {
   const isMixed = given.some(({ weight }) => weight > 0) && given.some(({ weight }) => weight < 0);
   if (!isMixed || !cancels(given, isComplex)) return given;
-  const terms = given.map(({ weight, vector }) => ({
+  const terms: { weight: number; vector: Float64Array }[] = given.map(({ weight, vector }) => ({
     weight: Math.sign(weight),
     vector: vector.map((value) => Math.sqrt(Math.abs(weight)) * value),
   }));
