@@ -9,7 +9,7 @@ struct Parameters {
   stride: u32,
   // Where the panel's rows start in the vectors, in quads.
   firstQuad: u32,
-  // When set, the squares of the terms are summed, which gives the weighted norms of B's columns.
+  // When set, the second result sums the squares of its terms, which gives the weighted norms of B's columns.
   squared: u32,
 }
 
@@ -20,7 +20,7 @@ struct Parameters {
 @group(0) @binding(3) var<storage, read_write> partials: array<vec2f>;
 
 fn term(product: vec4f) -> vec4f {
-  return product * select(vec4f(1), product, p.squared == 1);
+  return product * select(vec4f(1), product, vec2(false, p.squared == 1).xyxy);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -1,11 +1,11 @@
 // B v for two vectors at once, on one panel. Each layer of `partials` takes `depth` columns of B, and holds the
-// first vector's result and then the second's.
+// two results side by side.
 
 struct Parameters {
   width: u32,
   quads: u32,
   depth: u32,
-  // When set, the squares of the terms are summed, which gives the norms of B's rows.
+  // When set, the first result sums the squares of the entries, which gives the norms of B's rows.
   squared: u32,
 }
 
@@ -33,9 +33,9 @@ fn main(@builtin(global_invocation_id) invocation: vec3u, @builtin(num_workgroup
   for (var column = begin; column < end; column++) {
     let entries = panel[column * p.quads + quad];
     let v = vectors[column];
-    first += term(entries * v.x);
-    second += term(entries * v.y);
+    first += entries * select(vec4f(v.x), entries, p.squared == 1);
+    second += entries * v.y;
   }
-  partials[2 * layer * p.quads + quad] = first;
-  partials[(2 * layer + 1) * p.quads + quad] = second;
+  partials[2 * item] = vec4f(first.x, second.x, first.y, second.y);
+  partials[2 * item + 1] = vec4f(first.z, second.z, first.w, second.w);
 }

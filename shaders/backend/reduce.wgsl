@@ -4,6 +4,8 @@ struct Parameters {
   // The quads in one layer.
   count: u32,
   layers: u32,
+  // Where the result starts in `totals`.
+  offset: u32,
 }
 
 @group(0) @binding(0) var<uniform> p: Parameters;
@@ -20,5 +22,5 @@ fn main(@builtin(global_invocation_id) invocation: vec3u, @builtin(num_workgroup
   for (var layer = 0u; layer < p.layers; layer++) {
     sum += partials[layer * p.count + item];
   }
-  totals[item] = sum;
+  totals[p.offset + item] = sum;
 }

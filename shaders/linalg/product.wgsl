@@ -1,9 +1,9 @@
-// The product C = Xᵀ Y that both main shaders are made of. X, Y and C are handled in quads, four adjacent entries of
+// The product C = Xᵀ Y that the main shaders are made of. X, Y and C are handled in quads, four adjacent entries of
 // a row. An invocation keeps a strip of C in registers, from each of eight rows.
 //
 // A pipeline joins three files: this one, a task and a variant.
 //
-// The task (gram.wgsl or congruence.wgsl) says where X, Y and C lie. It defines
+// The task (such as gram.wgsl) says where X, Y and C lie. It defines
 //   ACROSS, DOWN            a workgroup's tile of C, in units of eight entries; their product is 64
 //   locate(group)           the workgroup's Tile
 //   wanted(at)              whether the strips that start at these quads of Y and X are needed

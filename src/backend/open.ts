@@ -1,7 +1,11 @@
-// Chooses the backend for a solve's dense groups. Nothing of WebGPU is loaded unless it may be used.
+// Chooses the backend for a solve. Nothing of WebGPU is loaded unless it may be used.
+
 import { platform } from '#platform';
+import type { Constraints } from '../constraints/constraints.js';
 import type { DenseRowStore } from '../constraints/dense/data.js';
 import { type BackendChoice, type BackendReport, type DenseSchur, schurFlops } from '../constraints/dense/group.js';
+import type { Factorization } from '../newton/factorization.js';
+import type { SystemClock } from '../newton/system.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { createCpuSchur } from './cpu/schur.js';
 import type { GpuSettings } from './webgpu/context.js';
@@ -12,24 +16,28 @@ export interface BackendOptions {
   /** A caller's `GPUDevice`. */
   readonly device?: object;
   readonly settings?: GpuSettings;
+  /** The order of M if a device may factor it, and what the host would spend beside the dense groups to get there. */
+  readonly factor?: { readonly order: number; readonly flops: number };
 }
 
 export interface Backend {
   /** One for each group. */
   readonly schurs: DenseSchur[];
+  /** The factorization on the device, if there is to be one. */
+  factorization?(constraints: Constraints, clock: SystemClock): Factorization | undefined;
   /** Kept up to date as the solve goes on. */
   readonly report: BackendReport;
   dispose(): Promise<void>;
 }
 
-/** With fewer flops in a Schur matrix, the CPU backend is done in about the time that a GPU takes to start. */
+/** With fewer flops in an iteration, the CPU backend is done in about the time that a GPU takes to start. */
 const GPU_FLOPS = 4e9;
 /** A software adapter shares the CPU's cores and is all but sure to lose, so it is timed only where that costs nothing. */
 const SOFTWARE_FLOPS = 2e11;
 
 type Opening = (session: GpuSession) => Promise<void>;
 
-/** Says how to start on a device, if one is to be tried. `flops` is 0 when there are no dense groups. */
+/** Says how to start on a device, if one is to be tried. `flops` is 0 when a device would have no work. */
 async function chooseDevice(
   flops: number,
   options: BackendOptions,
@@ -66,15 +74,16 @@ export async function openBackend(
   options: BackendOptions,
 ): Promise<Backend> {
   const report: BackendReport = { backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] };
-  const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), 0);
+  const { order = 0, flops: otherFlops = 0 } = options.factor ?? {};
+  const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), otherFlops);
   const start = mayUseGpu(flops, options) ? await chooseDevice(flops, options, report) : undefined;
   if (!start) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
 
-  const { GpuSession } = await import('./webgpu/session.js');
-  const session = new GpuSession(ws, report, flops, options.settings);
+  const { backendOn, GpuSession } = await import('./webgpu/backend.js');
+  const session = new GpuSession(ws, report, { groups, order, flops }, options.settings);
   await start(session).catch((error) => {
     session.close();
     throw error;
   });
-  return { schurs: session.schurs(groups), report, dispose: async () => session.close() };
+  return { ...backendOn(session, ws, groups), report, dispose: async () => session.close() };
 }

@@ -9,9 +9,12 @@ import { type BackendOptions, openBackend } from './open.js';
 
 /** Below this many flops in a Schur matrix, f32 saves the CPU less than its refinement costs. */
 const WORTH_F32 = 2e6;
+/** With fewer constraints, the host factors M in less time than a round trip to the device takes. */
+const LEAST_DEVICE_ORDER = 128;
 
 export interface SystemOptions extends BackendOptions {
   readonly precision: 'auto' | Precision;
+  readonly gpuMemory?: number;
 }
 
 export interface OpenSystem {
@@ -21,24 +24,49 @@ export interface OpenSystem {
   dispose(): Promise<void>;
 }
 
+/** Why M is to be factored on the host whatever the device, if it is. */
+function reasonForHost(constraints: Constraints, precision: SystemOptions['precision']): string | undefined {
+  const { count, dense } = constraints;
+  if (precision === 'f64') return 'the precision f64 is one that only the CPU has';
+  if (count >= (dense.length > 0 ? 1 : LEAST_DEVICE_ORDER)) return undefined;
+  return `the problem has little dense data, and its Schur matrix, of order ${count}, is under the ${LEAST_DEVICE_ORDER} that repay a round trip`;
+}
+
+/** Adds a warning if the caller asked for a GPU, and one was at hand but did nothing. */
+function withIdleWarning(report: BackendReport, { backend }: SystemOptions, flops: number): BackendReport {
+  if (backend !== 'webgpu' || report.backend !== 'webgpu' || report.gpuFlops > 0) return report;
+  const reason = (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
+  return { ...report, warnings: [...report.warnings, `The GPU did no work: ${reason}.`] };
+}
+
 export async function openSystem(
   constraints: Constraints,
   options: SystemOptions,
   clock: SystemClock,
 ): Promise<OpenSystem> {
-  const { precision, device } = options;
-  const { denseFlops } = constraints;
+  const { precision, device, gpuMemory } = options;
+  const { denseFlops, count: order } = constraints;
   const groups = constraints.dense.map(({ data }) => data);
   // The f64 rung always runs on the CPU.
   const backend = options.backend === 'auto' && precision === 'f64' ? 'cpu' : options.backend;
-  const { schurs, report, dispose } = await openBackend(constraints.cone.ws, groups, { backend, device });
+  const reason = reasonForHost(constraints, precision);
+  const factor = reason ? undefined : { order, flops: constraints.flops - denseFlops + order ** 3 / 3 };
+  const opened = await openBackend(constraints.cone.ws, groups, { backend, device, factor, settings: { gpuMemory } });
+  const { schurs, report, dispose } = opened;
+  report.idleReason = reason;
   try {
     const lowest = report.backend === 'webgpu' || denseFlops >= WORTH_F32 ? 'f32' : 'f64';
     const rungs = new Rungs(denseFlops === 0 ? 'f64' : precision === 'auto' ? lowest : precision, precision !== 'auto');
-    const factorization = hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock);
+    const factorization =
+      opened.factorization?.(constraints, clock) ??
+      hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock);
     const system = new RefinedSystem(constraints, factorization, rungs, clock);
     const gpuShare = (): number => (system.flops > 0 ? Math.min(1, report.gpuFlops / system.flops) : 0);
-    return { system, report: () => ({ ...report, gpuShare: gpuShare() }), dispose };
+    return {
+      system,
+      report: () => ({ ...withIdleWarning(report, options, system.flops), gpuShare: gpuShare() }),
+      dispose,
+    };
   } catch (error) {
     await dispose();
     throw error;

@@ -21,6 +21,8 @@ export class Constraints {
   readonly denseFlops: number;
   /** After `applyScaled`, these hold L_d d L_dᵀ, at least where C or a constraint has an entry. */
   readonly unscaled: readonly Blocks[];
+  /** The last B from `scaledBy`. */
+  scaled!: ScaledConstraints;
   private readonly unreduced: Float64Array[];
   private roundedFrame: Blocks | undefined;
 
@@ -72,7 +74,8 @@ export class Constraints {
   scaledBy(frame: Blocks): ScaledConstraints {
     const inner = this.parts.flatMap(({ scaled }) => scaled ?? []);
     for (const map of inner) map.setFrame(frame);
-    return { frame, inner, outer: this.parts.filter(({ scaled }) => !scaled) };
+    this.scaled = { frame, inner, outer: this.parts.filter(({ scaled }) => !scaled) };
+    return this.scaled;
   }
 
   /** The same B with the rounded copies that the last `addSchur` left, on a rung below f64. */

@@ -11,6 +11,8 @@ export interface ConstraintMap {
   addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void | Promise<void>;
   /** outs += 𝒜*ys */
   addAdjoint(ys: readonly Float64Array[], outs: readonly Blocks[]): void | Promise<void>;
+  /** The same map where a `ResidentSolver` does the products: it only hands the vectors over, and takes them back. */
+  readonly deferred?: ConstraintMap;
 }
 
 /** A part's rows of B, L_dᵀ A[i] L_d, applied without leaving V-space. */

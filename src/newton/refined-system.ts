@@ -32,6 +32,8 @@ export class RefinedSystem implements NewtonSystem {
   private exact!: LinearOperator;
   /** The B that estimates use: the backend's rounded copy on the lower rungs. */
   private cheap!: LinearOperator;
+  /** The same, for a backend that does its share of the products in the course of a solve. */
+  private deferred!: LinearOperator;
   private quality!: FactorQuality;
   private lastRefinements = 0;
   private verifies = false;
@@ -58,22 +60,24 @@ export class RefinedSystem implements NewtonSystem {
     if (!quality) return false;
     this.quality = quality;
     this.exact = this.operator(b);
-    this.cheap = precision === 'f64' ? this.exact : this.operator(constraints.rounded(b));
+    const rounded = precision === 'f64' ? b : constraints.rounded(b);
+    this.cheap = rounded === b ? this.exact : this.operator(rounded);
+    this.deferred = this.operator({ ...rounded, outer: rounded.outer.map((map) => map.deferred ?? map) });
     return true;
   }
 
   async estimate(projections: readonly Projection[], wanted: Accuracy, difference?: Float64Array): Promise<boolean> {
-    // A rounded B would not agree with `difference`.
-    const isDerived = difference !== undefined && this.cheap === this.exact;
-    const multiplied = isDerived ? projections.slice(1) : projections;
-    await this.cheap.multiply(
-      multiplied.map(({ g }) => g),
-      multiplied.map(({ u }) => u),
-    );
-    if (isDerived) combine(this.ws, projections[0].u, 1, projections[1].u, 1, difference);
-    for (const { h, u } of projections) combine(this.ws, u, 1, h, -1, u);
-    this.factorization.solve(projections.map(({ u }) => u));
-    await this.lift(this.cheap, projections);
+    const { resident } = this.factorization;
+    const isChained =
+      resident?.isReady && (await this.solveOnce(this.deferred, projections, (us) => resident.project(us)));
+    if (!isChained) {
+      const solve = (us: Float64Array[]): boolean => {
+        this.factorization.solve(us);
+        return true;
+      };
+      // A rounded B would not agree with `difference`.
+      await this.solveOnce(this.cheap, projections, solve, this.cheap === this.exact ? difference : undefined);
+    }
     if (!this.hasPoorFactor()) return true;
     const { steps } = await this.refine(projections, [wanted, wanted], MOST_ESTIMATE_STEPS);
     return steps < MOST_ESTIMATE_STEPS;
@@ -109,6 +113,25 @@ export class RefinedSystem implements NewtonSystem {
   escalate(): boolean {
     // An M that is summed in f32 is as coarse as any factor, so it goes first.
     return (this.rungs.precision === 'f32' && this.rungs.climb()) || this.escalateFactor() || this.rungs.climb();
+  }
+
+  /** One solve with the factor, which may fail. */
+  private async solveOnce(
+    b: LinearOperator,
+    projections: readonly Projection[],
+    solve: (us: Float64Array[]) => boolean | Promise<boolean>,
+    difference?: Float64Array,
+  ): Promise<boolean> {
+    const multiplied = difference ? projections.slice(1) : projections;
+    await b.multiply(
+      multiplied.map(({ g }) => g),
+      multiplied.map(({ u }) => u),
+    );
+    if (difference) combine(this.ws, projections[0].u, 1, projections[1].u, 1, difference);
+    for (const { h, u } of projections) combine(this.ws, u, 1, h, -1, u);
+    if (!(await solve(projections.map(({ u }) => u)))) return false;
+    await this.lift(b, projections);
+    return true;
   }
 
   private escalateFactor(): boolean {

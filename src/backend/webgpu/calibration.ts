@@ -10,7 +10,8 @@ export type ProductKind = Variant | 'exact';
 
 /** The known product is one quad past a tile, and ends in the middle of a tile's depth. */
 const KNOWN_ROWS = 68;
-const KNOWN_COLUMNS = 11;
+/** It is also longer than two runs of the exact sum, which carries between them. */
+const KNOWN_COLUMNS = 75;
 const TIMED_ROWS = 512;
 /** The timed sums go through the same few columns again and again. */
 const TIMED_COLUMNS = 256;
@@ -18,6 +19,8 @@ const LONGEST_TIMED_SUM = 2 ** 15;
 const MOST_TIMED_TERMS = 2 ** 20;
 /** The least work that is timed. It must also outlast the round trip, which some browsers stretch to 100 ms. */
 const ENOUGH_SECONDS = 0.01;
+/** The first read-back also wakes the device, and another program may delay any one. */
+const LATENCY_RUNS = 3;
 
 /** Flops a second, by adapter and kind of sum, for the life of the process. */
 const rates = new Map<string, number>();
@@ -29,12 +32,19 @@ interface Trial {
   readonly list: GPUBuffer;
 }
 
-const knownEntry = (row: number, column: number): number => ((row * 7 + column * 13 + row * column) % 17) - 8;
+/** Small enough for exact sums in f32. */
+const smallEntry = (row: number, column: number): number => ((row * 7 + column * 13 + row * column) % 17) - 8;
+/** With 24 bits, of either sign: these fill both slices of the integer product, and make all its limbs carry. */
+const wideEntry = (row: number, column: number): number =>
+  Math.imul(Math.imul(row + 1, 0x9e3779b1) ^ Math.imul(column + 1, 0x7feb352d), 0x846ca68b) >> 8;
+const entryOf = (kind: ProductKind): typeof smallEntry => (kind === 'exact' ? wideEntry : smallEntry);
+/** The integer product takes rows of this norm as they are. */
+const UNSCALED_NORM = 2 ** 27;
 
 function createSum(stream: CommandStream, layout: DeviceLayout, kind: ProductKind): PanelSum {
   if (kind !== 'exact') return new FloatSum(stream, layout, kind, Infinity);
   const sum = new IntegerSum(stream, layout, Infinity);
-  sum.setNorms(new Float64Array(layout.rows).fill(8 * Math.sqrt(layout.width)));
+  sum.setNorms(new Float64Array(layout.rows).fill(UNSCALED_NORM));
   return sum;
 }
 
@@ -47,7 +57,7 @@ export class Calibration {
 
   /**
    * The flops a second of one kind of sum, measured the first time that the adapter is seen. Throws a `GpuFault`
-   * unless the device first gets a product of small integers exactly right.
+   * unless the device first gets a product of integers exactly right.
    */
   async rate(kind: ProductKind): Promise<number> {
     await this.vouch(kind);
@@ -57,9 +67,28 @@ export class Calibration {
     return rate;
   }
 
+  /** The seconds from submitting next to no work until its result has been read. */
+  async latency(): Promise<number> {
+    const stream = new CommandStream(this.device, this.clock);
+    try {
+      const buffer = stream.buffer(16);
+      let least = Infinity;
+      for (let run = 0; run < LATENCY_RUNS; run++) {
+        const began = performance.now();
+        stream.read(buffer, buffer.size, () => {});
+        await stream.finish();
+        least = Math.min(least, (performance.now() - began) / 1000);
+      }
+      return least;
+    } finally {
+      stream.destroy();
+    }
+  }
+
   private vouch(kind: ProductKind): Promise<void> {
     return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
       const { rows } = panel;
+      const knownEntry = entryOf(kind);
       const gram = new Float64Array(rows * rows);
       await sum.sum(panel, panel, { list, begin: 0, end: KNOWN_COLUMNS });
       sum.collect(panel, panel, { gram, order: rows });
@@ -86,7 +115,7 @@ export class Calibration {
     try {
       const stride = 4 * layout.panels[0].quads;
       const entries = new Float32Array(stride * columns).map((_, at) =>
-        knownEntry(at % stride, Math.floor(at / stride)),
+        entryOf(kind)(at % stride, Math.floor(at / stride)),
       );
       const numbers = new Uint32Array(Math.min(terms, bufferBytes / 4)).map((_, k) => k % columns);
       const [buffer, list] = [stream.buffer(entries.byteLength), stream.buffer(numbers.byteLength)];

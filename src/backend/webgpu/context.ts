@@ -6,11 +6,13 @@ import type { MemoryLimits } from './dense/layout.js';
 
 /** Choices that are otherwise made by measuring, or by the device's limits. Tests and benchmarks pin them. */
 export interface GpuSettings extends Partial<MemoryLimits> {
+  /** The caller's bound on all that is held on the device. */
+  readonly gpuMemory?: number;
   readonly variant?: Variant;
   readonly exactSum?: 'device' | 'host';
 }
 
-/** What the groups of one solve share. */
+/** What all of one solve's work on a device shares. */
 export interface GpuContext {
   readonly ws: Workspace;
   readonly device: GPUDevice;

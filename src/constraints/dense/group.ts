@@ -49,11 +49,13 @@ export interface BackendReport {
   backend: 'webgpu' | 'cpu';
   /** The adapter's description, ending in "(software)" for a software adapter; null if none was opened for use. */
   adapter: string | null;
-  /** Of the flops that `schurFlops` counts, those done on the device. */
+  /** Of the flops of forming and factoring Schur matrices, those whose result the device gave. */
   gpuFlops: number;
   /** Seconds that the host spent waiting for the device. */
   waitSeconds: number;
   warnings: string[];
+  /** Why the device has had no work, if it has had none. */
+  idleReason?: string;
 }
 
 export function groupWidth(orders: readonly number[]): number {

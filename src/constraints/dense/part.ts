@@ -46,9 +46,10 @@ function factorize(ws: Workspace, frame: Float64Array, n: number, { lower: facto
 export class DensePart implements ConstraintPart {
   readonly data: DenseRowStore;
   readonly flops: number;
+  /** Two vectors as long as a row. `deferred` maps hand theirs over in these. */
+  readonly wide: Float64Array[];
   private readonly factors: BlockFactor[];
-  /** Two vectors as long as a row, and two with one entry a row. */
-  private readonly wide: Float64Array[];
+  /** Two vectors with one entry a row. */
   private readonly tall: Float64Array[];
   /** The backend that formed the last B. */
   private schur: DenseSchur | undefined;
@@ -95,6 +96,14 @@ export class DensePart implements ConstraintPart {
     return {
       addApplied: (xs, outs) => this.apply(xs, outs, schur),
       addAdjoint: (ys, outs) => this.adjoint(ys, outs, schur),
+      deferred: {
+        addApplied: (xs) => {
+          for (const [k, x] of xs.entries()) this.pack(x, this.wide[k], Math.SQRT2);
+        },
+        addAdjoint: (_, outs) => {
+          for (const [k, out] of outs.entries()) this.addUnpacked(this.wide[k], out, Math.SQRT1_2);
+        },
+      },
     };
   }
 

@@ -8,6 +8,7 @@ import type { ConstraintPart, SchurTarget } from '../part.js';
 import type { Routes } from '../routes.js';
 import { SparseOperator } from './operator.js';
 import { SparsePsdSchur } from './psd.js';
+import type { SparseShare } from './share.js';
 import { VectorSchur } from './vector.js';
 
 /** Every block that is not on the dense route, worked from its nonzeros. */
@@ -15,7 +16,7 @@ export class SparsePart implements ConstraintPart {
   readonly flops: number;
   private readonly ws: Workspace;
   private readonly operator: SparseOperator;
-  private readonly matrices: { block: number; n: number; constraints: Int32Array; schur: SparsePsdSchur }[];
+  private readonly matrices: { block: number; n: number; share: SparseShare; schur: SparsePsdSchur }[];
   private readonly vectors: { block: number; schur: VectorSchur }[];
   private readonly w: Float64Array;
 
@@ -23,7 +24,8 @@ export class SparsePart implements ConstraintPart {
     this.ws = ws;
     this.matrices = routes.sparse.map(({ block, rows, plan }) => {
       const n = blocks[block].size;
-      return { block, n, constraints: rows.constraints, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
+      const share = { kind: 'sparse', flops: plan.cost, block, n, rows, rowScale } as const;
+      return { block, n, share, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
     });
     this.w = ws.f64(this.matrices.reduce((most, { n }) => Math.max(most, n * n), 0));
     this.vectors = blocks.flatMap((data, block) =>
@@ -45,11 +47,12 @@ export class SparsePart implements ConstraintPart {
 
   async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
     const { ws, w } = this;
-    for (const { block, n, constraints, schur } of this.matrices) {
+    for (const { block, n, share, schur } of this.matrices) {
+      if (to.delegate?.(share)) continue;
       const scaling = matrix(frame.parts[block], n);
       multiply(ws, lower(matrix(w, n)), scaling, transposed(scaling));
       mirrorLower(ws, w, n);
-      await to.addClique(constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
+      await to.addClique(share.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
     }
     for (const { block, schur } of this.vectors) schur.addTo(to, frame.parts[block]);
   }

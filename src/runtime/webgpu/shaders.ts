@@ -10,6 +10,16 @@ const SOURCES = {
   'gram-registers': [wgsl.product, wgsl.gram, wgsl.productRegisters],
   'gram-tiled': [wgsl.product, wgsl.gram, wgsl.productTiled],
   'gram-exact': [wgsl.gramExact],
+  'cholesky-corner-f32': [wgsl.triangle, wgsl.choleskyRows, wgsl.numbersF32, wgsl.choleskyCorner],
+  'cholesky-corner-fixed': [wgsl.triangle, wgsl.choleskyRows, wgsl.numbersFixed, wgsl.choleskyCorner],
+  'cholesky-panel-f32': [wgsl.triangle, wgsl.choleskyRows, wgsl.numbersF32, wgsl.choleskyPanel],
+  'cholesky-panel-fixed': [wgsl.triangle, wgsl.choleskyRows, wgsl.numbersFixed, wgsl.choleskyPanel],
+  'cholesky-update-registers': [wgsl.triangle, wgsl.product, wgsl.choleskyUpdate, wgsl.productRegisters],
+  'cholesky-update-tiled': [wgsl.triangle, wgsl.product, wgsl.choleskyUpdate, wgsl.productTiled],
+  'cholesky-update-fixed': [wgsl.triangle, wgsl.numbersFixed, wgsl.choleskyUpdateFixed],
+  'cholesky-solve': [wgsl.triangle, wgsl.choleskySolve],
+  'sparse-schur': [wgsl.triangle, wgsl.sparseSchur],
+  entrywise: [wgsl.grid, wgsl.entrywise],
   gather: [wgsl.grid, wgsl.gather],
   multiply: [wgsl.grid, wgsl.multiply],
   'multiply-transposed': [wgsl.grid, wgsl.multiplyTransposed],
@@ -21,6 +31,8 @@ export type Shader = keyof typeof SOURCES;
 export type Workgroups = [x: number, y: number, z?: number];
 
 export const MAX_WORKGROUPS = 65_535;
+/** llvmpipe silently ends an invocation's loops after 65,535 rounds in all. This leaves room for the small ones. */
+export const MAX_LOOP_ROUNDS = 30_000;
 const GROUP_SIZE = 64;
 
 /** The dispatch that gives each of `items` an invocation, for the shaders built on grid.wgsl. */
@@ -30,22 +42,38 @@ export function grid(items: number): Workgroups {
   return [Math.ceil(groups / folds), folds];
 }
 
-const compiled = new WeakMap<GPUDevice, Map<Shader, GPUComputePipeline>>();
+const known = new WeakMap<GPUDevice, Pipelines>();
 
-/** Call this inside error scopes: a shader that does not compile still yields a pipeline. */
-export function pipelineFor(device: GPUDevice, shader: Shader): GPUComputePipeline {
-  const pipelines = compiled.get(device) ?? new Map<Shader, GPUComputePipeline>();
-  compiled.set(device, pipelines);
-  let pipeline = pipelines.get(shader);
-  if (!pipeline) {
-    const module = device.createShaderModule({ label: shader, code: SOURCES[shader].join('\n') });
-    pipeline = device.createComputePipeline({ label: shader, layout: 'auto', compute: { module, entryPoint: 'main' } });
-    pipelines.set(shader, pipeline);
+/** The pipelines of a device. Streams hold on to the set, because their bind groups fit no other. */
+export class Pipelines {
+  private readonly compiled = new Map<Shader, GPUComputePipeline>();
+
+  private constructor(private readonly device: GPUDevice) {}
+
+  static of(device: GPUDevice): Pipelines {
+    const pipelines = known.get(device) ?? new Pipelines(device);
+    known.set(device, pipelines);
+    return pipelines;
   }
-  return pipeline;
-}
 
-/** After a fault, so that a pipeline that failed is not handed to a later solve on the same device. */
-export function forgetPipelines(device: GPUDevice): void {
-  compiled.delete(device);
+  /** Call this inside error scopes: a shader that does not compile still yields a pipeline. */
+  get(shader: Shader): GPUComputePipeline {
+    const { device } = this;
+    let pipeline = this.compiled.get(shader);
+    if (!pipeline) {
+      const module = device.createShaderModule({ label: shader, code: SOURCES[shader].join('\n') });
+      pipeline = device.createComputePipeline({
+        label: shader,
+        layout: 'auto',
+        compute: { module, entryPoint: 'main' },
+      });
+      this.compiled.set(shader, pipeline);
+    }
+    return pipeline;
+  }
+
+  /** After a fault, so that a pipeline that failed is not handed to a later solve on the same device. */
+  forget(): void {
+    known.delete(this.device);
+  }
 }

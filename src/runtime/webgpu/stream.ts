@@ -1,7 +1,7 @@
 import type { Checkpoint } from '../checkpoint.js';
 import { formatBytes } from '../errors.js';
-import { GpuFault } from './fault.js';
-import { forgetPipelines, pipelineFor, type Shader, type Workgroups } from './shaders.js';
+import { GpuFault, OverBudget } from './fault.js';
+import { Pipelines, type Shader, type Workgroups } from './shaders.js';
 import { ErrorWatch } from './watch.js';
 
 // GPUBufferUsage and GPUMapMode, which are not globals in Node.
@@ -19,8 +19,11 @@ const FULL_SECONDS = PIECE_SECONDS / 2;
 const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
 const SLOT_BYTES = 256;
-const SLOTS = 64;
+const SLOTS = 256;
 const SERIAL_BYTES = 8;
+/** Results wait in staging buffers to be mapped together, up to this size or this share of the caller's bound. */
+const MOST_UNREAD_BYTES = 2 ** 27;
+const UNREAD_SHARE = 1 / 32;
 
 /** Is given the bytes that were read. They are valid only during the call. */
 export type Consumer = (bytes: ArrayBuffer, offset: number) => void;
@@ -30,11 +33,22 @@ interface Read {
   readonly consume: Consumer;
 }
 
+/** Dispatches in a row share one pass, which costs the host much less than a pass each. */
+type Command =
+  | { readonly dispatch: (pass: GPUComputePassEncoder) => void }
+  | { readonly copy: (encoder: GPUCommandEncoder, staging: GPUBuffer) => void };
+
 interface Submission {
+  readonly serial: number;
+  readonly verdict: Promise<string | undefined>;
+}
+
+/** What one submission copied out for the host. `mapped` is set once the buffer has been asked for. */
+interface Staged {
   readonly serial: number;
   readonly staging: GPUBuffer;
   readonly reads: Read[];
-  readonly verdict: Promise<string | undefined>;
+  mapped?: Promise<string | undefined>;
 }
 
 /** The largest buffer that can be bound whole and read back in one submission. */
@@ -44,17 +58,24 @@ export function largestBuffer({ limits }: GPUDevice): number {
 
 /**
  * Buffers, and the commands on them, gathered into short submissions. Two may be in flight, so that the device works
- * while the host prepares the next one or consumes the last. Whatever goes wrong surfaces as a `GpuFault`.
+ * while the host prepares the next one. Results are mapped together when they are needed, since some browsers take
+ * 100 ms over a read-back. Whatever goes wrong surfaces as a `GpuFault`.
  */
 export class CommandStream {
+  /** Of all the buffers that have been asked for. */
+  heldBytes = 0;
   private checkpoint: Checkpoint | undefined;
   private readonly watch: ErrorWatch;
-  private readonly owned = new Set<GPUBuffer>();
+  private readonly pipelines: Pipelines;
+  /** Each buffer's number, by which bind groups are found again. */
+  private readonly owned = new Map<GPUBuffer, number>();
+  private readonly bindGroups = new Map<string, GPUBindGroup>();
   private readonly idleStaging: GPUBuffer[] = [];
   private readonly inFlight: Submission[] = [];
+  private readonly unread: Staged[] = [];
   private readonly parameters = new Uint32Array((SLOTS * SLOT_BYTES) / 4);
   private readonly parameterBuffer: GPUBuffer;
-  private commands: ((encoder: GPUCommandEncoder, staging: GPUBuffer) => void)[] = [];
+  private commands: Command[] = [];
   private reads: Read[] = [];
   private readBytes = SERIAL_BYTES;
   private slots = 1;
@@ -64,8 +85,10 @@ export class CommandStream {
   constructor(
     readonly device: GPUDevice,
     private readonly clock: { waitSeconds: number },
+    private readonly mostBytes: number = Infinity,
   ) {
     this.watch = new ErrorWatch(device);
+    this.pipelines = Pipelines.of(device);
     this.parameterBuffer = this.create(this.parameters.byteLength, UNIFORM | COPY_SRC | COPY_DST);
   }
 
@@ -77,15 +100,15 @@ export class CommandStream {
   }
 
   /** `data` must not lie in shared memory, on which Dawn crashes. */
-  write(buffer: GPUBuffer, data: ArrayBufferView<ArrayBuffer>): void {
+  write(buffer: GPUBuffer, data: ArrayBufferView<ArrayBuffer>, offset = 0): void {
     // A write takes effect at once, so it would overtake commands that are still held here.
     if (this.commands.length > 0) this.submit();
-    this.watch.attempt(() => this.device.queue.writeBuffer(buffer, 0, data));
+    this.watch.attempt(() => this.device.queue.writeBuffer(buffer, offset, data));
     this.plannedSeconds += data.byteLength / COPY_BYTES_PER_SECOND;
   }
 
   clear(buffer: GPUBuffer, bytes: number): void {
-    this.commands.push((encoder) => encoder.clearBuffer(buffer, 0, bytes));
+    this.commands.push({ copy: (encoder) => encoder.clearBuffer(buffer, 0, bytes) });
   }
 
   /** Binds `parameters`, as u32s, and then `buffers` in order. `seconds` is how long the dispatch should take. */
@@ -94,41 +117,46 @@ export class CommandStream {
     const offset = SLOT_BYTES * this.slots++;
     this.parameters.set(parameters, offset / 4);
     this.plannedSeconds += seconds;
-    const bindings = [
-      { buffer: this.parameterBuffer, offset, size: SLOT_BYTES },
-      ...buffers.map((buffer) => ({ buffer })),
-    ];
-    this.commands.push((encoder) => {
-      const pipeline = pipelineFor(this.device, shader);
-      const entries = bindings.map((resource, binding) => ({ binding, resource }));
-      const pass = encoder.beginComputePass();
-      pass.setPipeline(pipeline);
-      pass.setBindGroup(0, this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-      pass.dispatchWorkgroups(...groups);
-      pass.end();
+    this.commands.push({
+      dispatch: (pass) => {
+        const pipeline = this.pipelines.get(shader);
+        pass.setPipeline(pipeline);
+        pass.setBindGroup(0, this.bindGroup(shader, pipeline, offset, buffers));
+        pass.dispatchWorkgroups(...groups);
+      },
     });
   }
 
-  /** Reads the start of `buffer` as it is at this point. Consumers run in order, at the latest in `finish`. */
-  read(buffer: GPUBuffer, bytes: number, consume: Consumer): void {
+  /** Reads from `buffer` as it is at this point. Consumers run in order, at the latest in `finish`. */
+  read(buffer: GPUBuffer, bytes: number, consume: Consumer, from = 0): void {
     if (this.readBytes + bytes > this.device.limits.maxBufferSize) this.submit();
     const offset = this.readBytes;
     this.readBytes += bytes;
     this.plannedSeconds += bytes / COPY_BYTES_PER_SECOND;
     this.reads.push({ offset, consume });
-    this.commands.push((encoder, staging) => encoder.copyBufferToBuffer(buffer, 0, staging, offset, bytes));
+    this.commands.push({
+      copy: (encoder, staging) => encoder.copyBufferToBuffer(buffer, from, staging, offset, bytes),
+    });
   }
 
   /** Call this between pieces of work. It submits them once they are enough, and keeps the host from running ahead. */
   async pace(): Promise<void> {
     if (this.plannedSeconds >= FULL_SECONDS) this.submit();
     while (this.inFlight.length > 1) await this.retire();
+    const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, 0);
+    if (unreadBytes > Math.min(MOST_UNREAD_BYTES, UNREAD_SHARE * this.mostBytes)) await this.reach(this.serial);
   }
 
   /** Submits what is held, but waits only for the submissions up to `serial`. */
   async reach(serial: number): Promise<void> {
+    const { watch, inFlight, unread } = this;
     this.submit();
-    while (this.inFlight[0]?.serial <= serial) await this.retire();
+    for (const staged of unread.filter(({ mapped }) => !mapped)) {
+      watch.attempt(() => watch.include(staged.staging.mapAsync(MAP_READ)));
+      staged.mapped = watch.verdict();
+    }
+    while (inFlight[0]?.serial <= serial) await this.retire();
+    while (unread[0]?.serial <= serial) await this.consume(unread.shift() as Staged);
   }
 
   /** Waits for everything so far. */
@@ -150,31 +178,69 @@ export class CommandStream {
     } finally {
       this.checkpoint = undefined;
       this.startBatch();
-      for (const { reads } of this.inFlight) reads.length = 0;
+      for (const { reads } of this.unread) reads.length = 0;
     }
   }
 
   destroy(): void {
-    for (const buffer of this.owned) buffer.destroy();
+    for (const buffer of this.owned.keys()) buffer.destroy();
     this.owned.clear();
+  }
+
+  /** Destroys the buffers, and waits until the device has let go of them. */
+  async abandon(): Promise<void> {
+    await Promise.all(this.inFlight.map(({ verdict }) => verdict));
+    this.destroy();
   }
 
   private send(): void {
     const { device, parameters, parameterBuffer } = this;
-    const staging = this.takeStaging(this.readBytes);
+    const staging = this.reads.length > 0 ? this.takeStaging(this.readBytes) : undefined;
     const serial = ++this.serial;
     parameters[0] = serial;
     this.watch.attempt(() => {
       device.queue.writeBuffer(parameterBuffer, 0, parameters, 0, (this.slots * SLOT_BYTES) / 4);
       const encoder = device.createCommandEncoder();
-      for (const command of this.commands) command(encoder, staging);
-      encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
+      this.encode(encoder, staging as GPUBuffer);
+      if (staging) encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
       const work = encoder.finish();
       this.blocking(() => device.queue.submit([work]));
-      this.watch.include(staging.mapAsync(MAP_READ));
+      this.watch.include(device.queue.onSubmittedWorkDone());
     });
-    this.inFlight.push({ serial, staging, reads: this.reads, verdict: this.watch.verdict() });
+    this.inFlight.push({ serial, verdict: this.watch.verdict() });
+    if (staging) this.unread.push({ serial, staging, reads: this.reads });
     this.startBatch();
+  }
+
+  private encode(encoder: GPUCommandEncoder, staging: GPUBuffer): void {
+    let pass: GPUComputePassEncoder | undefined;
+    for (const command of this.commands) {
+      if ('dispatch' in command) {
+        pass ??= encoder.beginComputePass();
+        command.dispatch(pass);
+      } else {
+        pass?.end();
+        pass = undefined;
+        command.copy(encoder, staging);
+      }
+    }
+    pass?.end();
+  }
+
+  /** One iteration's dispatches are much like the last one's, so most bind groups exist already. */
+  private bindGroup(shader: Shader, pipeline: GPUComputePipeline, offset: number, buffers: GPUBuffer[]): GPUBindGroup {
+    const key = `${shader} ${offset} ${buffers.map((buffer) => this.owned.get(buffer))}`;
+    let group = this.bindGroups.get(key);
+    if (!group) {
+      const bindings = [
+        { buffer: this.parameterBuffer, offset, size: SLOT_BYTES },
+        ...buffers.map((buffer) => ({ buffer })),
+      ];
+      const entries = bindings.map((resource, binding) => ({ binding, resource }));
+      group = this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
+      this.bindGroups.set(key, group);
+    }
+    return group;
   }
 
   private startBatch(): void {
@@ -186,25 +252,32 @@ export class CommandStream {
   }
 
   private async retire(): Promise<void> {
-    const { serial, staging, reads, verdict } = this.inFlight.shift() as Submission;
-    const began = performance.now();
-    const cause = await verdict;
-    this.clock.waitSeconds += (performance.now() - began) / 1000;
-    if (cause) {
-      forgetPipelines(this.device);
-      throw new GpuFault(cause);
-    }
+    await this.wait((this.inFlight.shift() as Submission).verdict);
+    await this.checkpoint?.();
+  }
+
+  private async consume({ serial, staging, reads, mapped }: Staged): Promise<void> {
+    await this.wait(mapped);
     const bytes = this.watch.unscoped(() => staging.getMappedRange());
     if (new Uint32Array(bytes, 0, 1)[0] !== serial) throw new GpuFault('the device returned stale or wrong numbers');
     for (const { offset, consume } of reads) consume(bytes, offset);
     this.watch.unscoped(() => staging.unmap());
     this.idleStaging.push(staging);
-    await this.checkpoint?.();
   }
 
-  /** Sizes are powers of two, so that few are needed and a small read never maps a large buffer. */
+  private async wait(verdict: Promise<string | undefined> | undefined): Promise<void> {
+    const began = performance.now();
+    const cause = await verdict;
+    this.clock.waitSeconds += (performance.now() - began) / 1000;
+    if (!cause) return;
+    this.pipelines.forget();
+    throw new GpuFault(cause);
+  }
+
+  /** Sizes are rounded up to four bits, so that few are needed and a small read never maps a large buffer. */
   private takeStaging(bytes: number): GPUBuffer {
-    const size = Math.min(2 ** Math.ceil(Math.log2(bytes)), this.device.limits.maxBufferSize);
+    const step = Math.max(SLOT_BYTES, 2 ** Math.floor(Math.log2(bytes) - 3));
+    const size = Math.min(step * Math.ceil(bytes / step), this.device.limits.maxBufferSize);
     const index = this.idleStaging.findIndex((buffer) => buffer.size === size);
     return index >= 0 ? this.idleStaging.splice(index, 1)[0] : this.create(size, MAP_READ | COPY_DST);
   }
@@ -218,8 +291,12 @@ export class CommandStream {
   }
 
   private create(size: number, usage: number): GPUBuffer {
+    this.heldBytes += size;
+    if (this.heldBytes > this.mostBytes) {
+      throw new OverBudget(`the problem needs more than the ${formatBytes(this.mostBytes)} that gpuMemory allows`);
+    }
     const buffer = this.watch.attempt(() => this.blocking(() => this.device.createBuffer({ size, usage })));
-    this.owned.add(buffer);
+    this.owned.set(buffer, this.owned.size);
     return buffer;
   }
 }

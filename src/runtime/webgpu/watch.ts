@@ -1,7 +1,7 @@
-import { causeOf, GpuFault } from './fault.js';
+import { causeOf, GpuFault, OUT_OF_MEMORY } from './fault.js';
 
 const SCOPES: [GPUErrorFilter, string][] = [
-  ['out-of-memory', 'the device ran out of memory'],
+  ['out-of-memory', OUT_OF_MEMORY],
   ['internal', 'the driver had an internal error'],
   ['validation', 'the device reported a validation error'],
 ];

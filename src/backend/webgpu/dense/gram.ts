@@ -2,11 +2,10 @@ import type { Checkpoint } from '../../../runtime/checkpoint.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import { heavyColumns } from '../../heavy.js';
 import type { GpuContext } from '../context.js';
-import { rowNorm } from '../range.js';
+import type { Survey } from './guard.js';
 import { HostSum, hostRate } from './host-sum.js';
 import type { PanelStore } from './store.js';
 import { type ColumnList, FloatSum, IntegerSum, type PanelSum } from './sums.js';
-import type { VectorProducts } from './vectors.js';
 
 /** The Schur matrix from the B on the device, on either rung. It is complete once the stream has finished. */
 export class GramBuilder {
@@ -21,7 +20,6 @@ export class GramBuilder {
     private readonly context: GpuContext,
     private readonly stream: CommandStream,
     private readonly store: PanelStore,
-    private readonly products: VectorProducts,
   ) {
     const { rows, width } = store.layout;
     this.floatSum = new FloatSum(stream, store.layout, context.variant, context.rate);
@@ -31,18 +29,16 @@ export class GramBuilder {
     stream.write(this.list, this.order);
   }
 
-  /** Adds B Bᵀ to `gram`, and returns the flops that were left to the host. */
-  async add(gram: Float64Array, split: boolean, checkpoint: Checkpoint): Promise<number> {
-    if (split) return this.addSplit(gram, checkpoint);
-    await this.addPairs(this.floatSum, { list: this.list, begin: 0, end: this.order.length }, gram);
-    return 0;
+  /** Adds B Bᵀ to `gram` on the f32 rung. */
+  add(gram: Float64Array): Promise<void> {
+    return this.addPairs(this.floatSum, { list: this.list, begin: 0, end: this.order.length }, gram);
   }
 
-  private async addSplit(gram: Float64Array, checkpoint: Checkpoint): Promise<number> {
+  /** Likewise on the split rung. Returns the flops that were left to the host. */
+  async addSplit(gram: Float64Array, { norms, columnWeights }: Survey, checkpoint: Checkpoint): Promise<number> {
     const { stream, store, list, heavyCount } = this;
     const { rows, width, panels } = store.layout;
-    const norms = await this.rowNorms();
-    await this.putHeavyFirst(norms);
+    this.putHeavyFirst(columnWeights);
     this.exactSum ??= await this.chooseExactSum();
     const light = { list, begin: heavyCount, end: width };
     if (this.exactSum instanceof IntegerSum) {
@@ -76,22 +72,9 @@ export class GramBuilder {
     }
   }
 
-  private async rowNorms(): Promise<Float64Array> {
-    const { rows, width } = this.store.layout;
-    const squares = new Float64Array(rows);
-    await this.products.multiply({ vectors: [new Float64Array(width).fill(1)], results: [squares], squared: true });
-    return squares.map(rowNorm);
-  }
-
-  private async putHeavyFirst(norms: Float64Array): Promise<void> {
+  private putHeavyFirst(weights: Float64Array): void {
     const { order, heavyCount } = this;
     if (heavyCount === order.length) return;
-    const weights = new Float64Array(order.length);
-    await this.products.multiplyTransposed({
-      vectors: [norms.map((norm) => 1 / norm)],
-      results: [weights],
-      squared: true,
-    });
     const heavy = heavyColumns(weights, heavyCount);
     order.set(heavy);
     for (let column = 0, seen = 0; column < order.length; column++) {

@@ -5,6 +5,8 @@ export interface MemoryLimits {
   readonly bufferBytes: number;
   /** The size of all panels together. Past it they are streamed from the host. */
   readonly budgetBytes: number;
+  /** The size of one buffer of sums for the Schur matrix, if that is less. */
+  readonly sumBytes?: number;
 }
 
 /** Consecutive rows of A or B, held transposed: `quads` groups of four rows for each column, padded with zeros. */
@@ -20,7 +22,7 @@ export interface DeviceLayout {
   readonly width: number;
   /** The first panel is a largest one. */
   readonly panels: readonly Panel[];
-  readonly bufferBytes: number;
+  readonly sumBytes: number;
   /** How many panels of A, and of B, stay on the device. */
   readonly residentData: number;
   readonly residentProducts: number;
@@ -49,13 +51,14 @@ function cutIntoPanels(rows: number, mostRows: number): Panel[] {
 }
 
 /** Cuts a group into panels that fit the device. B has first call on the budget, because it is read most often. */
-export function planLayout(rows: number, width: number, { bufferBytes, budgetBytes }: MemoryLimits): DeviceLayout {
+export function planLayout(rows: number, width: number, limits: MemoryLimits): DeviceLayout {
+  const { bufferBytes, budgetBytes, sumBytes = bufferBytes } = limits;
   const rowBytes = 4 * width;
   if (4 * rowBytes > bufferBytes) throw bufferLimitFault(4 * rowBytes, bufferBytes);
   const roomy = 3 * roundUp(rows, 4) * rowBytes <= budgetBytes;
   const panelBytes = Math.min(bufferBytes, MAX_PANEL_BYTES, roomy ? budgetBytes : budgetBytes / 16);
   // The exact Gram matrix of two panels takes 8 bytes an entry.
-  const mostRows = Math.min(MAX_PANEL_ROWS, panelBytes / rowBytes, Math.sqrt(bufferBytes / 8));
+  const mostRows = Math.min(MAX_PANEL_ROWS, panelBytes / rowBytes, Math.sqrt(sumBytes / 8));
   const panels = cutIntoPanels(rows, 4 * Math.max(1, Math.floor(mostRows / 4)));
   const room = roomy ? Infinity : Math.floor(budgetBytes / (4 * panels[0].quads * rowBytes)) - WORKING_PANELS;
   const resident = (free: number): number => Math.max(0, Math.min(panels.length, free));
@@ -63,7 +66,7 @@ export function planLayout(rows: number, width: number, { bufferBytes, budgetByt
     rows,
     width,
     panels,
-    bufferBytes,
+    sumBytes,
     residentProducts: resident(room),
     residentData: resident(room - panels.length),
   };

@@ -1,14 +1,17 @@
 import type { DenseRowStore } from '../../../constraints/dense/data.js';
 import { type BlockFactor, type DenseSchur, type Precision, schurFlops } from '../../../constraints/dense/group.js';
 import { scale as scaleVector } from '../../../linalg/dense/vector.js';
+import { magnitude } from '../../../linalg/webgpu/range.js';
+import type { VectorPair } from '../../../linalg/webgpu/vector-pair.js';
 import type { Checkpoint } from '../../../runtime/checkpoint.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import type { GpuContext } from '../context.js';
-import { Guard } from '../guard.js';
-import { factorNorm, factorScale, magnitude } from '../range.js';
+import type { Placement } from '../placement.js';
 import { DeviceCongruence } from './congruence.js';
 import { GramBuilder } from './gram.js';
-import { type MemoryLimits, planLayout } from './layout.js';
+import { Guard } from './guard.js';
+import { planLayout } from './layout.js';
+import { factorNorm, factorScale } from './range.js';
 import { PanelStore } from './store.js';
 import { VectorProducts } from './vectors.js';
 
@@ -17,26 +20,30 @@ const SMALLEST_TILED_ORDER = 24;
 
 /** One group on the device, on the f32 and split rungs. Every result is checked, and a bad one is a `GpuFault`. */
 export class GpuSchur implements DenseSchur {
+  readonly products: VectorProducts;
+  readonly guard: Guard;
+  /** What 1 stands for in the B on the device. */
+  unit = NaN;
+  private readonly context: GpuContext;
+  private readonly stream: CommandStream;
   private readonly store: PanelStore;
   private readonly congruence: DeviceCongruence;
-  private readonly products: VectorProducts;
   private readonly builder: GramBuilder;
-  private readonly guard: Guard;
-  /** What 1 stands for in the B on the device. */
-  private unit = NaN;
 
   constructor(
-    private readonly context: GpuContext,
-    private readonly stream: CommandStream,
+    placement: Placement,
     private readonly data: DenseRowStore,
-    limits: MemoryLimits,
   ) {
+    const { context, stream } = placement;
+    const limits = placement.limitsOf(data);
+    this.context = context;
+    this.stream = stream;
     const { orders } = data.group;
     this.store = new PanelStore(stream, planLayout(data.rows, data.width, limits), context.rate, data);
     const variant = orders.some((n) => n >= SMALLEST_TILED_ORDER) ? context.variant : 'registers';
     this.congruence = new DeviceCongruence(stream, orders, variant, context.rate);
     this.products = new VectorProducts(stream, this.store);
-    this.builder = new GramBuilder(context, stream, this.store, this.products);
+    this.builder = new GramBuilder(context, stream, this.store);
     this.guard = new Guard(context.ws, data, this.products);
   }
 
@@ -46,7 +53,7 @@ export class GpuSchur implements DenseSchur {
     gram: Float64Array,
     checkpoint: Checkpoint,
   ): Promise<void> {
-    const { stream, data } = this;
+    const { stream, data, guard, builder } = this;
     const { ws, report } = this.context;
     const norms = Float64Array.from(factors, factorNorm);
     const scale = factorScale(norms);
@@ -56,11 +63,16 @@ export class GpuSchur implements DenseSchur {
     if (Number.isNaN(scale)) return;
     await stream.interruptibly(checkpoint, async () => {
       await this.formProducts(factors, scale);
-      const hostFlops = await this.builder.add(gram, precision === 'split', checkpoint);
+      await guard.startSurvey(factors, scale);
+      let hostFlops = 0;
+      if (precision === 'split') {
+        await stream.finish();
+        hostFlops = await builder.addSplit(gram, guard.survey, checkpoint);
+      } else await builder.add(gram);
       stream.submit();
-      this.guard.prepare(factors, norms, scale);
+      guard.sampleData(factors, norms, scale);
       await stream.finish();
-      await this.guard.checkAssembly(gram);
+      guard.checkAssembly(gram);
       report.gpuFlops += schurFlops(data.group.orders, data.rows) - hostFlops;
     });
     for (let i = 0; i < data.rows; i++) {
@@ -72,13 +84,30 @@ export class GpuSchur implements DenseSchur {
   }
 
   async multiply(vectors: readonly Float64Array[], results: readonly Float64Array[]): Promise<void> {
-    if (this.onDevice) await this.products.multiply({ vectors, results });
-    this.accept(vectors, results, (vector, result) => this.guard.checkProduct(vector, result));
+    const { wide, tall } = this.products;
+    await this.transform(wide, vectors, () => this.products.multiply(), tall, results);
+    this.accept(vectors, results, (vector, result) => this.guard.productCheck(vector)(result));
   }
 
   async multiplyTransposed(vectors: readonly Float64Array[], results: readonly Float64Array[]): Promise<void> {
-    if (this.onDevice) await this.products.multiplyTransposed({ vectors, results });
+    const { wide, tall } = this.products;
+    await this.transform(tall, vectors, () => this.products.multiplyTransposed(), wide, results);
     this.accept(vectors, results, (vector, result) => this.guard.checkTransposedProduct(vector, result));
+  }
+
+  private async transform(
+    from: VectorPair,
+    vectors: readonly Float64Array[],
+    work: () => Promise<void>,
+    to: VectorPair,
+    results: readonly Float64Array[],
+  ): Promise<void> {
+    if (!this.onDevice) return;
+    const sizes = vectors.map(magnitude);
+    from.write(vectors, sizes);
+    await work();
+    to.read(results, sizes);
+    await this.stream.finish();
   }
 
   private get onDevice(): boolean {

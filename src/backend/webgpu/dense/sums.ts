@@ -63,7 +63,7 @@ export class FloatSum implements PanelSum {
 
   constructor(
     private readonly stream: CommandStream,
-    { panels, width, bufferBytes }: DeviceLayout,
+    { panels, width, sumBytes }: DeviceLayout,
     private readonly variant: Variant,
     private readonly rate: number,
   ) {
@@ -72,7 +72,7 @@ export class FloatSum implements PanelSum {
     const wanted = (2 * WANTED_WORKGROUPS) / Math.ceil(quads / TILE_QUADS) ** 2;
     this.layers = Math.min(
       Math.ceil(Math.min(wanted, width / MIN_DEPTH, MAX_LAYERS)),
-      Math.floor(bufferBytes / layerBytes),
+      Math.max(1, Math.floor(sumBytes / layerBytes)),
     );
     this.partials = stream.buffer(16);
     this.totals = stream.buffer(layerBytes);
@@ -96,7 +96,7 @@ export class FloatSum implements PanelSum {
 
   collect(left: Panel, right: Panel, { gram, order }: GramTarget): void {
     const count = 4 * left.quads * right.quads;
-    this.stream.dispatch('reduce', [count, this.usedLayers], [this.partials, this.totals], grid(count), 0);
+    this.stream.dispatch('reduce', [count, this.usedLayers, 0], [this.partials, this.totals], grid(count), 0);
     this.stream.read(this.totals, 16 * count, (bytes, offset) => {
       const values = new Float32Array(bytes, offset, 4 * count);
       for (let i = 0; i < left.rows; i++) {

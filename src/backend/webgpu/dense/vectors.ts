@@ -1,6 +1,6 @@
+import { VectorPair } from '../../../linalg/webgpu/vector-pair.js';
 import { grid } from '../../../runtime/webgpu/shaders.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
-import { magnitude } from '../range.js';
 import { roundUp } from './layout.js';
 import type { PanelStore } from './store.js';
 
@@ -9,21 +9,16 @@ const MIN_DEPTH = 128;
 const MAX_LAYERS = 1024;
 /** Eight invocations that read adjacent quads fetch one 128-byte line. */
 const MAX_LANES = 8;
+/** The steps of entrywise.wgsl, in its order. */
+const ROW_STEPS = ['normalize', 'subtract', 'gather'] as const;
 
-/** One or two vectors, and the arrays for their results. */
-export interface Operands {
-  readonly vectors: readonly Float64Array[];
-  readonly results: readonly Float64Array[];
-  /** Sum the squares of the terms instead of the terms. The vectors then go to the device unscaled. */
-  readonly squared?: boolean;
-}
-
-/** Products of B, where it lies, with vectors. */
+/** Products of B, where it lies, with a pair of vectors that stays on the device. Nothing here waits for a result. */
 export class VectorProducts {
-  private readonly input: Float32Array<ArrayBuffer>;
-  private readonly inputBuffer: GPUBuffer;
+  /** With an entry for each column of B, and for each row. */
+  readonly wide: VectorPair;
+  readonly tall: VectorPair;
   private readonly partials: GPUBuffer;
-  private readonly totals: GPUBuffer;
+  private readonly coefficients: GPUBuffer;
   private readonly depth: number;
   private readonly lanes: number;
 
@@ -35,76 +30,60 @@ export class VectorProducts {
     const { quads } = panels[0];
     this.depth = Math.max(MIN_DEPTH, Math.ceil(width / MAX_LAYERS));
     this.lanes = Math.min(MAX_LANES, quads);
-    this.input = new Float32Array(2 * roundUp(Math.max(rows, width), 4));
-    this.inputBuffer = stream.buffer(this.input.byteLength);
-    this.totals = stream.buffer(this.input.byteLength);
+    this.wide = new VectorPair(stream, roundUp(width, 2));
+    this.tall = new VectorPair(stream, roundUp(rows, 4));
+    this.coefficients = stream.buffer(8 * rows);
     this.partials = stream.buffer(
       Math.max(32 * quads * Math.ceil(width / this.depth), 8 * this.lanes * roundUp(width, 2)),
     );
   }
 
-  /** results[k] = B vectors[k] */
-  async multiply(operands: Operands): Promise<void> {
-    const { stream, store, partials, totals, depth } = this;
+  /** tall = B wide. With `squared`, the first result is instead each row's sum of squares. */
+  async multiply(squared = false): Promise<void> {
+    const { stream, store, partials, depth } = this;
     const { width, panels } = store.layout;
-    const units = this.upload(operands);
     const layers = Math.ceil(width / depth);
     for (const panel of panels) {
-      const { quads, first, rows, buffer } = store.product(panel);
-      const parameters = [width, quads, depth, Number(operands.squared ?? false)];
-      stream.dispatch(
-        'multiply',
-        parameters,
-        [this.inputBuffer, buffer, partials],
-        grid(layers * quads),
-        store.passSeconds(panel),
-      );
-      stream.dispatch('reduce', [2 * quads, layers], [partials, totals], grid(2 * quads), 0);
-      stream.read(totals, 32 * quads, (bytes, offset) => {
-        const values = new Float32Array(bytes, offset, 8 * quads);
-        for (const [k, result] of operands.results.entries()) {
-          for (let i = 0; i < rows; i++) result[first + i] = values[4 * k * quads + i] * units[k];
-        }
-      });
+      const { quads, first, buffer } = store.product(panel);
+      const parameters = [width, quads, depth, Number(squared)];
+      const buffers = [this.wide.buffer, buffer, partials];
+      stream.dispatch('multiply', parameters, buffers, grid(layers * quads), store.passSeconds(panel));
+      stream.dispatch('reduce', [2 * quads, layers, first / 2], [partials, this.tall.buffer], grid(2 * quads), 0);
       await stream.pace();
     }
-    await stream.finish();
   }
 
-  /** results[k] = Bᵀ vectors[k] */
-  async multiplyTransposed(operands: Operands): Promise<void> {
-    const { stream, store, partials, totals, lanes } = this;
+  /** wide = Bᵀ tall. With `squared`, the second result sums the squares of its terms. */
+  async multiplyTransposed(squared = false): Promise<void> {
+    const { stream, store, partials, lanes } = this;
     const { width, panels } = store.layout;
-    const units = this.upload(operands);
     const stride = roundUp(width, 2);
     stream.clear(partials, 8 * lanes * stride);
     for (const panel of panels) {
       const { quads, first, buffer } = store.product(panel);
-      const parameters = [width, quads, lanes, stride, first / 4, Number(operands.squared ?? false)];
-      const buffers = [this.inputBuffer, buffer, partials];
+      const parameters = [width, quads, lanes, stride, first / 4, Number(squared)];
+      const buffers = [this.tall.buffer, buffer, partials];
       stream.dispatch('multiply-transposed', parameters, buffers, grid(lanes * width), store.passSeconds(panel));
       await stream.pace();
     }
-    stream.dispatch('reduce', [stride / 2, lanes], [partials, totals], grid(stride / 2), 0);
-    stream.read(totals, 8 * stride, (bytes, offset) => {
-      const values = new Float32Array(bytes, offset, 2 * stride);
-      for (const [k, result] of operands.results.entries()) {
-        for (let i = 0; i < width; i++) result[i] = values[2 * i + k] * units[k];
-      }
-    });
-    await stream.finish();
+    stream.dispatch('reduce', [stride / 2, lanes, 0], [partials, this.wide.buffer], grid(stride / 2), 0);
   }
 
-  /** Sends the vectors interleaved, each scaled into f32's range. Returns what 1 stands for in each result. */
-  private upload({ vectors, squared }: Operands): number[] {
-    const input = this.input.subarray(0, 2 * roundUp(vectors[0].length, 4)).fill(0);
-    const units = vectors.map((vector, k) => {
-      const size = squared ? 1 : magnitude(vector);
-      // A vector that is not finite stays off the device, and its result becomes NaN.
-      if (size > 0) for (let i = 0; i < vector.length; i++) input[2 * i + k] = vector[i] / size;
-      return size;
-    });
-    this.stream.write(this.inputBuffer, input);
-    return units;
+  /** Gives each row a coefficient, and an index into another pair, for `stepRows`. */
+  setCoefficients(values: Float64Array, indices?: Int32Array): void {
+    const floats = new Float32Array(2 * values.length);
+    const words = new Int32Array(floats.buffer);
+    for (let i = 0; i < values.length; i++) {
+      floats[2 * i] = values[i];
+      words[2 * i + 1] = indices?.[i] ?? 0;
+    }
+    this.stream.write(this.coefficients, floats);
+  }
+
+  /** One of the steps of entrywise.wgsl, between `tall` and another pair. */
+  stepRows(step: (typeof ROW_STEPS)[number], other: VectorPair = this.wide): void {
+    const { rows } = this.store.layout;
+    const buffers = [this.coefficients, this.tall.buffer, other.buffer];
+    this.stream.dispatch('entrywise', [rows, ROW_STEPS.indexOf(step)], buffers, grid(rows), 0);
   }
 }

@@ -4,25 +4,33 @@
 // f32 rounding, measured against the operands and never against the result, which may be all cancellation.
 // Everything here is in the device's units, in which each L is multiplied by `scale`.
 
-import type { DenseRowStore } from '../../constraints/dense/data.js';
-import type { BlockFactor, DenseGroup } from '../../constraints/dense/group.js';
-import { multiplySymmetric } from '../../linalg/dense/product.js';
-import { dotProduct } from '../../linalg/dense/vector.js';
-import { triangle } from '../../problem/packed.js';
-import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { GpuFault } from '../../runtime/webgpu/fault.js';
-import type { VectorProducts } from './dense/vectors.js';
-import { rowNorm, safeNorm } from './range.js';
+import type { DenseRowStore } from '../../../constraints/dense/data.js';
+import type { BlockFactor, DenseGroup } from '../../../constraints/dense/group.js';
+import { multiplySymmetric } from '../../../linalg/dense/product.js';
+import { dotProduct } from '../../../linalg/dense/vector.js';
+import { safeNorm } from '../../../linalg/webgpu/range.js';
+import { triangle } from '../../../problem/packed.js';
+import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import { demand, ProbeSource } from '../checks.js';
+import { rowNorm } from './range.js';
+import type { VectorProducts } from './vectors.js';
 
 /** For each term of the sums in Lᵀ A L: two stages, on a device that may round every step the same way. */
 const CONGRUENCE_TOLERANCE = 2 ** -22;
 const GRAM_TOLERANCE = 2 ** -12;
+/** For a long sum of squares, whose roundings may all go one way. */
+const NORM_TOLERANCE = 2 ** -8;
 const VECTOR_TOLERANCE = 2 ** -14;
 /** About this many rows of B are compared with the data, evenly spread and different each time. */
-const SAMPLED_ROWS = 64;
+const SAMPLED_ROWS = 32;
+const UNSCALED = [1, 1];
 
-function demand(error: number, tolerance: number, what: string): void {
-  if (!(Math.abs(error) <= tolerance)) throw new GpuFault(`the device returned wrong numbers for ${what}`);
+/** What the split rung needs to know of B. */
+export interface Survey {
+  /** Of the rows. */
+  readonly norms: Float64Array;
+  /** Each column's sum of squares, once the rows are normalized. */
+  readonly columnWeights: Float64Array;
 }
 
 function rowProduct({ orders, matrices, scales }: DenseGroup, row: number, vector: Float64Array): number {
@@ -61,13 +69,16 @@ export class Guard {
   /** B p, by the device. */
   private readonly probeImage: Float64Array;
   private readonly norms: Float64Array;
+  private readonly squares: Float64Array;
+  private readonly columnWeights: Float64Array;
+  private readonly signs: Float64Array;
   /** w, a random vector that weighs every row of B alike, and Bᵀ w by the device. */
   private readonly weights: Float64Array;
   private readonly weightsImage: Float64Array;
   /** M w from the Schur matrix, and as B (Bᵀ w). */
   private readonly direct: Float64Array;
   private readonly roundTrip: Float64Array;
-  private state = 0x2545f491;
+  private readonly source = new ProbeSource();
 
   constructor(
     private readonly ws: Workspace,
@@ -79,23 +90,45 @@ export class Guard {
     this.liftedProbe = new Float64Array(width);
     this.probeImage = new Float64Array(rows);
     this.norms = new Float64Array(rows);
+    this.squares = new Float64Array(rows);
+    this.columnWeights = new Float64Array(width);
+    this.signs = new Float64Array(rows);
     this.weights = ws.f64(rows);
     this.weightsImage = new Float64Array(width);
     this.direct = ws.f64(rows);
     this.roundTrip = new Float64Array(rows);
   }
 
-  /** The part that needs nothing from the device, and so can overlap its work. `norms` are those of the factors. */
-  prepare(factors: readonly BlockFactor[], norms: Float64Array, scale: number): void {
+  /** Has the device take three passes over B, with no wait between them. */
+  async startSurvey(factors: readonly BlockFactor[], scale: number): Promise<void> {
+    const { products, source } = this;
     let at = 0;
     for (const factor of factors) {
-      const [u, v] = [this.random(factor.pivots.length), this.random(factor.pivots.length)];
+      const [u, v] = [0, 1].map(() => source.fill(new Float64Array(factor.pivots.length)));
       packOuter(u, v, Math.SQRT2, this.probe, at);
       at = packOuter(timesFactor(factor, scale, u), timesFactor(factor, scale, v), 2, this.liftedProbe, at);
     }
+    products.wide.write([this.probe, this.probe], UNSCALED);
+    products.setCoefficients(source.fill(this.signs));
+    await products.multiply(true);
+    products.tall.read([this.squares, this.probeImage], UNSCALED);
+    products.stepRows('normalize');
+    await products.multiplyTransposed(true);
+    products.wide.read([this.weightsImage, this.columnWeights], UNSCALED);
+    await products.multiply();
+    products.tall.read([this.roundTrip], UNSCALED);
+  }
+
+  /** Valid once the stream has finished. */
+  get survey(): Survey {
+    return { norms: this.squares.map(rowNorm), columnWeights: this.columnWeights };
+  }
+
+  /** The part that needs nothing from the device, and so can overlap its work. `norms` are those of the factors. */
+  sampleData(factors: readonly BlockFactor[], norms: Float64Array, scale: number): void {
     const step = Math.ceil(this.data.rows / SAMPLED_ROWS);
     this.expected.clear();
-    for (let row = (this.state >>> 0) % step; row < this.data.rows; row += step) {
+    for (let row = this.source.below(step); row < this.data.rows; row += step) {
       this.expected.set(row, rowProduct(this.data.group, row, this.liftedProbe));
     }
     // ‖|L|ᵀ|A||L|‖ ≤ ‖A‖ ‖L‖² in each block, and a row of A has a norm of about 1 or less.
@@ -104,16 +137,15 @@ export class Guard {
   }
 
   /** Checks every row of `gram` against B, and the sampled rows of B against the data. */
-  async checkAssembly(gram: Float64Array): Promise<void> {
-    const { norms, weights, weightsImage, probe, probeImage, direct, roundTrip } = this;
+  checkAssembly(gram: Float64Array): void {
+    const { norms, weights, probe, probeImage, direct, roundTrip } = this;
     const rows = norms.length;
-    weights.set(this.random(rows));
     for (let i = 0; i < rows; i++) {
+      const surveyed = rowNorm(this.squares[i]);
       norms[i] = rowNorm(gram[i * rows + i]);
-      weights[i] /= norms[i];
+      demand(surveyed - norms[i], NORM_TOLERANCE * norms[i], 'the Schur matrix');
+      weights[i] = this.signs[i] / surveyed;
     }
-    await this.products.multiplyTransposed({ vectors: [weights], results: [weightsImage] });
-    await this.products.multiply({ vectors: [probe, weightsImage], results: [probeImage, roundTrip] });
     multiplySymmetric(this.ws, direct, gram, rows, weights);
     const probeNorm = safeNorm(probe);
     for (let i = 0; i < rows; i++) {
@@ -126,14 +158,11 @@ export class Guard {
     }
   }
 
-  /** wᵀ(B v) = (Bᵀ w)ᵀ v */
-  checkProduct(vector: Float64Array, result: Float64Array): void {
+  /** wᵀ(B v) = (Bᵀ w)ᵀ v. Returns the check of B v, after which v itself is not needed. */
+  productCheck(vector: Float64Array): (result: Float64Array) => void {
     const tolerance = VECTOR_TOLERANCE * Math.sqrt(this.weights.length) * safeNorm(vector);
-    demand(
-      dotProduct(this.weights, result) - dotProduct(this.weightsImage, vector),
-      tolerance,
-      'a product with a vector',
-    );
+    const expected = dotProduct(this.weightsImage, vector);
+    return (result) => demand(dotProduct(this.weights, result) - expected, tolerance, 'a product with a vector');
   }
 
   /** pᵀ(Bᵀ u) = (B p)ᵀ u */
@@ -142,15 +171,5 @@ export class Guard {
     // The second term is for rows so alike that their rounding errors add up.
     const tolerance = VECTOR_TOLERANCE * (safeNorm(sizes) + sizes.reduce((sum, size) => sum + size) / 64);
     demand(dotProduct(this.probe, result) - dotProduct(this.probeImage, vector), tolerance, 'a product with a vector');
-  }
-
-  /** Entries of either sign, between ½ and 1 in size so that no part of a result goes unseen. By xorshift. */
-  private random(length: number): Float64Array {
-    return new Float64Array(length).map(() => {
-      this.state ^= this.state << 13;
-      this.state ^= this.state >>> 17;
-      this.state ^= this.state << 5;
-      return Math.sign(this.state) / 2 + this.state / 2 ** 32;
-    });
   }
 }

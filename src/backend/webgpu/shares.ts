@@ -1,0 +1,6 @@
+// The shares of M that a device can form. The twin of a new `ConstraintPart` is registered here.
+import { SPARSE_TWIN } from './sparse.js';
+import type { Twin } from './twin.js';
+
+/** By `SchurShare.kind`. */
+export const TWINS: Readonly<Record<string, Twin | undefined>> = { sparse: SPARSE_TWIN };
