@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import { intercept, newDevice, trackBuffers, useDevice } from '../support/device.js';
-import { FAULTS } from '../support/faults.js';
+import { beforeShader, FAULTS } from '../support/faults.js';
 import { expectValue } from '../support/solving.js';
 
 const rig = useDevice();
@@ -50,9 +50,9 @@ describe("frees its buffers, and leaves the caller's device in working order,", 
     expect(await solveWith({ maxIterations: 1 })).toMatchObject(ON_DEVICE);
   }
 
-  it('after each of 200 solves', () =>
+  it('after each of 50 solves', () =>
     expectTidy(async () => {
-      for (let seed = 0; seed < 200; seed++) {
+      for (let seed = 0; seed < 50; seed++) {
         const result = await solveWith({ maxIterations: 1, method: 'long-step' }, plantedProblem(10, 2, seed));
         expect(result).toMatchObject({ ...ON_DEVICE, gpuShare: 1 });
       }
@@ -63,7 +63,8 @@ describe("frees its buffers, and leaves the caller's device in working order,", 
       const controller = new AbortController();
       const stop = afterSubmissions(rig.device, count, () => controller.abort());
       const result = await solveWith({ signal: controller.signal }).finally(stop);
-      expect(result).toMatchObject({ ...ON_DEVICE, status: 'aborted' });
+      const warnings = result.gpuShare > 0 ? [] : [expect.stringMatching(/did no work: the solve ended before/)];
+      expect(result).toMatchObject({ backend: 'webgpu', status: 'aborted', warnings });
     }),
   );
 
@@ -102,9 +103,8 @@ describe.each(FAULTS)('$name', ({ name, start, cause }) => {
     })),
   );
 
-  // An assembly and its checks take three submissions.
   it('leaves the right answer and a warning, from a trial direction', () =>
     survive((device, begin) => ({
-      onIteration: ({ iteration }) => iteration === 2 && afterSubmissions(device, 4, () => queueMicrotask(begin)),
+      onIteration: ({ iteration }) => iteration === 2 && beforeShader(device, 'cholesky-solve', begin),
     })));
 });

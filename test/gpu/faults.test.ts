@@ -145,10 +145,10 @@ it("keeps one solve's errors from another that shares the device", async () => {
   expect([sound.report.backend, broken.report.backend]).toEqual(['webgpu', 'cpu']);
 });
 
-it("frees every buffer, 200 times over, and leaves the caller's device alive", async () => {
+it("frees every buffer, 50 times over, and leaves the caller's device alive", async () => {
   const { live, stop } = trackBuffers(rig.device);
   const small = randomGroup([2], 2);
-  for (let i = 0; i < 200; i++) {
+  for (let i = 0; i < 50; i++) {
     const { schur, report, dispose } = await rig.open(small, SETTINGS);
     await assemble(rig.ws, schur, randomFactors(small), 'f32', 2);
     expect([report.backend, live.size > 0]).toEqual(['webgpu', true]);

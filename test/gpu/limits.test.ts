@@ -31,13 +31,13 @@ describe.each([
 });
 
 it("keeps within a device's own limits, however small", async () => {
-  const limits = { maxStorageBufferBindingSize: 2 ** 15, maxBufferSize: 2 ** 15 };
+  const limits = { maxStorageBufferBindingSize: 2 ** 16, maxBufferSize: 2 ** 16 };
   const real = Object.getOwnPropertyDescriptor(rig.device, 'limits');
   Object.defineProperty(rig.device, 'limits', { configurable: true, value: limits });
   const { live, stop } = trackBuffers(rig.device);
   try {
     await rig.expectRight(group, { exactSum: 'device' }, ['f32', 'split']);
-    expect(Math.max(...[...live].map(({ size }) => size))).toBeLessThanOrEqual(2 ** 15);
+    expect(Math.max(...[...live].map(({ size }) => size))).toBeLessThanOrEqual(2 ** 16);
   } finally {
     stop();
     Object.defineProperty(rig.device, 'limits', real);

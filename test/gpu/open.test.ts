@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { platform } from '#platform';
@@ -100,17 +101,29 @@ it('says why there is no WebGPU even for a small problem, where looking is free'
 });
 
 describe('a device that has to beat the CPU', () => {
-  async function race(threads) {
+  const load = { groups: [], order: 0, flops: 1e6 };
+  const slowReads = (device, milliseconds) =>
+    intercept(device, 'createBuffer', (create, descriptor) => {
+      const buffer = create(descriptor);
+      intercept(buffer, 'mapAsync', (map, mode) => map(mode).then(() => setTimeout(milliseconds)));
+      return buffer;
+    });
+
+  /** The number of threads at which the host takes this long over an iteration. */
+  const threadsTaking = (seconds) => load.flops / seconds / hostRate(rig.ws);
+
+  async function race(threads, delay = 0) {
     const adapter = await findAdapter(true);
     const destroyed = vi.fn();
     intercept(adapter, 'requestDevice', async (request, descriptor) => {
       const device = await request(descriptor);
       intercept(device, 'destroy', (destroy) => destroyed(destroy()));
+      if (delay > 0) slowReads(device, delay);
       return device;
     });
     const report = emptyReport();
     // The CPU's rate is that of one thread times their number, so this sets it far above or below any device's.
-    const session = new GpuSession(Object.create(rig.ws, { threads: { value: threads } }), report, 1e6);
+    const session = new GpuSession(Object.create(rig.ws, { threads: { value: threads } }), report, load);
     await session.open(adapter, true);
     session.close();
     expect(destroyed).toHaveBeenCalledOnce();
@@ -118,9 +131,16 @@ describe('a device that has to beat the CPU', () => {
   }
 
   it('is taken if it measures faster, and is not if it does not', async () => {
-    hostRate(rig.ws);
-    expect(await race(1e-6)).toMatchObject({ backend: 'webgpu', adapter: expect.any(String), warnings: [] });
-    expect(await race(1e6)).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
+    expect(await race(threadsTaking(1000))).toMatchObject({
+      backend: 'webgpu',
+      adapter: expect.any(String),
+      warnings: [],
+    });
+    expect(await race(threadsTaking(1e-9))).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
+  });
+
+  it('is not taken if waiting for its read-backs would eat up its lead', async () => {
+    expect(await race(threadsTaking(2), 100)).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
   });
 });
 

@@ -42,7 +42,7 @@ async function expectOptimum({ problem, optimum }, options = {}) {
   return result;
 }
 
-/** Its optimum is minus the Lovász number. It is stated in a random basis, because sparse data stays on the host. */
+/** Its optimum is minus the Lovász number. It is stated in a random basis, which makes the data dense. */
 function lovasz(n: number, isEdge: (i: number, j: number) => boolean) {
   const v = gaussian(n, 1, n);
   const mirror = tabulate(n, n, (i, j) => Number(i === j) - (2 * v[i] * v[j]) / Math.hypot(...v) ** 2);
@@ -91,7 +91,8 @@ describe.each(METHODS)('%s', (method) => {
 
   it('finds the Lovász number of C₅, which is so small that the host keeps it', async () => {
     const result = await solveProblem(cycle(5), { backend: 'webgpu', device: rig.device, method, tolerance: 1e-8 });
-    expect(result).toMatchObject({ status: 'optimal', backend: 'webgpu', gpuShare: 0, warnings: [] });
+    expect(result).toMatchObject({ status: 'optimal', backend: 'webgpu', gpuShare: 0 });
+    expect(result.warnings).toEqual([expect.stringMatching(/GPU did no work.*of order 6/)]);
     expectValue(result.objective, -Math.sqrt(5), 1e-7);
   });
 

@@ -63,6 +63,21 @@ export function intercept(target, method, replacement) {
   return () => delete target[method];
 }
 
+/** Counts the times that the host starts to wait for results. Read-backs that overlap count once. */
+export function countReadBacks(device) {
+  const counter = { count: 0, stop: undefined };
+  let pending = 0;
+  counter.stop = intercept(device, 'createBuffer', (create, descriptor) => {
+    const buffer = create(descriptor);
+    intercept(buffer, 'mapAsync', (map, mode) => {
+      if (pending++ === 0) counter.count++;
+      return map(mode).finally(() => pending--);
+    });
+    return buffer;
+  });
+  return counter;
+}
+
 /** Follows the buffers that a device creates from now on. */
 export function trackBuffers(device) {
   const live = new Set<GPUBuffer>();

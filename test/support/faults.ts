@@ -2,7 +2,7 @@
 import { intercept } from './device.js';
 
 /** Changes what is read back. The first eight bytes, a submission's serial number, are left alone. */
-function tamper(change: (values: Float32Array) => void) {
+export function tamper(change: (values: Float32Array) => void) {
   return (device) => {
     const prototype = Object.getPrototypeOf(device.createBuffer({ size: 4, usage: 1 }));
     const original = prototype.getMappedRange;
@@ -22,14 +22,36 @@ export function skipShader(name: string) {
       const encoder = create();
       intercept(encoder, 'beginComputePass', (begin) => {
         const pass = begin();
+        let label = '';
         intercept(pass, 'setPipeline', (set, pipeline) => {
           set(pipeline);
-          if (pipeline.label.startsWith(name)) intercept(pass, 'dispatchWorkgroups', () => {});
+          label = pipeline.label;
         });
+        intercept(pass, 'dispatchWorkgroups', (dispatch, ...groups) => label.startsWith(name) || dispatch(...groups));
         return pass;
       });
       return encoder;
     });
+}
+
+/** Calls `act` once, when a shader whose name starts with `name` is next about to be submitted. */
+export function beforeShader(device, name: string, act: () => void) {
+  const stop = intercept(device, 'createCommandEncoder', (create) => {
+    const encoder = create();
+    intercept(encoder, 'beginComputePass', (begin) => {
+      const pass = begin();
+      intercept(pass, 'setPipeline', (set, pipeline) => {
+        set(pipeline);
+        if (!pipeline.label.startsWith(name) || hasActed) return;
+        hasActed = true;
+        stop();
+        act();
+      });
+      return pass;
+    });
+    return encoder;
+  });
+  let hasActed = false;
 }
 
 /** Each fault, and what the warning about it has to say. */
@@ -57,9 +79,11 @@ export const FAULTS = [
     name: 'a validation error',
     cause: /validation error/,
     start: (device) =>
-      intercept(device, 'createBindGroup', (create, { layout, entries }) =>
-        create({ layout, entries: entries.slice(1) }),
-      ),
+      intercept(device, 'createCommandEncoder', (create) => {
+        const encoder = create();
+        encoder.popDebugGroup();
+        return encoder;
+      }),
   },
   { name: 'dropped submissions', cause: /stale/, start: (device) => intercept(device.queue, 'submit', () => {}) },
   { name: 'stale sums', cause: /wrong/, start: skipShader('reduce') },

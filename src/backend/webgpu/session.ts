@@ -31,7 +31,7 @@ export class GpuSession {
   /** Starts on a caller's device. */
   async adopt(device: GPUDevice): Promise<void> {
     this.device = device;
-    await this.start(device, device.adapterInfo, false);
+    await this.start(device, { info: device.adapterInfo, limits: device.limits }, false);
   }
 
   /** Starts on a device of its own. With `mustBeFaster`, gives it up again unless it outruns the CPU backend. */
@@ -42,7 +42,7 @@ export class GpuSession {
       return this.fail(`the adapter gave no device (${causeOf(error)})`);
     }
     this.ownsDevice = true;
-    await this.start(this.device, adapter.info, mustBeFaster);
+    await this.start(this.device, adapter, mustBeFaster);
   }
 
   /**
@@ -76,7 +76,11 @@ export class GpuSession {
     this.device = this.placement = undefined;
   }
 
-  private async start(device: GPUDevice, info: GPUAdapterInfo | undefined, mustBeFaster: boolean): Promise<void> {
+  private async start(
+    device: GPUDevice,
+    { info, limits }: Pick<GPUAdapter, 'info' | 'limits'>,
+    mustBeFaster: boolean,
+  ): Promise<void> {
     const { ws, report, settings, load } = this;
     const { description, software } = identify(info);
     const calibration = new Calibration(device, description, report);
@@ -89,7 +93,7 @@ export class GpuSession {
         return this.close();
       }
       const context: GpuContext = { ws, device, report, calibration, settings, variant, rate };
-      this.placement = new Placement(context, load, settings.gpuMemory ?? defaultBudget(device.limits, software));
+      this.placement = new Placement(context, load, settings.gpuMemory ?? defaultBudget(limits, software));
       report.backend = 'webgpu';
     } catch (error) {
       if (!(error instanceof GpuFault)) throw error;
