@@ -1,8 +1,10 @@
 import { defineConfig } from 'vite';
+import { manual } from './manual.js';
 
 export default defineConfig({
   // Relative addresses, so that the built page can be served from any folder.
   base: './',
+  plugins: [manual()],
   build: { assetsInlineLimit: 0, rolldownOptions: { checks: { bundlerTimings: false } } },
   preview: {
     // Cross-origin isolation, which threads need.

@@ -114,8 +114,11 @@ test("a solve whose caller's device is lost ends on the CPU", async () => {
   expect(result.warnings.join()).toMatch(/lost/);
 });
 
-test('a signal stops the solve, and the next one is not affected', async () => {
-  const page = await openLibrary();
+test.each([
+  ['a message', {}],
+  ['shared memory', ISOLATION],
+])('a signal stops the solve by %s, and the next one is not affected', async (_, headers) => {
+  const page = await openLibrary(headers);
   const [during, before, next] = await page.evaluate(async (problem) => {
     const controller = new AbortController();
     const onIteration = ({ iteration }) => iteration === 2 && controller.abort();

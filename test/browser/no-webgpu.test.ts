@@ -20,13 +20,17 @@ test('with no WebGPU, auto uses the CPU and says why, and webgpu is refused', as
   expect(refusal).toEqual({ code: 'no-adapter', message: expect.stringContaining('chrome://gpu') });
 });
 
-test('the page says that there is no WebGPU, and still solves', async () => {
+test('the page says that there is no WebGPU, still solves, and offers no comparison', async () => {
   const page = await open('web/dist');
-  await page.getByText('No WebGPU').waitFor();
-  await page.getByRole('button', { name: 'Compare GPU and CPU' }).click();
-  await page.getByRole('status').getByText('WebGPU is not available').waitFor();
+  const compare = page.getByRole('button', { name: 'Compare GPU and CPU' });
+  await page.getByText('No WebGPU:').waitFor();
+  await page.getByText('There is no GPU to compare').waitFor();
+  expect([await compare.isDisabled(), await page.locator('#gpu-option').isDisabled()]).toEqual([true, true]);
   await page.getByLabel('Dense problem').check();
   await page.getByRole('button', { name: 'Solve' }).click();
   await page.getByRole('heading', { name: 'Optimal' }).waitFor();
   expect(await page.locator('#figures').innerText()).toMatch(/Ran on\s+CPU/);
+  expect(await compare.isDisabled()).toBe(true);
+  await compare.click({ force: true });
+  expect(await page.locator('#headline').innerText()).toBe('Optimal');
 });

@@ -1,5 +1,6 @@
 // The built page in Chromium, used as a visitor would use it.
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readProblem, readSolution, writeProblem } from '../../src/index.js';
@@ -9,6 +10,8 @@ import { useBrowser } from './fixtures.js';
 
 const { open } = useBrowser();
 const lmi = readFileSync('test/cases/schur-complement-lmi.dat-s', 'utf8');
+
+const numberOf = (text) => Number(text.replace('−', '-'));
 
 async function visit(options = {}) {
   const page = await open('web/dist', ISOLATION, options);
@@ -21,7 +24,9 @@ async function visit(options = {}) {
     press: (name) => page.getByRole('button', { name, exact: true }).click(),
     headline: (name) => page.getByRole('status').getByRole('heading', { name }).waitFor(),
     text: (selector) => page.locator(selector).innerText(),
-    figure: async (name) => Number((await page.locator(`dt:text-is("${name}") + dd`).innerText()).replace('−', '-')),
+    figure: async (name) =>
+      Number((await page.locator(`#figures dt:text-is("${name}") + dd`).innerText()).replace('−', '-')),
+    row: (table, name) => page.locator(`${table} tr`, { hasText: name }).first().locator('td').allInnerTexts(),
     pick: (name, content) =>
       page.locator('#file').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(content) }),
   };
@@ -166,7 +171,7 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   await page.getByLabel('Dense problem').check();
   await page.getByLabel('Order n').fill('30');
   await page.getByLabel('Constraints m').fill('120');
-  // A sparse example would leave the GPU idle, so the dense one is taken in its place.
+  // So small an example would leave the GPU idle, so the dense one is taken in its place.
   await page.getByLabel('Max-cut').check();
   await press('Compare GPU and CPU');
   await headline(/times as fast|about as long/);
@@ -177,6 +182,7 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   expect(gpu).toBeCloseTo(cpu, 5);
   const [share, none] = (await row('Schur work on the GPU')).map((cell) => Number.parseInt(cell, 10));
   expect([share >= 80, none]).toEqual([true, 0]);
+  expect(await text('#explanation')).toMatch(/A GPU that took no time would leave the host's \d/);
 
   const { vendor, isFallbackAdapter } = await page.evaluate(async () => {
     const { vendor, isFallbackAdapter } = (await navigator.gpu.requestAdapter()).info;
@@ -185,4 +191,92 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   expect(await text('#figures')).toContain(vendor);
   expect((await text('#warnings')).includes('software adapter')).toBe(isFallbackAdapter);
   expect(faults).toEqual([]);
+});
+
+test("a sparse problem is compared too, with the host's time beside the wait for the GPU", async () => {
+  const { page, faults, press, headline, text, row } = await visit();
+  await page.getByLabel('Lovász number').check();
+  await page.getByLabel('Edges of the graph').fill('500');
+  await press('Compare GPU and CPU');
+  await headline(/times as fast|about as long|only the CPU/);
+  expect(await text('#subject')).toContain('Lovász number: 501 constraints');
+  expect(await row('#comparison-table', 'Status')).toEqual(['Optimal', 'Optimal']);
+  const seconds = async (name) =>
+    (await row('#comparison-table', name)).map((cell) => (Number.parseFloat(cell) || 0) / (/ms/.test(cell) ? 1000 : 1));
+  const [whole, host, wait] = [await seconds(/^Time/), await seconds("Host's time"), await seconds('Waiting')];
+  expect([host[0] + wait[0], host[1]]).toEqual([expect.closeTo(whole[0], 1), whole[1]]);
+  expect(faults).toEqual([]);
+});
+
+test('the sample file is solved, downloads, and shows its y', async () => {
+  const { page, faults, press, headline, figure, row } = await visit();
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('download it').click()]);
+  expect(readFileSync(await download.path(), 'utf8')).toBe(readFileSync('examples/pentagon.dat-s', 'utf8'));
+  await press('Load a sample');
+  await headline('Ready to solve');
+  await press('Solve');
+  await headline('Optimal');
+  expect(Math.abs((await figure('Objective')) - Math.sqrt(5))).toBeLessThan(1e-6);
+  expect(await figure('Objective error')).toBeLessThan(1e-6);
+  // The file's first variable is its objective.
+  const first = (await row('#vector-table', /^1/)).map(numberOf);
+  expect(first).toEqual([expect.closeTo(-Math.sqrt(5), 5), expect.closeTo(Math.sqrt(5), 5)]);
+  expect(faults).toEqual([]);
+});
+
+test('the chart, the log and the table of errors agree on which side is the primal', async () => {
+  const { page, pick, press, headline, text, row } = await visit();
+  await page.getByLabel('Tolerance').selectOption('1e-3');
+  for (const [file, primal] of [
+    [undefined, 'X'],
+    [lmi, 'y and Z'],
+  ]) {
+    if (file) await pick('lmi.dat-s', file).then(() => headline('Ready to solve'));
+    await press('Solve');
+    await headline('Optimal');
+    for (const id of ['#convergence', '#accuracy']) expect(await text(id)).toContain(`the primal side is ${primal},`);
+    expect(await text('#error-table tr:first-child th')).toContain(`Primal residual: ${primal} miss`);
+    // The log holds the chart's numbers. One residual may be mere rounding, so the larger is compared.
+    const logged = (await page.locator('#log-table tr:last-child td').allTextContents()).slice(2, 4).map(numberOf);
+    const side = logged[0] > logged[1] ? 0 : 1;
+    const [tabled] = await row('#error-table', ['Primal residual', 'Dual residual'][side]);
+    expect(numberOf(tabled) / logged[side]).toBeCloseTo(1, 0);
+  }
+});
+
+test('phase retrieval recovers its signal, and any entry of its y can be reached', async () => {
+  const { page, faults, press, headline, text } = await visit();
+  await page.getByLabel('Phase retrieval').check();
+  await press('Solve');
+  await headline('Optimal');
+  expect(Number((await text('#signal-caption')).match(/error of (\S+)\.$/)[1])).toBeLessThan(1e-5);
+  await page.getByText(/Eigenvalues: 1 of 64/).waitFor();
+  await page.getByLabel('From entry').fill('383');
+  expect(await page.locator('#vector-table th[scope=row]').allInnerTexts()).toEqual(['383', '384']);
+  expect(faults).toEqual([]);
+});
+
+test("the terms are explained, a reader's warning is shown at once, and the manual opens", async () => {
+  const { page, pick, headline, text } = await visit();
+  await pick('coq.dat-s', '1\n1\n1\n1 1\n0 1 1 1 1\n1 1 1 1 1\n');
+  await headline('Ready to solve');
+  expect(await text('#warnings')).toContain('the rest of the line is ignored');
+  await page.getByRole('link', { name: 'Terms' }).click();
+  expect(await text('#terms')).toMatch(/Primal and dual.*Residual.*Certificate.*Schur matrix/s);
+  const [manual] = await Promise.all([page.waitForEvent('popup'), page.getByRole('link', { name: 'Manual' }).click()]);
+  await manual.locator('a[href="formats.html"]').first().click();
+  await manual.getByRole('heading', { name: 'File formats' }).waitFor();
+});
+
+test('every link into the manual leads to a page, and to a heading on it', () => {
+  const folder = 'web/dist/manual';
+  const pages = readdirSync(folder).filter((name) => name.endsWith('.html'));
+  const links = [...pages, '../index.html'].flatMap((name) =>
+    [...readFileSync(`${folder}/${name}`, 'utf8').matchAll(/ (?:href|src)="([^":#]*)#?([^":]*)"/g)].map(
+      ([, file, id]) => ({ from: name, id, path: file ? join(folder, dirname(name), file) : join(folder, name) }),
+    ),
+  );
+  expect(links.length).toBeGreaterThan(100);
+  const leads = ({ path, id }) => existsSync(path) && (!id || readFileSync(path, 'utf8').includes(` id="${id}"`));
+  expect(links.filter((link) => !leads(link))).toEqual([]);
 });

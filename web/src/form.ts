@@ -1,19 +1,27 @@
+/// <reference types="vite/client" />
 import type { BackendChoice, Method } from 'longstep';
+import SAMPLE from '../../examples/pentagon.dat-s?raw';
 import { byId, reveal, setText } from './dom.js';
 import { formatSize } from './format.js';
 import type { Choice, Settings } from './session/types.js';
 
 const THETA = 0.3;
+const SAMPLE_NAME = 'pentagon.dat-s';
+/** These would give a GPU next to nothing to do, so a comparison takes the dense example in their place. */
+const SMALL_EXAMPLES = ['max-cut', 'correlation'];
 
 const form = byId<HTMLFormElement>('form');
 const problem = form.elements.namedItem('problem') as RadioNodeList;
 const field = (id: string): HTMLInputElement => byId(id);
 let file: File | undefined;
+/** Undefined until the browser has answered. */
+let hasGpu: boolean | undefined;
 
 export function readChoice(): Choice {
   if (problem.value === 'file' && file) return { kind: 'file', file };
   if (problem.value === 'dense') return { kind: 'dense', n: field('n').valueAsNumber, m: field('m').valueAsNumber };
-  return { kind: problem.value === 'correlation' ? 'correlation' : 'max-cut' };
+  if (problem.value === 'lovasz') return { kind: 'lovasz', edges: field('edges').valueAsNumber };
+  return { kind: problem.value === 'correlation' || problem.value === 'phase' ? problem.value : 'max-cut' };
 }
 
 export function readSettings(): Settings {
@@ -25,6 +33,22 @@ export function readSettings(): Settings {
   };
 }
 
+function updateCompare(): void {
+  field('compare').disabled = !hasGpu || field('problem-fields').disabled;
+  const swap = SMALL_EXAMPLES.includes(problem.value) ? 'Compare will take the dense problem.' : '';
+  setText(
+    'compare-note',
+    hasGpu === false ? 'There is no GPU to compare: this browser offers no WebGPU adapter.' : swap,
+  );
+}
+
+export function offerGpu(isThere: boolean): void {
+  hasGpu = isThere;
+  field('gpu-option').disabled = !isThere;
+  if (!isThere && field('backend').value === 'webgpu') field('backend').value = 'auto';
+  updateCompare();
+}
+
 let opener: Element | null = null;
 
 /** Locks the form during work. A disabled control loses the keyboard's focus, so that goes to Cancel and back. */
@@ -32,13 +56,14 @@ export function setBusy(busy: boolean): void {
   const cancel = field('cancel');
   const returning = document.activeElement === cancel;
   if (busy) opener = document.activeElement;
-  for (const id of ['problem-fields', 'setting-fields', 'solve', 'compare']) field(id).disabled = busy;
+  for (const id of ['problem-fields', 'setting-fields', 'solve']) field(id).disabled = busy;
+  updateCompare();
   cancel.disabled = !busy;
   if (busy) cancel.focus({ preventScroll: true });
   else if (returning) field(opener?.id === 'compare' ? 'compare' : 'solve').focus({ preventScroll: true });
 }
 
-function updateSliders(): void {
+function updateChoice(): void {
   const n = field('n').valueAsNumber;
   const entries = (n * (n + 1)) / 2;
   // More constraints than X has entries could not be independent.
@@ -48,6 +73,9 @@ function updateSliders(): void {
   setText('m-value', String(m));
   setText('dense-size', `${formatSize(8 * m * entries)} of constraint data`);
   reveal('dense-fields', problem.value === 'dense');
+  setText('edges-value', field('edges').value);
+  reveal('lovasz-fields', problem.value === 'lovasz');
+  updateCompare();
 }
 
 function watchDrops(accept: (file: File | undefined) => void): void {
@@ -79,29 +107,31 @@ export function connectForm(actions: Actions): void {
     setText('file-size', formatSize(file.size));
     reveal('file-choice');
     problem.value = 'file';
-    updateSliders();
+    updateChoice();
     actions.open();
   };
   watchDrops(accept);
+  const sample = new File([SAMPLE], SAMPLE_NAME, { type: 'application/octet-stream' });
+  field('sample').addEventListener('click', () => accept(sample));
+  Object.assign(byId('sample-file'), { href: URL.createObjectURL(sample), download: SAMPLE_NAME });
   field('file').addEventListener('change', () => {
     accept(field('file').files?.[0]);
     // Otherwise choosing the same file again, after mending it, would go unnoticed.
     field('file').value = '';
   });
-  form.addEventListener('input', updateSliders);
+  form.addEventListener('input', updateChoice);
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     actions.solve();
   });
   field('compare').addEventListener('click', () => {
-    // The other examples are sparse, and would give the GPU nothing to do.
-    if (problem.value !== 'file') problem.value = 'dense';
-    updateSliders();
+    if (SMALL_EXAMPLES.includes(problem.value)) problem.value = 'dense';
+    updateChoice();
     actions.compare();
   });
   field('cancel').addEventListener('click', actions.cancel);
   addEventListener('keydown', ({ key }) => {
     if (key === 'Escape') field('cancel').click();
   });
-  updateSliders();
+  updateChoice();
 }

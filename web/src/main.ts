@@ -2,7 +2,7 @@
 import './language.js';
 import type { Iteration } from 'longstep';
 import { byId } from './dom.js';
-import { connectForm, readChoice, readSettings, setBusy } from './form.js';
+import { connectForm, offerGpu, readChoice, readSettings, setBusy } from './form.js';
 import { Session } from './session/client.js';
 import type { Description, Settings, Summary } from './session/types.js';
 import { showAccuracy } from './views/accuracy.js';
@@ -12,6 +12,7 @@ import { showEnvironment } from './views/environment.js';
 import { showMatrix } from './views/matrix.js';
 import { showPhases } from './views/phases.js';
 import { showIteration } from './views/progress.js';
+import { showSignal } from './views/signal.js';
 import {
   clearResults,
   showFailure,
@@ -20,10 +21,15 @@ import {
   showRunningFigures,
   showStatus,
   showSubject,
+  showWarnings,
 } from './views/status.js';
+import { showVector } from './views/vector.js';
 
 type Work = (session: Session, description: Description) => Promise<void>;
 type Chart = (iteration: Iteration) => void;
+
+/** While an iteration lasts, the time goes on at this pace, as a sign of life. */
+const TICK_MILLISECONDS = 1000;
 
 let current: Session | undefined;
 let cancel = (): void => {};
@@ -50,6 +56,7 @@ async function run(work: Work): Promise<void> {
     cancel = closeSession;
     const description = await session.description;
     showSubject(choice, description);
+    showWarnings(description.warnings);
     solutionName = `${choice.kind === 'file' ? choice.file.name.replace(/\.[^.]*(\.gz)?$/, '') : choice.kind}.sol`;
     failure = 'The solve could not be done';
     await work(session, description);
@@ -77,20 +84,34 @@ async function follow(session: Session, settings: Settings, headline: string, ch
   const shaders = settings.backend === 'webgpu' ? ' and compiling the shaders' : '';
   showFigures([]);
   showStatus('busy', headline, `Preparing the data${shaders}.`);
-  return session.solve(settings, (iteration) => {
-    if (!stopping && iteration.iteration === 1) showStatus('busy', headline, 'Cancel keeps the best point so far.');
-    showRunningFigures(iteration);
+  let latest: Iteration | undefined;
+  let heard = performance.now();
+  const ticking = setInterval(
+    () => showRunningFigures(latest, (latest?.seconds ?? 0) + (performance.now() - heard) / 1000),
+    TICK_MILLISECONDS,
+  );
+  const onIteration = (iteration: Iteration): void => {
+    if (!stopping && iteration.precision === 'double-double' && latest?.precision !== 'double-double') {
+      showStatus('busy', headline, 'Going on in double-double arithmetic, which is slower and has twice the digits.');
+    } else if (!stopping && !latest) showStatus('busy', headline, 'Cancel keeps the best point so far.');
+    [latest, heard] = [iteration, performance.now()];
+    showRunningFigures(iteration, iteration.seconds);
     chart(iteration);
-  });
+  };
+  return session.solve(settings, onIteration).finally(() => clearInterval(ticking));
 }
 
-async function solve(session: Session, { blockCount }: Description): Promise<void> {
+async function solve(session: Session, description: Description): Promise<void> {
   const settings = readSettings();
-  const summary = await follow(session, settings, 'Solving', (iteration) => showIteration(iteration, settings.theta));
+  const summary = await follow(session, settings, 'Solving', (iteration) =>
+    showIteration(iteration, settings.theta, description),
+  );
   showOutcome(summary, settings.backend);
-  showAccuracy(summary, settings.tolerance);
+  showAccuracy(summary, description, settings.tolerance);
   showPhases(summary.seconds);
-  showMatrix(session, summary, blockCount);
+  showMatrix(session, summary, description.blockCount);
+  showVector(summary, description);
+  if (summary.recovery) showSignal(summary.recovery);
   if (summary.cut) showCut(summary.cut, summary.status === 'optimal' ? summary.dualObjective : undefined);
 }
 
@@ -99,7 +120,6 @@ async function compare(session: Session): Promise<void> {
   const runs: Summary[] = [];
   showRuns(runs);
   await session.warmUp();
-  // The GPU goes first, so that a browser without one says so at once.
   for (const [k, backend] of (['webgpu', 'cpu'] as const).entries()) {
     const headline = `Run ${k + 1} of 2: solving on the ${backend === 'cpu' ? 'CPU' : 'GPU'}`;
     const summary = await follow(session, { ...readSettings(), backend }, headline, (iteration) => {
@@ -131,4 +151,7 @@ connectForm({
 byId('download').addEventListener('click', () => {
   download().catch((error) => showFailure('The solution could not be written', error));
 });
-void showEnvironment();
+byId('terms-link').addEventListener('click', () => {
+  byId<HTMLDetailsElement>('terms').open = true;
+});
+void showEnvironment().then(offerGpu);

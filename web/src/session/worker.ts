@@ -1,21 +1,40 @@
 // Holds the page's problem and its solution, and does all the work on them that could make the page wait.
 import { expose } from 'comlink';
 import { type Iteration, type Problem, type Result, readProblem, solve, writeSolution } from 'longstep';
+import { lovaszProblem } from '../../../src/problem/lovasz.js';
 import { isMatrix } from '../../../src/problem/packed.js';
 import { plantedProblem } from '../../../src/problem/planted.js';
 import { describeShape } from '../format.js';
 import { leadingComments } from './comments.js';
 import { nearestCorrelation } from './correlation.js';
 import { buildGraph, relaxation, roundCut } from './max-cut.js';
-import type { BlockView, Choice, Description, Graph, Settings, Side, Summary } from './types.js';
+import { phaseRetrieval, recoverSignal } from './phase-retrieval.js';
+import type { BlockView, Choice, Description, Settings, Side, Summary } from './types.js';
 import { viewBlock } from './view.js';
 
-async function build(choice: Choice): Promise<{ problem: Problem; graph?: Graph }> {
-  if (choice.kind === 'file') return { problem: await readProblem(choice.file) };
-  if (choice.kind === 'dense') return plantedProblem(choice.n, choice.m, 1);
-  if (choice.kind === 'correlation') return { problem: nearestCorrelation() };
-  const graph = buildGraph();
-  return { problem: relaxation(graph), graph };
+interface Loaded {
+  problem: Problem;
+  /** What an example makes of the solution's first block. */
+  interpret?(X: Float64Array): Promise<Pick<Summary, 'cut' | 'recovery'>>;
+}
+
+async function build(choice: Choice): Promise<Loaded> {
+  switch (choice.kind) {
+    case 'file':
+      return { problem: await readProblem(choice.file) };
+    case 'dense':
+      return plantedProblem(choice.n, choice.m, 1);
+    case 'lovasz':
+      return { problem: lovaszProblem(choice.edges + 1, 1) };
+    case 'correlation':
+      return { problem: nearestCorrelation() };
+    case 'phase':
+      return { problem: phaseRetrieval(), interpret: async (X) => ({ recovery: recoverSignal(X) }) };
+    case 'max-cut': {
+      const graph = buildGraph();
+      return { problem: relaxation(graph), interpret: async (X) => ({ cut: await roundCut(graph, X) }) };
+    }
+  }
 }
 
 /** The largest matrix block, or else the first block. */
@@ -28,17 +47,19 @@ function mainBlock({ blocks }: Problem): number {
 export class Workbench {
   private problem!: Problem;
   private result!: Result;
-  private graph: Graph | undefined;
+  private interpret: Loaded['interpret'];
   private controller = new AbortController();
 
   async load(choice: Choice): Promise<Description> {
-    const { problem, graph } = await build(choice);
+    const { problem, interpret } = await build(choice);
     this.problem = problem;
-    this.graph = graph;
+    this.interpret = interpret;
     return {
       shape: describeShape(problem.blocks, problem.b.length),
       blockCount: problem.blocks.length,
       comments: choice.kind === 'file' ? await leadingComments(choice.file) : '',
+      warnings: problem.warnings ?? [],
+      form: problem.convention?.form ?? 'primal',
     };
   }
 
@@ -54,12 +75,12 @@ export class Workbench {
     });
     // Iterations travel on a port of their own, so the summary could overtake the last of them.
     await shown;
-    const { X, y: _y, Z: _Z, ...summary } = this.result;
+    const { X, Z: _Z, ...summary } = this.result;
     return {
       ...summary,
       side: X.some((entries) => entries.some(Boolean)) ? 'X' : 'Z',
       block: mainBlock(this.problem),
-      cut: this.graph && (await roundCut(this.graph, X[0])),
+      ...(await this.interpret?.(X[0])),
     };
   }
 

@@ -6,7 +6,8 @@ export interface ChartOptions {
   xLabel: string;
   /** Whether x counts something, and so has only whole ticks. */
   counting: boolean;
-  logarithmic: boolean;
+  /** Powers of ten, shares from 0 to about 1, or numbers of either sign. */
+  scale: 'logarithmic' | 'share' | 'signed';
   series: uPlot.Series[];
   height?: number;
   /** Room above the plot, and what to draw there. */
@@ -26,28 +27,56 @@ export function line(label: string, color: string, extra: uPlot.Series = {}): uP
   return { label, stroke, width: 2, points: { size: 5, fill: stroke }, ...extra };
 }
 
+/** Points with no line through them. */
+export function dots(label: string, color: string): uPlot.Series {
+  const fill = (): string => themeColor(color);
+  return line(label, color, { paths: () => null, fill, points: { show: true, size: 5, fill } });
+}
+
+function signedRange(low: number, high: number): uPlot.Range.MinMax {
+  const [bottom, top] = [Math.min(0, low), Math.max(0, high)];
+  const margin = 0.06 * (top - bottom) || 1;
+  return [bottom - margin, top + margin];
+}
+
+const Y_RANGES: Record<ChartOptions['scale'], uPlot.Range.Function> = {
+  logarithmic: (_, low, high) => [Math.floor((low ?? -8) - 0.2), Math.ceil((high ?? 0) + 0.2)],
+  share: (_, __, high) => [0, Math.max(1, high) * 1.05],
+  signed: (_, low, high) => signedRange(low, high),
+};
+
+/** Short at any size, as an axis has little room. */
+function shortNumber(value: number): string {
+  const rounded = Number(value.toPrecision(3));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 0.01 && Math.abs(rounded) < 1e4);
+  return isPlain ? String(rounded) : rounded.toExponential().replace('+', '');
+}
+
+const Y_AXES: Record<ChartOptions['scale'], uPlot.Axis> = {
+  logarithmic: { size: 46, incrs: WHOLE_STEPS, values: (_, ticks) => ticks.map((tick) => `1e${tick}`) },
+  share: { size: 46 },
+  signed: { size: 58, values: (_, ticks) => ticks.map(shortNumber) },
+};
+
 function axis(extra: uPlot.Axis): uPlot.Axis {
   const font = `12px ${getComputedStyle(document.body).fontFamily}`;
   const grid = { stroke: () => themeColor('line'), width: 1 };
   return { stroke: () => themeColor('muted'), font, labelFont: font, grid, ticks: { show: false }, ...extra };
 }
 
-function plotOptions({ xLabel, counting, logarithmic, series, overlay }: ChartOptions): Partial<uPlot.Options> {
-  const powers: uPlot.Axis = { incrs: WHOLE_STEPS, values: (_, ticks) => ticks.map((tick) => `1e${tick}`) };
+function plotOptions({ xLabel, counting, scale, series, overlay }: ChartOptions): Partial<uPlot.Options> {
   const xRange: uPlot.Range.Function = (_, __, high) => (counting ? [0.5, Math.max(high, 5) + 0.5] : [0, high || 1]);
-  const yRange: uPlot.Range.Function = (_, low, high) =>
-    logarithmic ? [Math.floor((low ?? -8) - 0.2), Math.ceil((high ?? 0) + 0.2)] : [0, Math.max(1, high) * 1.05];
   return {
     padding: [8 + (overlay?.height ?? 0), 14, 0, 0],
-    scales: { x: { time: false, range: xRange }, y: { range: yRange } },
+    scales: { x: { time: false, range: xRange }, y: { range: Y_RANGES[scale] } },
     axes: [
       axis({ label: xLabel, size: 24, labelSize: 18, ...(counting && { incrs: WHOLE_STEPS }) }),
-      axis({ size: 46, ...(logarithmic && powers) }),
+      axis(Y_AXES[scale]),
     ],
     series: [{}, ...series],
     legend: { live: false, show: series.length > 1 },
     cursor: { drag: { x: false, y: false }, y: false },
-    hooks: { draw: overlay ? [overlay.draw] : [], setCursor: [(plot) => showValues(plot, logarithmic)] },
+    hooks: { draw: overlay ? [overlay.draw] : [], setCursor: [(plot) => showValues(plot, scale === 'logarithmic')] },
   };
 }
 
@@ -56,7 +85,9 @@ function showValues(plot: uPlot, logarithmic: boolean): void {
   const index = plot.cursor.idx ?? -1;
   const lines = plot.series.slice(1).flatMap(({ label }, k) => {
     const value = plot.data[k + 1]?.[index];
-    return typeof value === 'number' ? [`${label}: ${logarithmic ? formatError(10 ** value) : value.toFixed(3)}`] : [];
+    return typeof value === 'number'
+      ? [`${label}: ${logarithmic ? formatError(10 ** value) : shortNumber(value)}`]
+      : [];
   });
   plot.over.title = lines.join('\n');
 }

@@ -8,14 +8,20 @@ import { bar, PHASES } from './phases.js';
 import { IDLE_GPU, largestError, leftGpuIdle, STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
 
 const NAMES = ['GPU', 'CPU'];
+/** Two runs of one solve can differ by this factor. */
+const ABOUT_EQUAL = 1.1;
 
 const plotRace = createChart('race-chart', {
   xLabel: 'Seconds',
   counting: false,
-  logarithmic: true,
+  scale: 'logarithmic',
   series: [line('GPU', 'orange', { spanGaps: true }), line('CPU', 'blue', { spanGaps: true })],
   height: 290,
 });
+
+function hostSeconds({ seconds }: Summary): number {
+  return seconds.solve - seconds.gpuWait;
+}
 
 const ROWS: [string, (run: Summary) => string][] = [
   ['Status', ({ status }) => STATUS_WORDS[status][1]],
@@ -24,6 +30,8 @@ const ROWS: [string, (run: Summary) => string][] = [
   ['Iterations', ({ iterations }) => String(iterations)],
   ['Schur work on the GPU', ({ gpuShare }) => formatShare(gpuShare)],
   ['Time', ({ seconds }) => formatSeconds(seconds.solve)],
+  ["Host's time", (run) => formatSeconds(hostSeconds(run))],
+  ['Waiting for the GPU', ({ seconds }) => (seconds.gpuWait > 0 ? formatSeconds(seconds.gpuWait) : '–')],
 ];
 
 /** The iterations so far, the GPU's first. */
@@ -62,19 +70,25 @@ function verdict(gpu: Summary, cpu: Summary): string {
   if (gpu.status !== cpu.status) return 'The two runs ended differently';
   const ratio = cpu.seconds.solve / gpu.seconds.solve;
   const factor = Math.max(ratio, 1 / ratio);
-  if (factor < 1.1) return 'The GPU and the CPU took about as long';
+  if (factor < ABOUT_EQUAL) return 'The GPU and the CPU took about as long';
   return `The ${ratio > 1 ? 'GPU' : 'CPU'} was ${factor.toFixed(1)} times as fast`;
 }
 
+/** What a faster GPU would give, since it shortens only the waits. */
+function ceiling(gpu: Summary, cpu: Summary): string {
+  if (gpu.gpuShare === 0 || gpu.status !== cpu.status) return '';
+  const ratio = cpu.seconds.solve / hostSeconds(gpu);
+  const outcome = ratio >= ABOUT_EQUAL ? `${ratio.toFixed(1)} times as fast as the CPU` : 'no gain at this size';
+  return ` A GPU that took no time would leave the host's ${formatSeconds(hostSeconds(gpu))}: ${outcome}.`;
+}
+
 export function showVerdict(gpu: Summary, cpu: Summary): void {
-  showStatus(
-    'neutral',
-    verdict(gpu, cpu),
-    "The same problem, solved once on each backend. The GPU's time includes compiling its shaders.",
-  );
+  const method = "The same problem, solved once on each backend. The GPU's time includes compiling its shaders.";
+  showStatus('neutral', verdict(gpu, cpu), method + ceiling(gpu, cpu));
   showWarnings([...new Set([...caveats(gpu), ...gpu.warnings, ...cpu.warnings])]);
   showFigures([
     ['GPU', formatSeconds(gpu.seconds.solve)],
+    ["Of that, the host's", formatSeconds(hostSeconds(gpu))],
     ['CPU', formatSeconds(cpu.seconds.solve)],
     ['Adapter', gpu.adapter ?? 'none used'],
   ]);

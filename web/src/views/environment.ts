@@ -3,8 +3,8 @@ import { findAdapter, identify } from '../../../src/runtime/webgpu/devices.js';
 import { byId, create } from '../dom.js';
 import { count } from '../format.js';
 
-/** Names the adapter and the number of threads that a solve would get. */
-export async function showEnvironment(): Promise<void> {
+/** Names the adapter and the number of threads that a solve would get. Resolves with whether there is an adapter. */
+export async function showEnvironment(): Promise<boolean> {
   const adapter = await findAdapter(true);
   const gpu =
     typeof adapter === 'string'
@@ -15,4 +15,5 @@ export async function showEnvironment(): Promise<void> {
     gpu,
     create('li', { title }, `CPU: ${count(platform.availableThreads(), 'thread')}`),
   );
+  return typeof adapter !== 'string';
 }

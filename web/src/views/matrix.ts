@@ -13,7 +13,7 @@ const blockPicker = byId<HTMLInputElement>('block');
 const plotSpectrum = createChart('spectrum-chart', {
   xLabel: 'From the largest down',
   counting: true,
-  logarithmic: true,
+  scale: 'logarithmic',
   series: [line('Magnitude', 'blue')],
   height: 330,
 });

@@ -1,12 +1,14 @@
 // The live charts and the log of one solve.
 import type { Iteration } from 'longstep';
 import type uPlot from 'uplot';
-import { byId, headerRow, reveal, tableRow, themeColor } from '../dom.js';
+import { byId, headerRow, reveal, setText, tableRow, themeColor } from '../dom.js';
 import { formatError, formatValue } from '../format.js';
+import type { Description } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
+import { describeSides } from './sides.js';
 
 const BAND_HEIGHT = 18;
-const LOG_TITLES = ['Iteration', 'Objective', 'Gap', 'Primal res.', 'Dual res.', 'Step', 'Centrality', 'Rung'];
+const LOG_TITLES = ['Iteration', 'Objective', 'Gap', 'Primal res.', 'Dual res.', 'Step', 'Centrality', 'Arithmetic'];
 
 let history: Iteration[] = [];
 
@@ -26,7 +28,8 @@ function drawRungs(plot: uPlot): void {
     ctx.fillStyle = themeColor(precision);
     ctx.fillRect(left, 0, width, height);
     ctx.fillStyle = themeColor('text');
-    ctx.fillText(precision, left + width / 2, height / 2 + 1, width);
+    const fits = ctx.measureText(precision).width < width;
+    ctx.fillText(precision === 'double-double' && !fits ? 'dd' : precision, left + width / 2, height / 2 + 1, width);
     first = k + 1;
   });
   ctx.restore();
@@ -35,7 +38,7 @@ function drawRungs(plot: uPlot): void {
 const plotConvergence = createChart('convergence-chart', {
   xLabel: 'Iteration',
   counting: true,
-  logarithmic: true,
+  scale: 'logarithmic',
   // The two residuals often coincide, so one is dashed.
   series: [line('Gap', 'blue'), line('Primal residual', 'orange'), line('Dual residual', 'teal', { dash: [6, 5] })],
   overlay: { height: BAND_HEIGHT, draw: drawRungs },
@@ -44,7 +47,7 @@ const plotConvergence = createChart('convergence-chart', {
 const plotSteps = createChart('step-chart', {
   xLabel: 'Iteration',
   counting: true,
-  logarithmic: false,
+  scale: 'share',
   series: [
     line('Step α', 'purple'),
     line('Centrality', 'teal'),
@@ -52,8 +55,9 @@ const plotSteps = createChart('step-chart', {
   ],
 });
 
-export function showIteration(latest: Iteration, theta: number): void {
+export function showIteration(latest: Iteration, theta: number, description: Description): void {
   if (latest.iteration === 1) {
+    setText('convergence-sides', describeSides(description));
     history = [];
     byId('log-table').replaceChildren(headerRow(LOG_TITLES));
   }

@@ -18,11 +18,19 @@ export const STATUS_WORDS: Record<Status, [Tone, string]> = {
   aborted: ['caution', 'Cancelled'],
 };
 
-const EXAMPLE_NAMES = { 'max-cut': 'Max-cut', correlation: 'Nearest correlation matrix', dense: 'Dense problem' };
+const EXAMPLE_NAMES = {
+  'max-cut': 'Max-cut',
+  correlation: 'Nearest correlation matrix',
+  phase: 'Phase retrieval',
+  lovasz: 'Lovász number',
+  dense: 'Dense problem',
+};
 
 const EXAMPLE_NOTES = {
   'max-cut': 'The objective is an upper bound on the number of edges that a cut can take.',
   correlation: 'X is the repaired matrix, and the objective is its distance from the estimate.',
+  phase: 'Each constraint is a matrix of rank one, given as its vector. X comes out as the signal times its conjugate.',
+  lovasz: 'The objective is an upper bound on the largest set of vertices with no edge among them.',
   dense: 'The data is random, built around a known optimum.',
 };
 
@@ -30,7 +38,7 @@ export const IDLE_GPU = 'The GPU had no work here: it takes only dense constrain
 
 /** Goes back to the status card alone. */
 export function clearResults(): void {
-  for (const card of byId('results').children) reveal(card.id, card.id === 'status');
+  for (const card of byId('results').children) reveal(card.id, card.id === 'status' || card.id === 'terms');
   reveal('download', false);
   showFigures([]);
   showWarnings([]);
@@ -60,19 +68,20 @@ export function showFigures(figures: readonly (readonly [string, string])[]): vo
   );
 }
 
-export function showRunningFigures({ objective, gap, iteration, seconds }: Iteration): void {
+export function showRunningFigures(latest: Iteration | undefined, seconds: number): void {
   showFigures([
-    ['Objective', formatValue(objective)],
-    ['Gap', formatError(gap)],
-    ['Iterations', String(iteration)],
+    ['Objective', formatValue(latest?.objective ?? Number.NaN)],
+    ['Gap', formatError(latest?.gap ?? Number.NaN)],
+    ['Iterations', String(latest?.iteration ?? 0)],
     ['Time', formatSeconds(seconds)],
   ]);
 }
 
-function describeBackend({ gpuShare, adapter }: Summary): [string, string] {
+function describeBackend({ gpuShare, adapter, history }: Summary): [string, string] {
+  const extended = history.some(({ precision }) => precision === 'double-double') ? ', in double-double' : '';
   return gpuShare > 0 && adapter
     ? [`Ran on the GPU (${formatShare(gpuShare)} of Schur work)`, adapter]
-    : ['Ran on', 'CPU'];
+    : ['Ran on', `CPU${extended}`];
 }
 
 /** Whether the GPU was there throughout, and was given nothing. */
@@ -100,6 +109,7 @@ export function showOutcome(summary: Summary, asked: BackendChoice): void {
       ? [
           ['Objective', formatValue(summary.objective)],
           ['Dual objective', formatValue(summary.dualObjective)],
+          ['Objective error', formatError(summary.objectiveError)],
         ]
       : [['Error of the certificate', formatError(certificateError)]];
   showStatus(...STATUS_WORDS[status], explain(summary));
