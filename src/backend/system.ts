@@ -1,6 +1,8 @@
 // Puts a solve's Newton system together, on the backend that suits it.
 import type { Constraints } from '../constraints/constraints.js';
 import type { BackendReport, Precision } from '../constraints/dense/group.js';
+import { LowRankPart } from '../constraints/low-rank/part.js';
+import { isWorthSending } from '../constraints/low-rank/share.js';
 import { RefinedSystem } from '../newton/refined-system.js';
 import { Rungs } from '../newton/rungs.js';
 import type { NewtonSystem, SystemClock } from '../newton/system.js';
@@ -26,9 +28,10 @@ export interface OpenSystem {
 
 /** Why M is to be factored on the host whatever the device, if it is. */
 function reasonForHost(constraints: Constraints, precision: SystemOptions['precision']): string | undefined {
-  const { count, dense } = constraints;
+  const { count, dense, parts } = constraints;
+  const hasFactors = parts.some((part) => part instanceof LowRankPart && isWorthSending(part.share));
   if (precision === 'f64') return 'the precision f64 is one that only the CPU has';
-  if (count >= (dense.length > 0 ? 1 : LEAST_DEVICE_ORDER)) return undefined;
+  if (count >= (dense.length > 0 || hasFactors ? 1 : LEAST_DEVICE_ORDER)) return undefined;
   return `the problem has little dense data, and its Schur matrix, of order ${count}, is under the ${LEAST_DEVICE_ORDER} that repay a round trip`;
 }
 

@@ -7,7 +7,8 @@ import type { EntryRows, Factors, PackedBlock } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { ConstraintMap, ConstraintPart, ScaledMap, SchurTarget } from '../part.js';
 import { RowsBeside } from './beside.js';
-import { lowRankFlops } from './cost.js';
+import { squaresFlops } from './cost.js';
+import type { LowRankShare } from './share.js';
 import { multiplyRows, type PanelSource, SignedVectors } from './vectors.js';
 
 /** One block's factored rows. Their entries of M with the block's other rows are theirs too. */
@@ -16,6 +17,7 @@ export class LowRankPart implements ConstraintPart {
   readonly scaled: ScaledMap;
   /** Those of the whole block, among which M is full. */
   readonly constraints: Int32Array;
+  readonly share: LowRankShare;
   private readonly plain: ConstraintMap;
   private readonly vectors: SignedVectors;
   /** A row for each p. */
@@ -35,7 +37,9 @@ export class LowRankPart implements ConstraintPart {
     this.images = ws.f64(vectors.count * n);
     this.beside = rows.constraints.length > 0 ? new RowsBeside(vectors, rows, rowScale) : null;
     this.constraints = Int32Array.from([...factors.constraints, ...rows.constraints]).sort();
-    this.flops = lowRankFlops(factors) + (this.beside ? 2 * vectors.count * n * n + this.beside.flops : 0);
+    const { count, owners, signs } = vectors;
+    this.share = { kind: 'low-rank', flops: squaresFlops(count, n), n, owners, signs, images: this.images };
+    this.flops = this.share.flops + (this.beside ? 2 * count * n * n + this.beside.flops : 0);
     this.plain = this.mapOf(vectors.given);
     this.scaled = {
       ...this.mapOf(this.imagesOf),
@@ -55,12 +59,14 @@ export class LowRankPart implements ConstraintPart {
     this.plain.addAdjoint(ys, outs);
   }
 
-  addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
     const { ws, vectors, beside, imagesOf } = this;
+    const isDelegated = to.delegate?.(this.share) ?? false;
+    if (isDelegated && !beside) return;
     const back = transposed(matrix(frame.parts[this.block], vectors.n));
-    return to.addClique(this.constraints, async (clique) => {
+    await to.addClique(this.constraints, async (clique) => {
       for (const panel of vectors.panels) {
-        vectors.addSquares(imagesOf, panel, clique);
+        if (!isDelegated) vectors.addSquares(imagesOf, panel, clique);
         const p = imagesOf(panel);
         ws.scope(() => beside?.addTo(clique, panel, multiplyRows(ws, ws.temp(p.length), p, back)));
         await to.checkpoint();

@@ -19,6 +19,8 @@ const SOURCES = {
   'cholesky-update-fixed': [wgsl.triangle, wgsl.numbersFixed, wgsl.choleskyUpdateFixed],
   'cholesky-solve': [wgsl.triangle, wgsl.choleskySolve],
   'sparse-schur': [wgsl.triangle, wgsl.sparseSchur],
+  'low-rank-f32': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankF32],
+  'low-rank-fixed': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankFixed],
   entrywise: [wgsl.grid, wgsl.entrywise],
   gather: [wgsl.grid, wgsl.gather],
   multiply: [wgsl.grid, wgsl.multiply],
