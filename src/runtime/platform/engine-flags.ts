@@ -1,5 +1,5 @@
 // The V8 flags behind which Node keeps the faster kernels. Only a program that owns its process should set them.
-import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 
 const RELAXED_SIMD = '--experimental-wasm-relaxed-simd';
@@ -7,13 +7,19 @@ const WIDE_VECTORS = '--experimental-wasm-revectorize';
 /** V8 complains aloud of a flag that it does not know, so a Node later than this one is asked first. */
 const LAST_KNOWN_NODE = 26;
 
+function engineOptions(): Buffer {
+  // Loaded on demand: it would lengthen the start of every command.
+  const { execFileSync }: typeof import('node:child_process') = createRequire(import.meta.url)('node:child_process');
+  return execFileSync(process.execPath, ['--v8-options']);
+}
+
 export function engineFlags(): string[] {
   const major = Number.parseInt(process.versions.node, 10);
   if (process.versions.bun || process.versions.deno) return [];
   if (major === 20) return [RELAXED_SIMD];
   if (major < 24 || process.arch !== 'x64') return [];
   const isKnown =
-    major <= LAST_KNOWN_NODE || execFileSync(process.execPath, ['--v8-options']).includes(`${WIDE_VECTORS} `);
+    major <= LAST_KNOWN_NODE || engineOptions().includes(`${WIDE_VECTORS} `);
   return isKnown ? [WIDE_VECTORS] : [];
 }
 
