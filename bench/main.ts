@@ -6,7 +6,7 @@ import { growth, hostShare, threads } from './suites/dense.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { reading, startup } from './suites/overheads.js';
 import { warmStart } from './suites/warm-start.js';
-import { wholeProcess } from './suites/whole-process.js';
+import { manyBlocks, wholeProcess } from './suites/whole-process.js';
 
 const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, about: string]>([
   ['compare', [compare, 'the backends beside CVXOPT, SDPA and CSDP']],
@@ -17,6 +17,7 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
   ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
+  ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
   ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],
   ['warm-start', [warmStart, 'iterations saved by starting from a nearby result']],

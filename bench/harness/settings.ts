@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Generated } from './instance.js';
 import { type Limits, UNREPEATED_SECONDS } from './process.js';
@@ -11,6 +11,8 @@ export interface Settings extends Limits {
   /** Those that `--planted` and `--tomography` ask for, if either is given. */
   readonly generated?: Generated[];
   readonly files: string[];
+  /** Another Node to time the command on. */
+  readonly alsoNode?: string;
   readonly solvers?: Solver[];
   readonly tolerance: number;
   readonly runs: number;
@@ -22,6 +24,9 @@ export interface Settings extends Limits {
 export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of order N with M constraints
   --tomography NxM,...  state tomography problems
   --solvers A,B,...     of ${SOLVERS.join(', ')}
+  --only PATTERN        take only the files whose names match this regular expression
+  --except PATTERN      leave those out
+  --also-node PATH      in "whole-process" and "many-blocks", time longstep on this Node too
   --tolerance X         default 1e-8
   --threads N           default one a core
   --runs N              report the median of N runs, unless the first takes ${UNREPEATED_SECONDS} s (default 1)
@@ -56,6 +61,10 @@ function problemFiles(path: string): string[] {
   return names.sort().map((name) => resolve(join(path, name)));
 }
 
+function matches(pattern: string | undefined, file: string, otherwise: boolean): boolean {
+  return pattern === undefined ? otherwise : new RegExp(pattern).test(basename(file));
+}
+
 export function parseSettings(args: string[]): Settings {
   const text = { type: 'string' } as const;
   const { values, positionals } = parseArgs({
@@ -65,6 +74,9 @@ export function parseSettings(args: string[]): Settings {
       planted: text,
       tomography: text,
       solvers: text,
+      only: text,
+      except: text,
+      'also-node': text,
       tolerance: text,
       threads: text,
       runs: text,
@@ -74,11 +86,15 @@ export function parseSettings(args: string[]): Settings {
       out: text,
     },
   });
+  const { only, except } = values;
   const seed = positive('seed', values.seed ?? '1');
   const generated = [...sizes('planted', values.planted, seed), ...sizes('tomography', values.tomography, seed)];
   return {
     generated: generated.length > 0 ? generated : undefined,
-    files: positionals.flatMap(problemFiles),
+    files: positionals
+      .flatMap(problemFiles)
+      .filter((file) => matches(only, file, true) && !matches(except, file, false)),
+    alsoNode: values['also-node'],
     solvers: values.solvers?.split(',').map(solver),
     tolerance: positive('tolerance', values.tolerance ?? '1e-8'),
     threads: values.threads === undefined ? undefined : positive('threads', values.threads),

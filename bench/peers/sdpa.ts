@@ -11,6 +11,8 @@ export interface SdpaParameters {
   readonly tolerance?: number;
   readonly iterations?: number;
   readonly printSolution?: boolean;
+  /** Whether to end with the DIMACS errors, which takes time. */
+  readonly printErrors?: boolean;
 }
 
 /** Runs SDPA with its default parameters, but for those given. It prints no solution unless asked. */
@@ -20,12 +22,17 @@ export function runSdpa(
   limits: Limits,
   parameters: SdpaParameters = {},
 ): Promise<Finished> {
-  const { tolerance = 1e-7, iterations = 100, printSolution } = parameters;
+  const { tolerance = 1e-7, iterations = 100, printSolution, printErrors } = parameters;
   const print = printSolution ? '%+.16e' : 'NOPRINT';
   const values = [iterations, tolerance, 100, 2, -1e5, 1e5, 0.1, 0.2, 0.9, tolerance, print, print, print, '%+.16e'];
   writeFileSync(join(folder, 'param.sdpa'), values.map((value) => `${value} ;\n`).join(''));
   const threads = `${limits.threads ?? availableParallelism()}`;
-  return runProcess('sdpa', ['-ds', file, '-o', OUTPUT, '-p', 'param.sdpa', '-numThreads', threads], limits, folder);
+  return runProcess(
+    'sdpa',
+    ['-ds', file, '-o', OUTPUT, '-p', 'param.sdpa', '-numThreads', threads, ...(printErrors ? ['-dimacs'] : [])],
+    limits,
+    folder,
+  );
 }
 
 export async function sdpa({ problem, folder, sdpaFile }: PeerTask, settings: Settings): Promise<PeerAnswer> {
