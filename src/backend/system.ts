@@ -62,7 +62,7 @@ export async function openSystem(
     const rungs = new Rungs(denseFlops === 0 ? 'f64' : precision === 'auto' ? lowest : precision, precision !== 'auto');
     const factorization =
       opened.factorization?.(constraints, clock) ??
-      hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock);
+      hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock, precision !== 'f64');
     const system = new RefinedSystem(constraints, factorization, rungs, clock);
     const gpuShare = (): number => (system.flops > 0 ? Math.min(1, report.gpuFlops / system.flops) : 0);
     return {

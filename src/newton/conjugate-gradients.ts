@@ -15,6 +15,16 @@ export interface Preconditioner {
   solve(xs: readonly Float64Array[]): void;
 }
 
+/** What a refinement came to. */
+export interface Descent {
+  readonly steps: number;
+  readonly converged: boolean;
+  /** Whether it fell short, with no error that was too large cut to `LEAST_GAIN` of itself. */
+  readonly wasFutile: boolean;
+}
+
+const LEAST_GAIN = 0.5;
+
 type Iterate = Pick<Projection, 'd' | 'u'>;
 
 /** A best iterate is kept only if this many vectors fit: itself, and what the cones borrow for their operations. */
@@ -56,15 +66,14 @@ export class ConjugateGradients {
   }
 
   /**
-   * Improves projections whose d is g + Bᵀu. All share the same passes over the data. Returns the steps taken, and
-   * whether they were enough.
+   * Improves projections whose d is g + Bᵀu. All share the same passes over the data.
    */
   async refine(
     b: LinearOperator,
     projections: readonly Projection[],
     wanted: readonly Accuracy[],
     mostSteps: number,
-  ): Promise<{ steps: number; converged: boolean }> {
+  ): Promise<Descent> {
     const { ws } = this;
     const all = this.recurrences.slice(0, projections.length);
     await b.multiply(
@@ -73,17 +82,18 @@ export class ConjugateGradients {
     );
     for (const [k, { residual }] of all.entries()) combine(ws, residual, 1, projections[k].h, -1, residual);
     this.nextSearches(all, true);
-    const errors = all.map(() => ({ now: 0, least: Number.POSITIVE_INFINITY }));
+    const errors = all.map(() => ({ first: 0, now: 0, least: Number.POSITIVE_INFINITY }));
     for (let steps = 0; ; steps++) {
       all.forEach((own, k) => {
         const error = errors[k];
         error.now = Math.max(norm(ws, own.residual) / wanted[k].residual, Math.sqrt(own.energy) / wanted[k].direction);
+        if (steps === 0) error.first = error.now;
         if (!(error.now < error.least)) return;
         error.least = error.now;
         if (error.now > 1) this.keep(own, projections[k]);
       });
       const open = [...all.keys()].filter((k) => !(errors[k].now <= 1));
-      if (open.length === 0) return { steps, converged: true };
+      if (open.length === 0) return { steps, converged: true, wasFutile: false };
       const isHealthy = (k: number): boolean => all[k].energy > 0 && Number.isFinite(errors[k].now);
       if (steps === mostSteps || !open.every(isHealthy)) {
         // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
@@ -91,7 +101,11 @@ export class ConjugateGradients {
           const { kept } = all[k];
           if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
         }
-        return { steps, converged: false };
+        return {
+          steps,
+          converged: false,
+          wasFutile: open.every((k) => !(errors[k].least < LEAST_GAIN * errors[k].first)),
+        };
       }
       await this.step(
         b,

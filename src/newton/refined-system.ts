@@ -3,7 +3,7 @@ import type { Constraints, ScaledConstraints } from '../constraints/constraints.
 import type { Precision } from '../constraints/dense/group.js';
 import { addScaled, combine } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import { ConjugateGradients, type LinearOperator } from './conjugate-gradients.js';
+import { ConjugateGradients, type Descent, type LinearOperator } from './conjugate-gradients.js';
 import type { Factorization, FactorQuality } from './factorization.js';
 import type { Rungs } from './rungs.js';
 import type { Accuracy, NewtonSystem, Projection, Refinement, SystemClock } from './system.js';
@@ -37,6 +37,8 @@ export class RefinedSystem implements NewtonSystem {
   private quality!: FactorQuality;
   private lastRefinements = 0;
   private verifies = false;
+  /** After a refinement that gained nothing, trial directions get none until that of a step gains again. */
+  private isRefinementFutile = false;
 
   constructor(
     private readonly constraints: Constraints,
@@ -79,6 +81,7 @@ export class RefinedSystem implements NewtonSystem {
       await this.solveOnce(this.cheap, projections, solve, this.cheap === this.exact ? difference : undefined);
     }
     if (!this.hasPoorFactor()) return true;
+    if (this.isRefinementFutile) return false;
     const { steps } = await this.refine(projections, [wanted, wanted], MOST_ESTIMATE_STEPS);
     return steps < MOST_ESTIMATE_STEPS;
   }
@@ -111,6 +114,7 @@ export class RefinedSystem implements NewtonSystem {
   }
 
   escalate(): boolean {
+    this.isRefinementFutile = false;
     // An M that is summed in f32 is as coarse as any factor, so it goes first.
     return (this.rungs.precision === 'f32' && this.rungs.climb()) || this.escalateFactor() || this.rungs.climb();
   }
@@ -150,9 +154,11 @@ export class RefinedSystem implements NewtonSystem {
     projections: readonly Projection[],
     wanted: readonly Accuracy[],
     mostSteps: number,
-  ): Promise<{ steps: number; converged: boolean }> {
+  ): Promise<Descent> {
     if (this.cheap !== this.exact) await this.lift(this.exact, projections);
-    return this.gradients.refine(this.exact, projections, wanted, mostSteps);
+    const descent = await this.gradients.refine(this.exact, projections, wanted, mostSteps);
+    this.isRefinementFutile = descent.wasFutile;
+    return descent;
   }
 
   /** d = g + Bᵀu */

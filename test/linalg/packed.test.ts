@@ -7,7 +7,7 @@ import { copyInto, testWorkspaces } from '../support/workspace.js';
 
 const never = async () => {};
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
+describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
   /** G Gᵀ + n I, packed and as a square. */
   function definite(n: number, panelRows: number) {
     const g = copyInto(ws, gaussian(n, n, n));
@@ -38,6 +38,20 @@ describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
       for (const [k, x] of xs.entries())
         expect(maxDifference(product(square, x, n, n, 1), sides[k])).toBeLessThan(1e-12);
     }
+  });
+
+  test.each([
+    [29, 8],
+    [203, 64],
+  ])('multiplies, and factors in f32, at order %i in panels of %i rows', async (n, panelRows) => {
+    const { packed, square } = definite(n, panelRows);
+    const [x, image] = [copyInto(ws, gaussian(n, 1, 1)), ws.f64(n).fill(Number.NaN)];
+    packed.times(x, image);
+    expect(maxDifference(image, product(square, x, n, n, 1))).toBeLessThan(1e-10);
+    await factorPacked(packed, 0, never, true);
+    solvePacked(packed, [image]);
+    expect(maxDifference(image, x)).toBeLessThan(1e-5);
+    expect(maxDifference(image, x)).toBeGreaterThan(1e-11);
   });
 
   test('finds a negative pivot in the last panel, and stops when a checkpoint throws', async () => {

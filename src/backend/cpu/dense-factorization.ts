@@ -1,5 +1,7 @@
 import type { Blocks } from '../../cones/product.js';
+import type { Constraints } from '../../constraints/constraints.js';
 import type { Precision } from '../../constraints/dense/group.js';
+import { addScaled, norm } from '../../linalg/dense/vector.js';
 import { factorPacked, solvePacked } from '../../linalg/packed/cholesky.js';
 import { PackedTriangle } from '../../linalg/packed/triangle.js';
 import type { Factorization, FactorQuality } from '../../newton/factorization.js';
@@ -12,7 +14,27 @@ const CHEAP_ASSEMBLY = 0.25;
 /** A copy may take this share of the memory that is left. */
 const COPY_SHARE = 0.25;
 
-/** The f64 Cholesky factor of a dense M scaled to a unit diagonal. It overwrites M unless M is dear to form again. */
+/** Factoring in f32 saves this share of the time, which must pay for so many passes of refinement. */
+const F32_SAVING = 0.45;
+const EXPECTED_PASSES = 5;
+/** A pass takes about as long as this times n³ flops on a block of order n, and this times m² on the factor. */
+const PASS_CUBES = 8;
+const PASS_SQUARES = 30;
+/** An f32 factor that leaves more of a probe's error than the first is the last, and past the second it is not used. */
+const WANING_ERROR = 0.005;
+const USELESS_ERROR = 0.3;
+
+/** Whether M is so large beside the rest of an iteration that an f32 factor repays its refinement. */
+export function gainsFromF32({ count: m, cone, flops }: Constraints): boolean {
+  const cubes = cone.cones.reduce((sum, { length, degree }) => sum + length * Math.min(degree, length / degree), 0);
+  // A factor that fails costs a second assembly.
+  return (F32_SAVING * m ** 3) / 3 > EXPECTED_PASSES * (PASS_CUBES * cubes + PASS_SQUARES * m ** 2) + flops / 2;
+}
+
+/**
+ * The Cholesky factor of a dense M scaled to a unit diagonal. It overwrites M unless M is dear to form again. If it
+ * starts in f32, it moves to f64 for good when M has become too ill-conditioned.
+ */
 export class DenseFactorization implements Factorization {
   readonly flops: number;
   private factor: PackedTriangle | undefined;
@@ -22,6 +44,7 @@ export class DenseFactorization implements Factorization {
   constructor(
     private readonly matrix: DenseSchurMatrix,
     private readonly clock: SystemClock,
+    private isRough = false,
   ) {
     const { ws, order } = matrix.triangle;
     this.flops = order ** 3 / 3;
@@ -30,6 +53,8 @@ export class DenseFactorization implements Factorization {
 
   /** Each diagonal entry is shifted in proportion to its rounding: by its own size, or that of its terms if larger. */
   async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+    const rough = this.isRough && (await this.computeRoughly(frame, precision));
+    if (rough) return rough;
     const { scales, clock } = this;
     const { triangle, constraints } = this.matrix;
     let isAssembled = false;
@@ -52,6 +77,12 @@ export class DenseFactorization implements Factorization {
     return shift === null ? null : { smallestPivot, shift };
   }
 
+  escalate(): boolean {
+    const wasRough = this.isRough;
+    this.isRough = false;
+    return wasRough;
+  }
+
   solve(xs: readonly Float64Array[]): void {
     const { scales } = this;
     const rescale = (): void => {
@@ -60,6 +91,26 @@ export class DenseFactorization implements Factorization {
     rescale();
     solvePacked(this.factor as PackedTriangle, xs);
     rescale();
+  }
+
+  /** Returns null, and leaves f32, if the factor is of no use. */
+  private async computeRoughly(frame: Blocks, precision: Precision): Promise<FactorQuality | null> {
+    const { triangle } = this.matrix;
+    const { ws, order } = triangle;
+    await this.assemble(frame, precision);
+    this.factor ??= this.roomForFactor();
+    const { factor } = this;
+    factor.setScaled(triangle, this.scales);
+    const [probe, image] = [ws.f64(order), ws.f64(order)];
+    ws.kernels.lanczosStart(order, probe.byteOffset);
+    factor.times(probe, image);
+    const smallestPivot = await factorPacked(factor, Number.EPSILON, this.clock.checkpoint, true);
+    if (smallestPivot > 0) solvePacked(factor, [image]);
+    addScaled(ws, image, -1, probe);
+    const error = smallestPivot > 0 ? norm(ws, image) / norm(ws, probe) : Number.POSITIVE_INFINITY;
+    ws.free(probe, image);
+    this.isRough = error <= WANING_ERROR;
+    return error <= USELESS_ERROR ? { smallestPivot, shift: 0, inexact: { rung: 'f32', error } } : null;
   }
 
   private async assemble(frame: Blocks, precision: Precision): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import { FLOPS_PER_MOVE, lower, transposed } from '../dense/matrix.js';
-import { multiply, multiplyVector } from '../dense/product.js';
+import { multiply, multiplyRoughly, multiplyVector } from '../dense/product.js';
 import { BLOCK_ORDER, solveLower } from '../dense/triangular.js';
 import type { PackedTriangle, RowSpan } from './triangle.js';
 
@@ -20,7 +20,7 @@ function stepsOf({ order, panels }: PackedTriangle): RowSpan[] {
 }
 
 /** Factors a, pausing after each product. Returns the smallest pivot, or −1. */
-function* factorSteps(a: PackedTriangle, floor: number): Generator<void, number> {
+function* factorSteps(a: PackedTriangle, floor: number, product = multiply): Generator<void, number> {
   const { ws } = a;
   let smallest = Number.POSITIVE_INFINITY;
   for (const step of stepsOf(a)) {
@@ -36,7 +36,7 @@ function* factorSteps(a: PackedTriangle, floor: number): Generator<void, number>
       solveLower(ws, corner, transposed(finished));
       for (const columns of below.slice(0, p + 1)) {
         const target = a.block(rows, columns);
-        multiply(ws, columns === rows ? lower(target) : target, finished, transposed(a.block(columns, step)), -1, 1);
+        product(ws, columns === rows ? lower(target) : target, finished, transposed(a.block(columns, step)), -1, 1);
         yield;
       }
     }
@@ -46,10 +46,16 @@ function* factorSteps(a: PackedTriangle, floor: number): Generator<void, number>
 
 /**
  * Replaces a by L with L Lᵀ = a, in pieces between which it awaits `checkpoint`. Returns the smallest pivot (the square
- * of L's smallest diagonal entry), or −1, with a spoiled, as soon as one is not above `floor` ≥ 0.
+ * of L's smallest diagonal entry), or −1, with a spoiled, as soon as one is not above `floor` ≥ 0. If `roughly`, nearly
+ * all the work is in f32, for which a should have a unit diagonal.
  */
-export async function factorPacked(a: PackedTriangle, floor: number, checkpoint: Checkpoint): Promise<number> {
-  const steps = factorSteps(a, floor);
+export async function factorPacked(
+  a: PackedTriangle,
+  floor: number,
+  checkpoint: Checkpoint,
+  roughly = false,
+): Promise<number> {
+  const steps = factorSteps(a, floor, roughly ? multiplyRoughly : multiply);
   let step = steps.next();
   for (; !step.done; step = steps.next()) await checkpoint();
   return step.value;

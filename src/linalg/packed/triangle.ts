@@ -1,7 +1,7 @@
 import { taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { FLOPS_PER_MOVE, lower, type MatrixView, matrix, submatrix, transposed } from '../dense/matrix.js';
-import { multiply } from '../dense/product.js';
+import { multiply, multiplyVector } from '../dense/product.js';
 
 /** Tall enough for products at full speed on many threads. At order 30,000 it wastes 3% above the diagonal. */
 const PANEL_ROWS = 1024;
@@ -110,6 +110,29 @@ export class PackedTriangle {
       const before = { start: 0, end: rows.start };
       if (rows.start > 0) multiply(this.ws, this.block(rows, before), left, right(before), 1, 1);
       multiply(this.ws, lower(this.block(rows, rows)), left, right(rows), 1, 1);
+    }
+  }
+
+  /** out = a x, for the symmetric a that this is the triangle of. Both are in the workspace. */
+  times(x: Float64Array, out: Float64Array): void {
+    const { ws } = this;
+    for (const rows of this.panels) {
+      const [own, sum] = [x, out].map((vector) => vector.subarray(rows.start));
+      const corner = this.block(rows, rows);
+      ws.kernels.productSymmetric(
+        0,
+        0,
+        1,
+        corner.rows,
+        sum.byteOffset,
+        corner.address,
+        8 * corner.rowStride,
+        own.byteOffset,
+      );
+      if (rows.start === 0) continue;
+      const before = this.block(rows, { start: 0, end: rows.start });
+      multiplyVector(ws, sum, before, x, 1, 1);
+      multiplyVector(ws, out, transposed(before), own, 1, 1);
     }
   }
 

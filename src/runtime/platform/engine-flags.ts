@@ -18,8 +18,7 @@ export function engineFlags(): string[] {
   if (process.versions.bun || process.versions.deno) return [];
   if (major === 20) return [RELAXED_SIMD];
   if (major < 24 || process.arch !== 'x64') return [];
-  const isKnown =
-    major <= LAST_KNOWN_NODE || engineOptions().includes(`${WIDE_VECTORS} `);
+  const isKnown = major <= LAST_KNOWN_NODE || engineOptions().includes(`${WIDE_VECTORS} `);
   return isKnown ? [WIDE_VECTORS] : [];
 }
 
