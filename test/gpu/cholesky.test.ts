@@ -81,7 +81,7 @@ describe.each([
 
 it('keeps in fixed point the pivots that f32 loses', async () => {
   const n = 140;
-  const m = correlation(n, 10);
+  const m = correlation(n, 9);
   const exact = exactFactor(m, n);
   const worstPivot = async (arithmetic) => {
     const { fetched } = await factor(m, n, arithmetic);

@@ -110,6 +110,7 @@ export class GpuSession {
       if (!(error instanceof GpuFault)) throw error;
       return this.fail(fault.message);
     }
+    if (!this.placement.holdsFactor && this.load.groups.length === 0) return this.fail(fault.message);
     // A plan that overran the caller's own bound is no news to the caller.
     if (fault instanceof OverBudget) return;
     const { warnings } = this.report;
