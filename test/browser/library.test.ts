@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { solve } from '../../src/index.js';
+import { lovaszProblem } from '../../src/problem/lovasz.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { cycle, factoredProblem } from '../support/factored.js';
 import { block, psd } from '../support/problems.js';
@@ -100,6 +101,21 @@ test("a caller's device does the work, and is left alive with no buffer of ours"
   }
   expect(outcome.submissions).toBeGreaterThan(2 * outcome.results[0].iterations);
   expect(outcome).toMatchObject({ leaked: 0, alive: true });
+});
+
+test("a sparse problem is factored on a caller's device, if gpuMemory has room for it", async () => {
+  const page = await openLibrary();
+  const [onDevice, cramped] = await page.evaluate(
+    async (problem) => {
+      const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+      const within = (gpuMemory) => longstep.solve(problem, { backend: 'webgpu', device, gpuMemory });
+      return [await within(2 ** 26), await within(2 ** 16)];
+    },
+    lovaszProblem(400, 1),
+  );
+  expect(onDevice).toMatchObject({ status: 'optimal', backend: 'webgpu', warnings: [] });
+  expect([onDevice.gpuShare > 0.5, cramped.gpuShare, cramped.status]).toEqual([true, 0, 'optimal']);
+  expect(onDevice.objective).toBeCloseTo(cramped.objective, 4);
 });
 
 test("a solve whose caller's device is lost ends on the CPU", async () => {

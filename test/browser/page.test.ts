@@ -108,7 +108,7 @@ test('CBF and SeDuMi files are solved too, and an idle GPU is explained', async 
     await press('Solve');
     await headline('Optimal');
     expect(await figure('Objective')).toBeCloseTo(optimum, 4);
-    expect(await text('#warnings')).toContain('The GPU had no work');
+    expect(await text('#warnings')).toContain('The GPU did no work');
   }
 });
 
@@ -198,9 +198,11 @@ test("a sparse problem is compared too, with the host's time beside the wait for
   await page.getByLabel('Lovász number').check();
   await page.getByLabel('Edges of the graph').fill('500');
   await press('Compare GPU and CPU');
-  await headline(/times as fast|about as long|only the CPU/);
+  await headline(/times as fast|about as long/);
   expect(await text('#subject')).toContain('Lovász number: 501 constraints');
   expect(await row('#comparison-table', 'Status')).toEqual(['Optimal', 'Optimal']);
+  const [share] = await row('#comparison-table', 'Schur work on the GPU');
+  expect(Number.parseInt(share, 10)).toBeGreaterThan(50);
   const seconds = async (name) =>
     (await row('#comparison-table', name)).map((cell) => (Number.parseFloat(cell) || 0) / (/ms/.test(cell) ? 1000 : 1));
   const [whole, host, wait] = [await seconds(/^Time/), await seconds("Host's time"), await seconds('Waiting')];

@@ -19,6 +19,7 @@ it('times both backends, and names the adapter', () => {
     .filter((cells) => cells[1] === '100 × 500')
     .map((cells) => Object.fromEntries(headings.map((heading, k) => [heading, cells[k]])));
   expect([cpu.status, gpu.status, gpu.backend]).toEqual(['optimal', 'optimal', 'webgpu']);
+  expect(Number(gpu['GPU share'])).toBeGreaterThan(0.5);
   expect((Number(gpu['host s']) + Number(gpu['GPU wait s'])) / gpu['solve s']).toBeCloseTo(1, 1);
   expect((gpu['at best'] * gpu['host s']) / cpu['solve s']).toBeCloseTo(1, 1);
   expect(stdout.includes('say nothing about a hardware GPU')).toBe(stdout.includes('(software)'));

@@ -106,7 +106,7 @@ async function solve(session: Session, description: Description): Promise<void> 
   const summary = await follow(session, settings, 'Solving', (iteration) =>
     showIteration(iteration, settings.theta, description),
   );
-  showOutcome(summary, settings.backend);
+  showOutcome(summary);
   showAccuracy(summary, description, settings.tolerance);
   showPhases(summary.seconds);
   showMatrix(session, summary, description.blockCount);

@@ -5,7 +5,7 @@ import { formatError, formatSeconds, formatShare, formatValue } from '../format.
 import type { Summary } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
 import { bar, PHASES } from './phases.js';
-import { IDLE_GPU, largestError, leftGpuIdle, STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
+import { largestError, STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
 
 const NAMES = ['GPU', 'CPU'];
 /** Two runs of one solve can differ by this factor. */
@@ -59,10 +59,9 @@ export function showRuns(runs: readonly Summary[]): void {
 }
 
 function caveats(gpu: Summary): string[] {
-  if (leftGpuIdle(gpu)) return [IDLE_GPU];
   const software =
     'This is a software adapter: it imitates a GPU on the CPU, so its time says nothing of a graphics card';
-  return gpu.adapter?.endsWith('(software)') ? [software] : [];
+  return gpu.gpuShare > 0 && gpu.adapter?.endsWith('(software)') ? [software] : [];
 }
 
 function verdict(gpu: Summary, cpu: Summary): string {

@@ -1,5 +1,5 @@
 // The card on top, which says in words where things stand.
-import type { BackendChoice, Iteration, Status } from 'longstep';
+import type { Iteration, Status } from 'longstep';
 import { byId, create, reveal, setText } from '../dom.js';
 import { asSentence, count, formatError, formatSeconds, formatShare, formatValue } from '../format.js';
 import type { Choice, Description, Summary } from '../session/types.js';
@@ -33,8 +33,6 @@ const EXAMPLE_NOTES = {
   lovasz: 'The objective is an upper bound on the largest set of vertices with no edge among them.',
   dense: 'The data is random, built around a known optimum.',
 };
-
-export const IDLE_GPU = 'The GPU had no work here: it takes only dense constraint matrices, as in the dense example';
 
 /** Goes back to the status card alone. */
 export function clearResults(): void {
@@ -84,11 +82,6 @@ function describeBackend({ gpuShare, adapter, history }: Summary): [string, stri
     : ['Ran on', `CPU${extended}`];
 }
 
-/** Whether the GPU was there throughout, and was given nothing. */
-export function leftGpuIdle({ backend, gpuShare, iterations }: Summary): boolean {
-  return backend === 'webgpu' && gpuShare === 0 && iterations > 0;
-}
-
 export function largestError({ certificateError, errors }: Summary): number {
   return certificateError ?? Math.max(...errors.map(Math.abs));
 }
@@ -102,7 +95,7 @@ function explain(summary: Summary): string {
   return `The tolerance was not met in ${count(summary.iterations, 'iteration')}. ${best} ${advice}`;
 }
 
-export function showOutcome(summary: Summary, asked: BackendChoice): void {
+export function showOutcome(summary: Summary): void {
   const { status, certificateError } = summary;
   const values: [string, string][] =
     certificateError === null
@@ -113,7 +106,7 @@ export function showOutcome(summary: Summary, asked: BackendChoice): void {
         ]
       : [['Error of the certificate', formatError(certificateError)]];
   showStatus(...STATUS_WORDS[status], explain(summary));
-  showWarnings([...summary.warnings, ...(asked === 'webgpu' && leftGpuIdle(summary) ? [IDLE_GPU] : [])]);
+  showWarnings(summary.warnings);
   showFigures([
     ...values,
     ['Iterations', String(summary.iterations)],
