@@ -17,6 +17,8 @@ export interface ConstraintMap {
 
 /** A part's rows of B, L_dᵀ A[i] L_d, applied without leaving V-space. */
 export interface ScaledMap extends ConstraintMap {
+  /** Of one product with a vector. */
+  readonly flops: number;
   setFrame(frame: Blocks): void;
 }
 

@@ -1,10 +1,11 @@
 import type { Blocks } from '../cones/product.js';
 import type { Constraints, ScaledConstraints } from '../constraints/constraints.js';
 import type { Precision } from '../constraints/dense/group.js';
-import { addScaled, combine } from '../linalg/dense/vector.js';
+import { addScaled, combine, norm } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { ConjugateGradients, type Descent, type LinearOperator } from './conjugate-gradients.js';
 import type { Factorization, FactorQuality } from './factorization.js';
+import { RefinementRation } from './ration.js';
 import type { Rungs } from './rungs.js';
 import type { Accuracy, NewtonSystem, Projection, Refinement, SystemClock } from './system.js';
 
@@ -29,6 +30,7 @@ export class RefinedSystem implements NewtonSystem {
   flops = 0;
   private readonly ws: Workspace;
   private readonly gradients: ConjugateGradients;
+  private readonly ration: RefinementRation;
   private exact!: LinearOperator;
   /** The B that estimates use: the backend's rounded copy on the lower rungs. */
   private cheap!: LinearOperator;
@@ -49,6 +51,8 @@ export class RefinedSystem implements NewtonSystem {
     this.ws = constraints.cone.ws;
     // Dense data is mostly formed in f32, at twice the speed.
     this.cost = constraints.flops - constraints.denseFlops / 2 + factorization.flops;
+    const productFlops = constraints.parts.reduce((sum, { scaled }) => sum + (scaled?.flops ?? 0), 0);
+    this.ration = new RefinementRation(this.cost, productFlops);
     this.gradients = new ConjugateGradients(constraints.cone, constraints.count, factorization);
   }
 
@@ -82,8 +86,9 @@ export class RefinedSystem implements NewtonSystem {
     }
     if (!this.hasPoorFactor()) return true;
     if (this.isRefinementFutile) return false;
-    const { steps } = await this.refine(projections, [wanted, wanted], MOST_ESTIMATE_STEPS);
-    return steps < MOST_ESTIMATE_STEPS;
+    const mostSteps = this.rationed(MOST_ESTIMATE_STEPS);
+    const { steps } = await this.refine(projections, [wanted, wanted], mostSteps);
+    return steps < mostSteps;
   }
 
   async solve(restore: Parameters<NewtonSystem['solve']>[0]): Promise<Refinement> {
@@ -95,10 +100,11 @@ export class RefinedSystem implements NewtonSystem {
       return { precision, factor, steps: 0, converged: true, isUsable: true, hasMoved: false };
     }
     const { projections, wanted } = restore();
+    this.ration.observe(Math.max(...projections.map(({ h }) => norm(this.ws, h))), wanted[0].residual);
     const { steps, converged } = await this.refine(
       projections,
       wanted,
-      inexact ? Math.min(mostSteps, MOST_INEXACT_STEPS) : mostSteps,
+      inexact ? Math.min(mostSteps, MOST_INEXACT_STEPS) : this.rationed(mostSteps),
     );
     const isUsable = converged || (isLast && !inexact);
     return { precision, factor, steps, converged, isUsable, hasMoved: steps > 0 || isRounded };
@@ -136,6 +142,10 @@ export class RefinedSystem implements NewtonSystem {
     if (!(await solve(projections.map(({ u }) => u)))) return false;
     await this.lift(b, projections);
     return true;
+  }
+
+  private rationed(mostSteps: number): number {
+    return this.quality.shift > 0 && this.rungs.precision === 'f64' ? this.ration.limit(mostSteps) : mostSteps;
   }
 
   private escalateFactor(): boolean {

@@ -43,6 +43,7 @@ export class LowRankPart implements ConstraintPart {
     this.plain = this.mapOf(vectors.given);
     this.scaled = {
       ...this.mapOf(this.imagesOf),
+      flops: count * n * n,
       setFrame: ({ parts }) => {
         for (const panel of vectors.panels) {
           ws.scope(() => multiplyRows(ws, this.imagesOf(panel), vectors.given(panel), matrix(parts[block], n)));
