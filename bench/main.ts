@@ -2,7 +2,8 @@
 import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
 import { compare } from './suites/compare.js';
-import { growth, hostShare, threads } from './suites/dense.js';
+import { growth, threads } from './suites/dense.js';
+import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { reading, startup } from './suites/overheads.js';
 import { warmStart } from './suites/warm-start.js';
@@ -11,7 +12,7 @@ import { manyBlocks, wholeProcess } from './suites/whole-process.js';
 const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, about: string]>([
   ['compare', [compare, 'the backends beside CVXOPT, SDPA and CSDP']],
   ['threads', [threads, 'the CPU backend on 1, 2, 4, ... threads']],
-  ['host-share', [hostShare, "the host's own time under webgpu, beside the CPU backend's solve"]],
+  ['host-time', [hostTime, "the host's own time under webgpu, beside the CPU backend and a peer"]],
   ['growth', [growth, 'time and peak memory as the problem grows']],
   ['low-rank', [lowRank, 'factors of rank two beside full matrices']],
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],

@@ -29,7 +29,7 @@ interface Entry {
 }
 
 const isPeer = (solver: Solver): solver is keyof typeof PEERS => solver in PEERS;
-const labelOf = (solver: Solver): string => (isPeer(solver) ? solver.toUpperCase() : `longstep ${solver}`);
+export const labelOf = (solver: Solver): string => (isPeer(solver) ? solver.toUpperCase() : `longstep ${solver}`);
 
 /** Runs a peer, and measures its point as longstep measures its own. */
 async function runPeer(peer: Peer, task: PeerTask, settings: Settings): Promise<Answer> {
@@ -43,7 +43,7 @@ async function runPeer(peer: Peer, task: PeerTask, settings: Settings): Promise<
   return { ...answer, objective, error: worstError(errors) };
 }
 
-async function runAll(instance: Instance, folder: string, settings: Settings): Promise<Entry[]> {
+export async function runAll(instance: Instance, folder: string, settings: Settings): Promise<Entry[]> {
   let built: Built | undefined;
   let file: Promise<string> | undefined;
   const run = async (solver: Solver): Promise<Answer> => {

@@ -1,4 +1,4 @@
-// How dense solves answer to more threads, to a GPU, and to size.
+// How dense solves answer to more threads and to size.
 import { availableParallelism } from 'node:os';
 import { figure, type TableRow } from '../../src/cli/bench-table.js';
 import { triangle } from '../../src/problem/packed.js';
@@ -45,27 +45,6 @@ export async function threads(settings: Settings): Promise<Report> {
   }
   const chart = { unit: 's', bars: runs.map(barOf) };
   return { title: 'The CPU backend by number of threads', tables: [rows], findings: [], chart, data: runs };
-}
-
-export async function hostShare(settings: Settings): Promise<Report> {
-  const runs: Run[] = [];
-  const findings: string[] = [];
-  const bars: Bar[] = [];
-  for (const instance of generatedOr(settings, '200x1000')) {
-    const cpu = await run(instance, 'cpu', { backend: 'cpu' }, settings);
-    const gpu = await run(instance, 'webgpu', { backend: 'webgpu' }, settings);
-    const host = gpu.seconds - gpu.phases.gpuWait;
-    runs.push(cpu, gpu);
-    bars.push(barOf(cpu), { ...barOf(gpu), label: 'webgpu, waits excluded', value: host });
-    findings.push(
-      `On ${nameOf(instance)} the host works for ${figure(host)} s under \`webgpu\`, which is ` +
-        `${figure((100 * host) / cpu.seconds)}% of the CPU backend's solve. ` +
-        `${figure(100 * gpu.gpuShare)}% of the Schur flops ran on ${gpu.adapter}.`,
-      ...gpu.warnings,
-    );
-  }
-  const title = "The host's own time under WebGPU";
-  return { title, tables: [runs.map(rowOf)], findings, chart: { unit: 's', bars }, data: runs };
 }
 
 export async function growth(settings: Settings): Promise<Report> {

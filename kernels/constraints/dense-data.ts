@@ -118,3 +118,15 @@ export function denseTouch(task: i32, _thread: i32, start: usize, bytes: usize, 
   const end = min(bytes, share * (task + 1));
   for (let at = share * task; at < end; at += 4096) store<u8>(start + at, 0);
 }
+
+/** Task t writes row t times its scale to `out` in f32. */
+export function denseNarrow(task: i32, _thread: i32, rows: usize, width: i32, scales: usize, out: usize): void {
+  const row = rows + 8 * <usize>width * task;
+  const to = out + 4 * <usize>width * task;
+  const scale = v128.load64_splat(scales + 8 * task);
+  let p: usize = 0;
+  for (; p + 2 <= <usize>width; p += 2) {
+    v128.store64_lane(to + 4 * p, f32x4.demote_f64x2_zero(f64x2.mul(scale, v128.load(row + 8 * p))), 0);
+  }
+  if (p < <usize>width) store<f32>(to + 4 * p, <f32>(f64x2.extract_lane(scale, 0) * load<f64>(row + 8 * p)));
+}

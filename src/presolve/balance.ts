@@ -20,6 +20,8 @@ const LEAST_SPREAD = 3;
 const LONG_ROW = 4;
 /** And a block of many such rows is judged by about this many of them. */
 const SAMPLED_ROWS = 32;
+/** The others are told to be full by this many entries. */
+const GLANCES = 16;
 
 /** A second-order cone can only be scaled as a whole. */
 function scaleCount({ type, size }: PackedBlock): number {
@@ -35,9 +37,10 @@ function secondIndex({ type }: PackedBlock, position: number, first: number): nu
   return type === 'psd' ? position - triangle(first) : first;
 }
 
-function looksFull({ type, size }: PackedBlock, values: Float64Array): boolean {
+/** Reads every `step`th entry of the diagonal. Each is a miss of the cache. */
+function looksFull({ type, size }: PackedBlock, values: Float64Array, step: number): boolean {
   if (type !== 'psd' || size <= 2 * LONG_ROW || values[1] === 0 || values[values.length - 2] === 0) return false;
-  for (let i = 1; i <= size; i++) if (values[triangle(i) - 1] === 0) return false;
+  for (let i = 1; i <= size; i += step) if (values[triangle(i) - 1] === 0) return false;
   return true;
 }
 
@@ -54,7 +57,7 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries
       isSeen[row] = 1;
     };
     const addWhole = (row: number, values: Float64Array, isSampled: boolean): void => {
-      if (!looksFull(block, values)) {
+      if (!looksFull(block, values, isSampled ? 1 : Math.ceil(size / GLANCES))) {
         for (let p = 0; p < values.length; p++) if (values[p] !== 0) add(row, p, values[p]);
       } else if (isSampled) for (let i = 1; i <= size; i++) add(row, triangle(i) - 1, values[triangle(i) - 1]);
     };

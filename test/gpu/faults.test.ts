@@ -25,9 +25,9 @@ async function expectFallback({ name, start, cause }, use) {
   expect(report).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(cause)] });
 }
 
-function duringAssembly(precision, settings = {}) {
+function duringAssembly(precision) {
   return async (device, begin) => {
-    const { schur, report } = await rig.open(group, { ...SETTINGS, ...settings }, device);
+    const { schur, report } = await rig.open(group, SETTINGS, device);
     await rig.expectAssembly(schur, group, precision);
     const { gpuFlops, warnings } = report;
     expect(warnings).toEqual([]);
@@ -70,10 +70,10 @@ it.each([
   { shader: 'congruence', precision: 'f32' },
   { shader: 'gram-registers', precision: 'f32' },
   { shader: 'multiply', precision: 'f32' },
-  { shader: 'gram-exact', precision: 'split', exactSum: 'device' },
-  { shader: 'gather', precision: 'split', exactSum: 'host' },
-])('notices when the shader $shader silently does nothing', ({ shader, precision, exactSum }) =>
-  expectFallback({ start: skipShader(shader), cause: /wrong numbers/ }, duringAssembly(precision, { exactSum })),
+  { shader: 'gram-exact', precision: 'split' },
+  { shader: 'entrywise', precision: 'f32' },
+])('notices when the shader $shader silently does nothing', ({ shader, precision }) =>
+  expectFallback({ start: skipShader(shader), cause: /wrong numbers/ }, duringAssembly(precision)),
 );
 
 it('does not blame the device for ill-conditioning', async () => {
@@ -83,7 +83,7 @@ it('does not blame the device for ill-conditioning', async () => {
   matrices[20] = null;
   matrices[21] = matrices[21].map(() => 1);
   hard.scales[22] = 1e-30;
-  const { schur, report } = await rig.open(hard, { exactSum: 'device' });
+  const { schur, report } = await rig.open(hard);
   const constant = randomFactor(40);
   constant.lower = constant.lower.map((value) => Math.abs(Math.sign(value)) / 3);
   // Its first column is orthogonal to the matrix of ones, so that row of B is nothing but rounding errors.

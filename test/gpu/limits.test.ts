@@ -22,11 +22,8 @@ describe.each([
     expect([layout.residentProducts, layout.residentData]).toEqual(resident);
   });
 
-  it.each([
-    { variant: 'registers', exactSum: 'device' },
-    { variant: 'tiled', exactSum: 'host' },
-  ])('gives the same answers with %j', async (settings) => {
-    await rig.expectRight(group, { ...limits, ...settings }, ['f32', 'split']);
+  it.each(VARIANTS)('gives the same answers with the %s variant', async (variant) => {
+    await rig.expectRight(group, { ...limits, variant }, ['f32', 'split']);
   });
 });
 
@@ -36,7 +33,7 @@ it("keeps within a device's own limits, however small", async () => {
   Object.defineProperty(rig.device, 'limits', { configurable: true, value: limits });
   const { live, stop } = trackBuffers(rig.device);
   try {
-    await rig.expectRight(group, { exactSum: 'device' }, ['f32', 'split']);
+    await rig.expectRight(group, {}, ['f32', 'split']);
     expect(Math.max(...[...live].map(({ size }) => size))).toBeLessThanOrEqual(2 ** 16);
   } finally {
     stop();

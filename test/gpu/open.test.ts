@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { platform } from '#platform';
 import { openBackend } from '../../src/backend/open.js';
-import { hostRate } from '../../src/backend/webgpu/dense/host-sum.js';
+import { hostRate } from '../../src/backend/webgpu/host-rate.js';
 import { GpuSession } from '../../src/backend/webgpu/session.js';
 import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { findAdapter, identify, listAdapters } from '../../src/runtime/webgpu/devices.js';

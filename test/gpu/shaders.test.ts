@@ -28,16 +28,8 @@ describe.each(SHAPES)('orders $orders with $m rows', ({ orders, m }) => {
   });
 
   it('sums the heavy columns in integers on the device', async () => {
-    const report = await rig.expectRight(randomGroup(orders, m), { variant: 'tiled', exactSum: 'device' }, [
-      'split',
-      'f32',
-    ]);
+    const report = await rig.expectRight(randomGroup(orders, m), { variant: 'tiled' }, ['split', 'f32']);
     expect(report.gpuFlops).toBe(2 * schurFlops(orders, m));
-  });
-
-  it('sums the heavy columns in f64 on the host, and does not count them as its own', async () => {
-    const report = await rig.expectRight(randomGroup(orders, m), { variant: 'registers', exactSum: 'host' }, ['split']);
-    expect(report.gpuFlops).toBeLessThan(schurFlops(orders, m));
   });
 });
 
@@ -49,19 +41,16 @@ it('runs on the driver that was asked for', async () => {
 
 it.each([1e-70, 1e-25, 1e25, 1e70])('takes a factor of size %s, far outside f32', async (size) => {
   const factors = () => [randomFactor(9, () => size), randomFactor(4, () => 1e-6 * size)];
-  await rig.expectRight(randomGroup([9, 4], 11), { exactSum: 'device' }, ['f32', 'split'], factors);
+  await rig.expectRight(randomGroup([9, 4], 11), {}, ['f32', 'split'], factors);
 });
 
-it.each(['device', 'host'])(
-  'keeps the small eigenvalues that f32 loses, summing exactly on the %s',
-  async (exactSum) => {
-    const { group, factors, errorOf } = cancellingCase();
-    const { schur, report } = await rig.open(group, { exactSum });
-    expect(errorOf(await assemble(rig.ws, schur, factors, 'f32', 30))).toBeGreaterThan(0.1);
-    expect(errorOf(await assemble(rig.ws, schur, factors, 'split', 30))).toBeLessThan(1e-2);
-    expect(report.warnings).toEqual([]);
-  },
-);
+it('keeps on the split rung the small eigenvalues that f32 loses', async () => {
+  const { group, factors, errorOf } = cancellingCase();
+  const { schur, report } = await rig.open(group);
+  expect(errorOf(await assemble(rig.ws, schur, factors, 'f32', 30))).toBeGreaterThan(0.1);
+  expect(errorOf(await assemble(rig.ws, schur, factors, 'split', 30))).toBeLessThan(1e-2);
+  expect(report.warnings).toEqual([]);
+});
 
 it('sums integers without any error, over more than 65,535 terms and at the edge of its range', async () => {
   const width = 66_000;

@@ -1,6 +1,8 @@
 // Whole solves on the device, by each path through the backend.
+
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { plantedProblem } from '../../src/problem/planted.js';
+import { VARIANTS } from '../../src/runtime/webgpu/shaders.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import { useDevice } from '../support/device.js';
 import { gaussian, product, tabulate, withSpectrum } from '../support/oracle.js';
@@ -122,12 +124,8 @@ describe('the split rung', () => {
     expect(['stalled', 'near-optimal']).toContain(status);
   });
 
-  // A hardware GPU is likely to take the first pair, and a software one takes the second.
-  it.each([
-    { variant: 'tiled', exactSum: 'device' },
-    { variant: 'registers', exactSum: 'host' },
-  ])('solves the same problem with %j', async (settings) => {
-    pinned.settings = settings;
+  it.each(VARIANTS)('solves the same problem with the %s variant', async (variant) => {
+    pinned.settings = { variant };
     await expectOptimum(planted, { precision: 'split', tolerance });
   });
 });
@@ -135,8 +133,8 @@ describe('the split rung', () => {
 // A row of the data takes 312 bytes.
 it.each([
   ['cut into panels', { bufferBytes: 8 * 312 }],
-  ['partly streamed', { budgetBytes: 32 * 312, exactSum: 'host' }],
-  ['wholly streamed', { budgetBytes: 0, exactSum: 'device' }],
+  ['partly streamed', { budgetBytes: 32 * 312 }],
+  ['wholly streamed', { budgetBytes: 0 }],
 ])('solves with data that is %s', async (_, settings) => {
   pinned.settings = settings;
   const { history } = await expectOptimum(plantedProblem(12, 21, 3), { tolerance: 1e-10 });

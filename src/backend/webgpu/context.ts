@@ -9,7 +9,6 @@ export interface GpuSettings extends Partial<MemoryLimits> {
   /** The caller's bound on all that is held on the device. */
   readonly gpuMemory?: number;
   readonly variant?: Variant;
-  readonly exactSum?: 'device' | 'host';
 }
 
 /** What all of one solve's work on a device shares. */

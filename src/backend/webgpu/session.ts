@@ -6,7 +6,7 @@ import { causeOf, GpuFault, isOutOfMemory, OverBudget } from '../../runtime/webg
 import { Calibration } from './calibration.js';
 import { chooseVariant, defaultBudget, neededRate } from './choices.js';
 import type { GpuContext, GpuSettings } from './context.js';
-import { hostRate } from './dense/host-sum.js';
+import { hostRate } from './host-rate.js';
 import { type DeviceLoad, Placement } from './placement.js';
 
 /** How often the budget is halved after running out of memory, before the device is given up. */

@@ -118,18 +118,14 @@ export class DenseRowStore {
 
   /** Writes `count` scaled rows end to end. `out` need not be in the workspace. */
   readF32(firstRow: number, count: number, out: Float32Array): void {
-    const { orders, matrices, scales } = this.group;
-    let at = 0;
-    for (let row = firstRow; row < firstRow + count; row++) {
-      const scale = scales[row];
-      for (let block = 0; block < orders.length; block++) {
-        const matrix = matrices[block][row];
-        const length = triangle(orders[block]);
-        if (matrix) for (let p = 0; p < length; p++) out[at + p] = scale * matrix[p];
-        else out.fill(0, at, at + length);
-        at += length;
-      }
+    const { ws, width } = this;
+    const narrow = ws.f32(count * width);
+    for (const batch of this.batches(firstRow, firstRow + count)) {
+      const to = narrow.byteOffset + 4 * (batch.first - firstRow) * width;
+      ws.parallel('denseNarrow', batch.count, batch.address, width, batch.scales, to);
     }
+    out.set(narrow);
+    ws.free(narrow);
   }
 
   /** The rows from `start` to `end`, at most `limit` at a time. */

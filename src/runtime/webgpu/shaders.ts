@@ -22,7 +22,6 @@ const SOURCES = {
   'low-rank-f32': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankF32],
   'low-rank-fixed': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankFixed],
   entrywise: [wgsl.grid, wgsl.entrywise],
-  gather: [wgsl.grid, wgsl.gather],
   multiply: [wgsl.grid, wgsl.multiply],
   'multiply-transposed': [wgsl.grid, wgsl.multiplyTransposed],
   reduce: [wgsl.grid, wgsl.reduce],

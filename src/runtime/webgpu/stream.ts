@@ -38,11 +38,6 @@ type Command =
   | { readonly dispatch: (pass: GPUComputePassEncoder) => void }
   | { readonly copy: (encoder: GPUCommandEncoder, staging: GPUBuffer) => void };
 
-interface Submission {
-  readonly serial: number;
-  readonly verdict: Promise<string | undefined>;
-}
-
 /** What one submission copied out for the host. `mapped` is set once the buffer has been asked for. */
 interface Staged {
   readonly serial: number;
@@ -71,7 +66,8 @@ export class CommandStream {
   private readonly owned = new Map<GPUBuffer, number>();
   private readonly bindGroups = new Map<string, GPUBindGroup>();
   private readonly idleStaging: GPUBuffer[] = [];
-  private readonly inFlight: Submission[] = [];
+  /** For each submission, the first thing that went wrong in it. */
+  private readonly inFlight: Promise<string | undefined>[] = [];
   private readonly unread: Staged[] = [];
   private readonly parameters = new Uint32Array((SLOTS * SLOT_BYTES) / 4);
   private readonly parameterBuffer: GPUBuffer;
@@ -144,30 +140,23 @@ export class CommandStream {
     if (this.plannedSeconds >= FULL_SECONDS) this.submit();
     while (this.inFlight.length > 1) await this.retire();
     const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, 0);
-    if (unreadBytes > Math.min(MOST_UNREAD_BYTES, UNREAD_SHARE * this.mostBytes)) await this.reach(this.serial);
+    if (unreadBytes > Math.min(MOST_UNREAD_BYTES, UNREAD_SHARE * this.mostBytes)) await this.finish();
   }
 
-  /** Submits what is held, but waits only for the submissions up to `serial`. */
-  async reach(serial: number): Promise<void> {
+  /** Waits for everything so far. */
+  async finish(): Promise<void> {
     const { watch, inFlight, unread } = this;
     this.submit();
     for (const staged of unread.filter(({ mapped }) => !mapped)) {
       watch.attempt(() => watch.include(staged.staging.mapAsync(MAP_READ)));
       staged.mapped = watch.verdict();
     }
-    while (inFlight[0]?.serial <= serial) await this.retire();
-    while (unread[0]?.serial <= serial) await this.consume(unread.shift() as Staged);
+    while (inFlight.length > 0) await this.retire();
+    while (unread.length > 0) await this.consume(unread.shift() as Staged);
   }
 
-  /** Waits for everything so far. */
-  finish(): Promise<void> {
-    return this.reach(Infinity);
-  }
-
-  /** Returns the serial number of the last submission. */
-  submit(): number {
+  submit(): void {
     if (this.commands.length > 0 || this.plannedSeconds >= FULL_SECONDS) this.send();
-    return this.serial;
   }
 
   /** Awaits `checkpoint` between the submissions of `work`. If that stops it, none of its results arrive later. */
@@ -189,7 +178,7 @@ export class CommandStream {
 
   /** Destroys the buffers, and waits until the device has let go of them. */
   async abandon(): Promise<void> {
-    await Promise.all(this.inFlight.map(({ verdict }) => verdict));
+    await Promise.all(this.inFlight);
     this.destroy();
   }
 
@@ -207,7 +196,7 @@ export class CommandStream {
       this.blocking(() => device.queue.submit([work]));
       this.watch.include(device.queue.onSubmittedWorkDone());
     });
-    this.inFlight.push({ serial, verdict: this.watch.verdict() });
+    this.inFlight.push(this.watch.verdict());
     if (staging) this.unread.push({ serial, staging, reads: this.reads });
     this.startBatch();
   }
@@ -252,7 +241,7 @@ export class CommandStream {
   }
 
   private async retire(): Promise<void> {
-    await this.wait((this.inFlight.shift() as Submission).verdict);
+    await this.wait(this.inFlight.shift());
     await this.checkpoint?.();
   }
 

@@ -1,16 +1,14 @@
-import type { Checkpoint } from '../../../runtime/checkpoint.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import { heavyColumns } from '../../heavy.js';
 import type { GpuContext } from '../context.js';
 import type { Survey } from './guard.js';
-import { HostSum, hostRate } from './host-sum.js';
 import type { PanelStore } from './store.js';
 import { type ColumnList, FloatSum, IntegerSum, type PanelSum } from './sums.js';
 
 /** The Schur matrix from the B on the device, on either rung. It is complete once the stream has finished. */
 export class GramBuilder {
   private readonly floatSum: FloatSum;
-  private exactSum: IntegerSum | HostSum | undefined;
+  private exactSum: IntegerSum | undefined;
   /** Every column of B once, the heavy ones first. */
   private readonly order: Uint32Array<ArrayBuffer>;
   private readonly list: GPUBuffer;
@@ -34,29 +32,14 @@ export class GramBuilder {
     return this.addPairs(this.floatSum, { list: this.list, begin: 0, end: this.order.length }, gram);
   }
 
-  /** Likewise on the split rung. Returns the flops that were left to the host. */
-  async addSplit(gram: Float64Array, { norms, columnWeights }: Survey, checkpoint: Checkpoint): Promise<number> {
+  /** Likewise on the split rung. */
+  async addSplit(gram: Float64Array, { norms, columnWeights }: Survey): Promise<void> {
     const { stream, store, list, heavyCount } = this;
-    const { rows, width, panels } = store.layout;
     this.putHeavyFirst(columnWeights);
-    this.exactSum ??= await this.chooseExactSum();
-    const light = { list, begin: heavyCount, end: width };
-    if (this.exactSum instanceof IntegerSum) {
-      this.exactSum.setNorms(norms);
-      await this.addPairs(this.exactSum, { list, begin: 0, end: heavyCount }, gram);
-      await this.addPairs(this.floatSum, light, gram);
-      return 0;
-    }
-    for (const panel of panels) {
-      this.exactSum.fetch(store.product(panel), list, store.scratch);
-      await stream.pace();
-    }
-    const fetched = stream.submit();
-    await this.addPairs(this.floatSum, light, gram);
-    // The host does its part while the device ends the light one.
-    await stream.reach(fetched);
-    await this.exactSum.addTo(gram, checkpoint);
-    return rows * (rows + 1) * heavyCount;
+    this.exactSum ??= new IntegerSum(stream, store.layout, await this.context.calibration.rate('exact'));
+    this.exactSum.setNorms(norms);
+    await this.addPairs(this.exactSum, { list, begin: 0, end: heavyCount }, gram);
+    await this.addPairs(this.floatSum, { list, begin: heavyCount, end: store.layout.width }, gram);
   }
 
   private async addPairs(sum: PanelSum, columns: ColumnList, gram: Float64Array): Promise<void> {
@@ -82,15 +65,5 @@ export class GramBuilder {
       else order[heavyCount + column - seen] = column;
     }
     this.stream.write(this.list, order);
-  }
-
-  private async chooseExactSum(): Promise<IntegerSum | HostSum> {
-    const { ws, calibration, settings, rate: floatRate } = this.context;
-    const { layout } = this.store;
-    const toBeat = settings.exactSum ? { device: 0, host: Infinity }[settings.exactSum] : hostRate(ws);
-    // Integers take four products where f32 takes one, so they are not worth timing on a device that loses in f32.
-    const rate = floatRate > toBeat ? await calibration.rate('exact') : 0;
-    if (rate > toBeat) return new IntegerSum(this.stream, layout, rate);
-    return new HostSum(ws, this.stream, layout.rows, this.heavyCount);
   }
 }

@@ -64,16 +64,15 @@ export class GpuSchur implements DenseSchur {
     await stream.interruptibly(checkpoint, async () => {
       await this.formProducts(factors, scale);
       await guard.startSurvey(factors, scale);
-      let hostFlops = 0;
       if (precision === 'split') {
         await stream.finish();
-        hostFlops = await builder.addSplit(gram, guard.survey, checkpoint);
+        await builder.addSplit(gram, guard.survey);
       } else await builder.add(gram);
       stream.submit();
       guard.sampleData(factors, norms, scale);
       await stream.finish();
       guard.checkAssembly(gram);
-      report.gpuFlops += schurFlops(data.group.orders, data.rows) - hostFlops;
+      report.gpuFlops += schurFlops(data.group.orders, data.rows);
     });
     for (let i = 0; i < data.rows; i++) {
       // Twice, because the square of the unit may lie outside the range of f64.
