@@ -33,6 +33,8 @@ export interface Factorization {
 export interface ResidentSolver {
   /** Whether `project` can be called until the next `compute`. */
   readonly isReady: boolean;
+  /** Whether some of B is on the device, so that without `project` each product is a round trip of its own. */
+  readonly holdsData: boolean;
   /**
    * x = M⁻¹(x − B g), and then g = Bᵀx, for the dense parts' share of B and the g that each has packed. Returns false,
    * with both spoiled, if the backend has failed.

@@ -84,7 +84,7 @@ export class RefinedSystem implements NewtonSystem {
       // A rounded B would not agree with `difference`.
       await this.solveOnce(this.cheap, projections, solve, this.cheap === this.exact ? difference : undefined);
     }
-    if (!this.hasPoorFactor()) return true;
+    if (!this.hasPoorFactor()) return Boolean(isChained) || !resident?.holdsData;
     if (this.isRefinementFutile) return false;
     const mostSteps = this.rationed(MOST_ESTIMATE_STEPS);
     const { steps } = await this.refine(projections, [wanted, wanted], mostSteps);

@@ -104,6 +104,7 @@ it('factors on the device beside free variables', async () => {
 it.each([
   ['sparse', known.problem],
   ['dense', plantedProblem(20, 70, 1).problem],
+  ['free and dense', feasibleProblem([psd(16), block('free', 3)], 50, 2).problem],
 ])('waits for at most 7 read-backs an iteration on %s data', async (_, problem) => {
   const counter = countReadBacks(rig.device);
   const { status, iterations } = await solveOn(problem).finally(counter.stop);

@@ -109,6 +109,10 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     return schurs.length > 0 && schurs.every(({ onDevice }) => onDevice);
   }
 
+  get holdsData(): boolean {
+    return this.schurs.some(({ onDevice }) => onDevice);
+  }
+
   project(xs: readonly Float64Array[]): Promise<boolean> {
     const { ws, scales, probe, schurs } = this;
     const { cholesky } = this.current as Accepted;
