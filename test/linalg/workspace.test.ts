@@ -7,6 +7,7 @@ import { eigen } from '../../src/linalg/dense/eigen.js';
 import { smallestEigenvalue } from '../../src/linalg/dense/lanczos.js';
 import { matrix } from '../../src/linalg/dense/matrix.js';
 import { solveCholesky, solveLowerTransposed } from '../../src/linalg/dense/triangular.js';
+import { clear } from '../../src/linalg/dense/vector.js';
 import { LongstepError } from '../../src/runtime/errors.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
 import { maxDifference, tabulate, withSpectrum } from '../support/oracle.js';
@@ -79,4 +80,30 @@ test('workspaces used in a row give back their threads, and their memory without
   const { touched, growth, workers } = JSON.parse(stdout);
   expect(growth).toBeLessThan(touched / 2);
   expect(workers).toBe(0);
+});
+
+test.each([1, 2])('a poll that throws ends a job early on %i thread(s), and the next job is whole', async (threads) => {
+  const ws = await Workspace.create(threads);
+  const x = ws.f64(2 ** 23).fill(1);
+  const stop = new Error('stop');
+  let polls = 0;
+  ws.poll = () => {
+    if (++polls === 2) throw stop;
+  };
+  let thrown: unknown;
+  // The other thread may take every task before this one has polled.
+  for (let attempt = 0; attempt < 20 && !thrown; attempt++) {
+    polls = 0;
+    x.fill(1);
+    try {
+      clear(ws, x);
+    } catch (error) {
+      thrown = error;
+    }
+  }
+  expect(thrown).toBe(stop);
+  if (threads === 1) expect([x[0], x.at(-1)]).toEqual([0, 1]);
+  ws.poll = () => {};
+  expect(clear(ws, x.fill(1)).includes(1)).toBe(false);
+  ws.dispose();
 });

@@ -3,6 +3,7 @@ import { multiply } from '../../linalg/dense/product.js';
 import { norm } from '../../linalg/dense/vector.js';
 import { type SparseRows, triangle } from '../../problem/packed.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
+import { FLOPS_A_CALL } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Clique } from '../clique.js';
 import type { SparsePlan } from './plan.js';
@@ -68,6 +69,8 @@ export class SparsePsdSchur {
   private readonly productRows: number;
   private readonly roomBytes: number;
   private readonly tasks: number;
+  /** The rows by lines are dealt among this many jobs, between which the solve can stop. */
+  private readonly calls: number;
 
   constructor(
     private readonly ws: Workspace,
@@ -88,6 +91,7 @@ export class SparsePsdSchur {
     );
     this.roomBytes = 64 * Math.ceil((n + room) / 8);
     this.tasks = Math.min(this.rows - this.productRows, 8 * ws.threads, Math.ceil(plan.cost / COST_A_TASK));
+    this.calls = this.tasks > 0 ? Math.ceil(plan.cost / (ws.threads * FLOPS_A_CALL)) : 0;
   }
 
   /** Adds the block's part to M. `w` is W = L_d L_dᵀ. */
@@ -96,7 +100,10 @@ export class SparsePsdSchur {
       this.ws.scope(() => this.addByProduct(clique, w, row));
       await checkpoint();
     }
-    if (this.tasks > 0) this.ws.scope(() => this.addByLines(clique, w));
+    for (let call = 0; call < this.calls; call++) {
+      this.ws.scope(() => this.addByLines(clique, w, call));
+      if (this.tasks > 1) await checkpoint();
+    }
   }
 
   /** Adds to each constraint's item the size of the terms that its diagonal entry of M is a sum of. */
@@ -111,16 +118,16 @@ export class SparsePsdSchur {
     }
   }
 
-  private addByLines(clique: Clique, w: Float64Array): void {
+  private addByLines(clique: Clique, w: Float64Array, call: number): void {
     const { ws, n, tasks, roomBytes } = this;
     const room = ws.tempBytes(ws.threads * roomBytes);
     const plan = this.addresses.byteOffset;
     ws.parallel(
       'sparseSchurRows',
       tasks,
-      tasks,
+      tasks * this.calls,
       plan,
-      this.productRows,
+      this.productRows + tasks * call,
       this.rows,
       n,
       w.byteOffset,

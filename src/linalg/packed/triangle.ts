@@ -5,6 +5,8 @@ import { multiply, multiplyVector } from '../dense/product.js';
 
 /** Tall enough for products at full speed on many threads. At order 30,000 it wastes 3% above the diagonal. */
 const PANEL_ROWS = 1024;
+/** The solve can stop between tasks, and a first pass is slow, as the system has to find the memory. */
+const ENTRIES_A_TASK = 2 ** 23;
 /** Keeps strides off powers of two, at which the rows of a tile would compete for the same cache lines. */
 const PADDING = 8;
 
@@ -141,6 +143,7 @@ export class PackedTriangle {
   }
 
   private passTasks(): number {
-    return taskCount(this.ws, (FLOPS_PER_MOVE * this.order ** 2) / 2);
+    const entries = this.order ** 2 / 2;
+    return taskCount(this.ws, FLOPS_PER_MOVE * entries) * Math.ceil(entries / (this.ws.threads * ENTRIES_A_TASK));
   }
 }

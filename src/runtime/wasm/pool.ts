@@ -72,7 +72,8 @@ export class Pool {
     }
   }
 
-  run(name: string, kernel: Task, tasks: number, values: number[]): void {
+  /** If `poll` throws, the tasks that no thread has claimed are dropped, and the error follows when the rest end. */
+  run(name: string, kernel: Task, tasks: number, values: number[], poll: () => void): void {
     const { control, job, size } = this;
     job[0] = this.names.indexOf(name);
     job[1] = tasks;
@@ -81,11 +82,24 @@ export class Pool {
     Atomics.store(control, UNFINISHED, tasks);
     const queues = Math.min(size, tasks);
     for (let queue = 0; queue < queues; queue++) this.post(queue, Math.ceil((tasks - queue) / size));
-    for (let queue = 0; queue < queues; queue++) this.drain(queue, kernel, tasks, values);
+    try {
+      for (let queue = 0; queue < queues; queue++) this.drain(queue, kernel, tasks, values, poll);
+    } catch (error) {
+      for (let queue = 0; queue < queues; queue++) {
+        Atomics.sub(control, UNFINISHED, Atomics.exchange(control, QUEUES + LINE * queue, 0));
+      }
+      throw error;
+    } finally {
+      this.awaitEnd();
+    }
+    if (Atomics.exchange(control, FAILED, 0)) throw new Error(`The kernel ${name} failed`);
+  }
+
+  private awaitEnd(): void {
+    const { control } = this;
     for (let spins = 0, open = Atomics.load(control, UNFINISHED); open > 0; open = Atomics.load(control, UNFINISHED)) {
       if (++spins > SPINS) Atomics.wait(control, UNFINISHED, open);
     }
-    if (Atomics.exchange(control, FAILED, 0)) throw new Error(`The kernel ${name} failed`);
   }
 
   stop(): void {
@@ -99,7 +113,7 @@ export class Pool {
     if (queue > 0) Atomics.notify(this.control, QUEUES + LINE * queue);
   }
 
-  private drain(queue: number, kernel: Task, tasks: number, values: number[]): void {
+  private drain(queue: number, kernel: Task, tasks: number, values: number[], poll: () => void): void {
     const { control, size } = this;
     const counter = QUEUES + LINE * queue;
     for (let left = Atomics.load(control, counter); left > 0; left = Atomics.load(control, counter)) {
@@ -111,6 +125,7 @@ export class Pool {
         Atomics.store(control, FAILED, 1);
       }
       Atomics.sub(control, UNFINISHED, 1);
+      if (left > 1) poll();
     }
   }
 }

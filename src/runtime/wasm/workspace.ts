@@ -14,7 +14,7 @@ type TaskArguments<K extends keyof Kernels> =
 export class Workspace {
   /** The address of each thread's packing buffers. Nothing in them outlasts a kernel call. */
   readonly scratch: number;
-  /** Called between pieces of synchronous work, and so before each `parallel`. It throws if the solve has to stop. */
+  /** Called between pieces of synchronous work, and so between the tasks of `parallel`. It throws if the solve has to stop. */
   poll: () => void = () => {};
   private readonly temporaries: number[] = [];
   private pool: Pool | undefined;
@@ -111,8 +111,13 @@ export class Workspace {
   parallel<K extends keyof Kernels>(name: K, tasks: number, ...values: TaskArguments<K>): void {
     this.poll();
     const kernel = this.kernels[name] as Task;
-    if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[]);
-    else for (let task = 0; task < tasks; task++) kernel(task, 0, ...(values as number[]));
+    if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[], this.poll);
+    else {
+      for (let task = 0; task < tasks; task++) {
+        if (task > 0) this.poll();
+        kernel(task, 0, ...(values as number[]));
+      }
+    }
   }
 
   /** Stops the threads. The memory goes when the last view of it does. */
