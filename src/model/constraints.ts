@@ -1,130 +1,153 @@
-// Each kind of constraint as coordinates that must lie in a cone.
-import type { ConicSet } from '../problem/conic/program.js';
+// Each kind of constraint as coordinates that must lie in a cone, and the objective. The rules of convexity end here.
+import { coordinateOf } from '../problem/conic/program.js';
 import { describe, invalid } from '../problem/input/fields.js';
-import { positionOf, rowOf, triangle } from '../problem/packed.js';
-import {
-  type Affine,
-  derive,
-  describeShape,
-  isSingle,
-  matrixShape,
-  mismatch,
-  requireSquare,
-  SCALAR,
-  type Shape,
-  sameShape,
-  vectorShape,
-} from './affine.js';
-import { spread, sumOf, transpose } from './algebra.js';
-import { stacked } from './layouts.js';
-import { ONE } from './terms.js';
+import { scaled, spread, sumOf } from './affine/algebra.js';
+import { isMirrored, lowerTriangle, occupied, requireMirrored, semidefinite } from './affine/coordinates.js';
+import { describeBend, describeCurvature, opposite } from './affine/derive.js';
+import { requireReal } from './affine/entries.js';
+import { termsOf } from './affine/pending.js';
+import { describeShape, isSingle, matrixShape, mismatch, SCALAR, sameShape } from './affine/shape.js';
+import { entryOfPlace, ONE, TermsBuilder } from './affine/terms.js';
+import type { Affine, Atom, Conic, Shape, Terms } from './affine/types.js';
+import { requireConvexSizes } from './convex/atom.js';
+import { entrywiseNorm, withinBall } from './convex/norms.js';
 
-export interface ConicConstraint {
-  readonly cone: ConicSet;
-  /** Its entries, row by row, are the cone's coordinates. */
-  readonly coordinates: Affine;
-  readonly dualShape: Shape;
-  /** Entry (i, j) of the dual, from the duals of the coordinates. */
-  dualEntry(duals: Float64Array, i: number, j: number): number;
+export interface ConicConstraint extends Conic {
+  readonly dualShape: Shape & { readonly complex: boolean };
+  /** The dual as a constant's terms, from the duals of the coordinates. */
+  dual(duals: Float64Array): Terms;
 }
 
-/** The asymmetry, relative to the largest coefficient, that an LMI may owe to the rounding of its data. */
-const LMI_ASYMMETRY = 1e-10;
-/** Entries closer than this to their mirror images add nothing to a constraint but dependent rows. */
-const MIRROR_ASYMMETRY = 1e-15;
+const SEMIDEFINITE = "for semidefiniteness write model.lmi(X, '>=', 0)";
+const MARGIN = "no inequality is strict, so leave a margin, as in (x, '>=', 1e-6)";
+const RELATION_ADVICE = new Map([
+  ['>>', SEMIDEFINITE],
+  ['<<', SEMIDEFINITE],
+  ['>', MARGIN],
+  ['<', MARGIN],
+]);
 
-function checkRelation(operation: string, relation: string, allowed: readonly string[]): void {
-  if (allowed.includes(relation)) return;
+function checkRelation(operation: string, relation: unknown, allowed: readonly string[], advice = ''): void {
+  if (allowed.includes(relation as string)) return;
   const choices = allowed.map((item) => `"${item}"`).join(' or ');
-  throw invalid(operation, `needs ${choices} between its two sides, not ${describe(relation)}`);
+  const usage = relation === undefined ? `write model.${operation}(left, '<=', right)` : advice;
+  const hint = RELATION_ADVICE.get(relation as string) ?? usage;
+  throw invalid(operation, `needs ${choices} between its two sides, not ${describe(relation)}${hint && `; ${hint}`}`);
 }
+
+/** Refuses an expression that bends the other way from `bend`. */
+function requireBend(operation: string, a: Affine, bend: Atom['bend'], role: string, advice: string): void {
+  const atom = a.curvature?.[opposite(bend)];
+  if (!atom) return;
+  throw invalid(
+    operation,
+    `needs ${role} to be ${bend} or affine, but got ${describeBend(atom, opposite(bend))}. ${advice}`,
+  );
+}
+
+function requireAffineSides(operation: string, what: string, sides: readonly Affine[], advice: string): void {
+  const curvature = sides.find((side) => side.curvature)?.curvature;
+  if (curvature)
+    throw invalid(operation, `needs ${what} to be affine, but got ${describeCurvature(curvature)}. ${advice}`);
+}
+
+const BOUNDS = 'A convex function can only be bounded from above, and a concave one from below';
 
 /** What the relation makes zero, nonnegative or PSD. */
 function slackOf(operation: string, left: Affine, relation: string, right: Affine): Affine {
-  const difference = sumOf(operation, [left, right], -1);
-  return relation === '<='
-    ? derive(operation, difference, [difference], (i, j, add) => add(difference, i, j, -1))
-    : difference;
-}
-
-/** The first entry of a square matrix that differs from its mirror image. Constants are judged among themselves. */
-function findAsymmetry(matrix: Affine, sides: readonly Affine[], tolerance: number): [number, number] | undefined {
-  const largest = { constant: 0, coefficient: 0 };
-  const sort = (unknown: number): keyof typeof largest => (unknown === ONE ? 'constant' : 'coefficient');
-  for (const { terms } of sides) {
-    terms.coefficient.forEach((value, t) => {
-      largest[sort(terms.unknown[t])] = Math.max(largest[sort(terms.unknown[t])], Math.abs(value));
-    });
+  if (relation !== '==') {
+    const [smaller, larger] = relation === '<=' ? [left, right] : [right, left];
+    requireBend(operation, smaller, 'convex', 'the smaller side', BOUNDS);
+    requireBend(operation, larger, 'concave', 'the larger side', BOUNDS);
   }
-  const { start, unknown, coefficient } = sumOf('minus', [matrix, transpose(matrix)], -1).terms;
-  const term = coefficient.findIndex((value, t) => Math.abs(value) > tolerance * largest[sort(unknown[t])]);
-  if (term < 0) return undefined;
-  const k = start.findIndex((first) => first > term) - 1;
-  return [Math.floor(k / matrix.cols), k % matrix.cols];
+  const difference = sumOf(operation, [left, right], -1);
+  return relation === '<=' ? scaled(difference, -1) : difference;
 }
 
-function isMirrored(a: Affine, sides: readonly Affine[]): boolean {
-  return a.rows === a.cols && !isSingle(a) && !findAsymmetry(a, sides, MIRROR_ASYMMETRY);
-}
-
-/** The packed lower triangle of the symmetric part, with its off-diagonal entries scaled. */
-function lowerTriangle(matrix: Affine, scale: number): Affine {
-  return derive('triangle', vectorShape(triangle(matrix.rows)), [matrix], (position, _col, add) => {
-    const i = rowOf(position);
-    const j = position - triangle(i);
-    add(matrix, i, j, i === j ? 1 : scale / 2);
-    if (i !== j) add(matrix, j, i, scale / 2);
+/** `forEach` gives the value at each place. With `isFolded` those are of a lower triangle, and are mirrored. */
+function constantOf(
+  cols: number,
+  isFolded: boolean,
+  forEach: (visit: (place: number, value: number) => void) => void,
+): Terms {
+  const out = new TermsBuilder();
+  forEach((place, value) => {
+    out.push(place, ONE, value);
+    const [i, j] = [Math.floor(entryOfPlace(place) / cols), entryOfPlace(place) % cols];
+    if (isFolded && i !== j) out.push(2 * (j * cols + i) + (place & 1), ONE, place & 1 ? -value : value);
   });
+  return out.finish();
 }
 
-function shapeOf({ kind, rows, cols }: Shape): Shape {
-  return { kind, rows, cols };
+// The duals are read by functions of their own, whose closures do not keep the sides' terms alive.
+
+function entrywiseDual(places: Float64Array, cols: number, isFolded: boolean): ConicConstraint['dual'] {
+  // An entry and its mirror image share one multiplier.
+  const share = (place: number): number => (isFolded && entryOfPlace(place) % (cols + 1) !== 0 ? 0.5 : 1);
+  return (duals) =>
+    constantOf(cols, isFolded, (visit) => {
+      for (const [r, place] of places.entries()) visit(place, share(place) * duals[r]);
+    });
 }
+
+function matrixDual(type: 'psd' | 'hermitian', n: number): ConicConstraint['dual'] {
+  return (duals) =>
+    constantOf(n, true, (visit) => {
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j <= i; j++) {
+          visit(2 * (i * n + j), duals[coordinateOf(type, i, j)]);
+          if (type === 'hermitian' && j < i) visit(2 * (i * n + j) + 1, duals[coordinateOf(type, i, j) + 1]);
+        }
+      }
+    });
+}
+
+const firstDual: ConicConstraint['dual'] = (duals) => constantOf(1, false, (visit) => visit(0, duals[0]));
 
 export function entrywise(left: Affine, relation: string, right: Affine): ConicConstraint {
   checkRelation('constrain', relation, ['==', '<=', '>=']);
-  const sides = [spread(left, right), spread(right, left)];
+  if (relation === '==') requireAffineSides('constrain', 'both sides of "=="', [left, right], BOUNDS);
+  const sides = sameShape(left, right) ? [left, right] : [spread(left, right), spread(right, left)];
   if (!sameShape(sides[0], sides[1])) throw mismatch('constrain', left, right);
-  const slack = slackOf('constrain', sides[0], relation, sides[1]);
-  const folded = isMirrored(slack, sides);
-  const coordinates = folded ? lowerTriangle(slack, 1) : slack;
-  const dualShape = shapeOf(slack);
+  const difference = slackOf('constrain', sides[0], relation, sides[1]);
+  const slack = relation === '==' ? difference : requireReal('constrain', difference, SEMIDEFINITE);
+  const isFolded = isMirrored(slack, sides);
+  const { coordinates, places } = occupied(isFolded ? lowerTriangle(slack, 1) : termsOf(slack));
+  const { kind, rows, cols, complex } = slack;
   return {
-    cone: { type: relation === '==' ? 'zero' : 'nonnegative', size: coordinates.rows * coordinates.cols },
+    cones: [{ type: relation === '==' ? 'zero' : 'nonnegative', size: places.length }],
     coordinates,
-    dualShape,
-    // An entry and its mirror image share one multiplier.
-    dualEntry: (duals, i, j) => (folded ? duals[positionOf(i, j)] / (i === j ? 1 : 2) : duals[i * dualShape.cols + j]),
+    dualShape: { kind, rows, cols, complex },
+    dual: entrywiseDual(places, cols, isFolded),
   };
 }
 
 export function matrixInequality(left: Affine, relation: string, right: Affine): ConicConstraint {
-  checkRelation('lmi', relation, ['<=', '>=']);
+  checkRelation('lmi', relation, ['<=', '>='], relation === '==' ? 'an equality is stated by model.constrain()' : '');
+  requireAffineSides('lmi', 'both sides', [left, right], 'Constrain a new variable by it, and use the variable here');
   const slack = slackOf('lmi', left, relation, right);
-  const order = requireSquare('lmi', slack);
-  const asymmetry = findAsymmetry(slack, [left, right], LMI_ASYMMETRY);
-  if (asymmetry) {
-    const [i, j] = asymmetry;
-    throw invalid('lmi', `needs symmetric matrices, but entry (${i}, ${j}) differs from entry (${j}, ${i})`);
-  }
-  return {
-    cone: { type: 'psd', size: order },
-    coordinates: lowerTriangle(slack, 1),
-    dualShape: matrixShape(order),
-    dualEntry: (duals, i, j) => duals[positionOf(i, j)],
-  };
+  requireMirrored('lmi', slack, [left, right]);
+  const conic = semidefinite(slack);
+  const dual = matrixDual(conic.cones[0].type as 'psd' | 'hermitian', slack.rows);
+  return { ...conic, dualShape: { ...matrixShape(slack.rows), complex: slack.complex }, dual };
 }
 
-export function normBound(argument: Affine, relation: string, bound: Affine): ConicConstraint {
-  checkRelation('norm', relation, ['<=']);
+export function normBound(argument: Affine, relation: string, bound: Affine, p: number): ConicConstraint {
+  checkRelation('norm', relation, ['<='], relation === '>=' || relation === '==' ? BOUNDS.toLowerCase() : '');
   if (!isSingle(bound)) throw invalid('norm', `needs a scalar bound, but got ${describeShape(bound)}`);
-  const entries = isMirrored(argument, [argument])
-    ? lowerTriangle(argument, Math.SQRT2)
-    : { ...argument, ...vectorShape(argument.rows * argument.cols) };
-  return {
-    cone: { type: 'second-order', size: 1 + entries.rows },
-    coordinates: stacked([bound, entries]),
-    dualShape: SCALAR,
-    dualEntry: (duals) => duals[0],
-  };
+  const radius = requireReal('norm', bound);
+  requireBend('norm', radius, 'concave', 'its bound', BOUNDS);
+  requireConvexSizes('norm', argument);
+  const dualShape = { ...SCALAR, complex: false };
+  if (p === 2) return { ...withinBall(argument, radius), dualShape, dual: firstDual };
+  return { ...entrywise(entrywiseNorm('norm', argument, p), '<=', radius), dualShape };
+}
+
+export function objectiveOf(sense: 'minimize' | 'maximize', goal: Affine): Terms {
+  if (!isSingle(goal)) {
+    throw invalid(sense, `needs a scalar, but got ${describeShape(goal)}; use sum(), dot() or trace()`);
+  }
+  const rule = 'A convex function can only be minimized, and a concave one maximized';
+  requireBend(sense, goal, sense === 'minimize' ? 'convex' : 'concave', 'the objective', rule);
+  return termsOf(requireReal(sense, goal));
 }

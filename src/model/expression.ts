@@ -1,88 +1,191 @@
 // Expressions as users hold them.
-import { invalid, list } from '../problem/input/fields.js';
-import { type Affine, checkLength, describeShape, fromData, type Kind } from './affine.js';
-import { diagonal, dot, entryOf, product, sumOf, total, transpose } from './algebra.js';
-import { blockMatrix, diagonalMatrix, stacked } from './layouts.js';
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+import { invalid } from '../problem/input/fields.js';
+import { conjugated, flipped, product, sumOf } from './affine/algebra.js';
+import { fromData } from './affine/data.js';
+import { derive } from './affine/derive.js';
+import { diagonal, entryOf, partOf, realIfItIs } from './affine/entries.js';
+import { lineOf, reshaped, sliced } from './affine/layouts.js';
+import { termsOf } from './affine/pending.js';
+import { dot, entrywiseProduct, sumAlong, total } from './affine/reductions.js';
+import { describeShape, sameShape } from './affine/shape.js';
+import type { Affine, Kind, Scope } from './affine/types.js';
+import { written } from './arguments.js';
+import { combined, type ModelFormula, type ParameterValues } from './formula.js';
+import type { Data, FIELD, FieldOf, KindOf, SumKind, TimesKind } from './kinds.js';
 
-/** A number, an array of numbers, or an array of rows. */
-export type Data = number | ArrayLike<number> | readonly ArrayLike<number>[];
 export type Operand = Expression | Data;
-export type Scalar = Expression<'scalar'>;
-export type Vector = Expression<'vector'>;
-export type Matrix = Expression<'matrix'>;
+export type Scalar<F = unknown> = Expression<'scalar', F>;
+export type Vector<F = unknown> = Expression<'vector', F>;
+export type Matrix<F = unknown> = Expression<'matrix', F>;
 
-export type KindOf<T> = T extends { readonly kind: infer K extends Kind }
-  ? K
-  : T extends number
-    ? 'scalar'
-    : T extends ArrayLike<number>
-      ? 'vector'
-      : 'matrix';
-export type SumKind<A extends Kind, B extends Kind> = A extends 'scalar' ? B : A;
-type ProductKind<A extends Kind, B extends Kind> = B extends 'scalar' ? A : B;
+/** From a start up to an end that is left out. `[]` is everything, and `[2]` everything from 2 on. */
+type Range = readonly [start?: number, end?: number];
 
-const contents = new WeakMap<object, Affine>();
+const contents = new WeakMap<object, ModelFormula>();
 
-/** An affine function of a model's variables. It never changes: each method returns a new one. */
-export class Expression<K extends Kind = Kind> {
+/**
+ * An affine, convex or concave function of a model's variables. It never changes: each method returns a new one.
+ * `F` is `'complex'` if its value is `{ re, im }`.
+ */
+export class Expression<K extends Kind = Kind, out F = unknown> {
   readonly kind: K;
   /** A vector is a column, and a scalar is 1×1. */
   readonly rows: number;
   readonly cols: number;
+  declare readonly [FIELD]: F;
 
   /** Expressions come from a `Model` or from `constant`. */
-  constructor(affine: Affine) {
-    this.kind = affine.kind as K;
-    this.rows = affine.rows;
-    this.cols = affine.cols;
-    contents.set(this, affine);
+  constructor(formula: ModelFormula) {
+    this.kind = formula.result.kind as K;
+    this.rows = formula.result.rows;
+    this.cols = formula.result.cols;
+    contents.set(this, formula);
   }
 
   /** A scalar is added to each entry of a vector. To a matrix, the only scalar that can be added is 0. */
-  plus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>> {
-    return new Expression(sumOf('plus', affinesOf('plus', [this, other]), 1));
+  plus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>, F & FieldOf<T>> {
+    written('plus', arguments, 1, 'add many terms with sum([a, b, c])');
+    return built('plus', [this, other], (parts) => sumOf('plus', parts, 1));
   }
 
-  minus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>> {
-    return new Expression(sumOf('minus', affinesOf('minus', [this, other]), -1));
+  minus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>, F & FieldOf<T>> {
+    written('minus', arguments, 1, 'write a.minus(b).minus(c)');
+    return built('minus', [this, other], (parts) => sumOf('minus', parts, -1));
   }
 
   /** The matrix product, or scaling if either factor is a scalar. One factor must be constant. */
-  times<T extends Operand>(other: T): Expression<ProductKind<K, KindOf<T>>> {
-    return new Expression(product(affineOf('times', this), affineOf('times', other)));
+  times<T extends Operand>(other: T): Expression<TimesKind<K, KindOf<T>>, F & FieldOf<T>> {
+    written('times', arguments, 1, 'write a.times(b).times(c)');
+    return built('times', [this, other], ([a, b]) => product(a, b));
   }
 
-  /** The sum of the products of corresponding entries. One factor must be constant. */
-  dot(other: Operand): Scalar {
-    return new Expression(dot(affineOf('dot', this), affineOf('dot', other)));
+  /** The product entry by entry. One factor must be constant. */
+  multiply<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>, F & FieldOf<T>> {
+    written('multiply', arguments, 1, 'write a.multiply(b)');
+    return built('multiply', [this, other], ([a, b]) => entrywiseProduct(a, b));
   }
 
-  transpose(): Matrix {
-    return new Expression(transpose(affineOf('transpose', this)));
+  /** Σ conj(aᵢⱼ) bᵢⱼ, of which one factor must be constant. It is real for Hermitian matrices, and typed so for all. */
+  dot<T extends Operand>(other: T): Scalar<K extends 'matrix' ? unknown : F & FieldOf<T>> {
+    written('dot', arguments, 1, 'write a.dot(b)');
+    return built('dot', [this, other], ([a, b]) => dot(a, b));
+  }
+
+  transpose(): Matrix<F> {
+    written('transpose', arguments, 0, 'to transpose one subsystem, use partialTranspose()');
+    return built('transpose', [this], ([a]) => flipped(a, false));
+  }
+
+  /** The conjugate transpose. */
+  adjoint(): Matrix<F> {
+    written('adjoint', arguments, 0);
+    return built('adjoint', [this], ([a]) => flipped(a, true));
+  }
+
+  conj(): Expression<K, F> {
+    written('conj', arguments, 0);
+    return built('conj', [this], ([a]) => conjugated(a));
+  }
+
+  real(): Expression<K> {
+    written('real', arguments, 0);
+    return built('real', [this], ([a]) => partOf(a, 0));
+  }
+
+  imag(): Expression<K> {
+    written('imag', arguments, 0);
+    return built('imag', [this], ([a]) => partOf(a, 1));
   }
 
   /** One entry, counted from 0. A matrix needs both indices. */
-  at(row: number, col?: number): Scalar {
-    return new Expression(entryOf(affineOf('at', this), row, col));
+  at(row: number, col?: number): Scalar<F> {
+    const [, second] = written('at', arguments, 2);
+    return built('at', [this], ([a]) => entryOf(a, row, second === undefined ? undefined : col));
   }
 
+  /** Part of a vector, as for an array: the end is left out, and a negative index counts back from it. */
+  slice(start: number, end?: number): Vector<F>;
+  /** A submatrix: `X.slice([0, 2], [1, 3])` has rows 0 and 1 of columns 1 and 2. */
+  slice(rows: Range, cols: Range): Matrix<F>;
+  slice(): Expression<Kind, F> {
+    const [first, second] = written('slice', arguments, 2, 'a submatrix is X.slice([top, bottom], [left, right])').map(
+      (range) => (Array.isArray(range) ? [...range] : range),
+    );
+    return built('slice', [this], ([a]) => sliced(a, first, second));
+  }
+
+  /** One row, as a vector. */
+  row(index: number): Vector<F> {
+    written('row', arguments, 1, 'for several rows, use slice()');
+    return built('row', [this], ([a]) => lineOf('row', a, index));
+  }
+
+  column(index: number): Vector<F> {
+    written('column', arguments, 1, 'for several columns, use slice()');
+    return built('column', [this], ([a]) => lineOf('column', a, index));
+  }
+
+  /** The entries, row by row, as a vector. A length of −1 is whatever fits. */
+  reshape(length: number): Vector<F>;
+  /** The entries, row by row, in another shape. A size of −1 is whatever fits. */
+  reshape(rows: number, cols: number): Matrix<F>;
+  reshape(): Expression<Kind, F> {
+    const [rows, cols] = written('reshape', arguments, 2, 'the order is row by row; for columns, transpose() first');
+    return built('reshape', [this], ([a]) => reshaped(a, rows as number, cols as number | undefined));
+  }
+
+  /** With axis 0 the sum of each column of a matrix, and with 1 that of each row. */
+  sum(axis: 0 | 1): Expression<K extends 'matrix' ? 'vector' : 'scalar', F>;
   /** The sum of all entries. */
-  sum(): Scalar {
-    return new Expression(total(affineOf('sum', this)));
+  sum(): Scalar<F>;
+  sum(): Expression<Kind, F> {
+    const [axis] = written('sum', arguments, 1);
+    return built('sum', [this], ([a]) => (axis === undefined ? total(a) : sumAlong(a, axis)));
   }
 
+  /** It is real for a Hermitian matrix, and typed so for all. */
   diagonal(): Vector {
-    return new Expression(diagonal('diagonal', affineOf('diagonal', this)));
+    if (arguments[0] !== 0) written('diagonal', arguments, 0, 'for another diagonal, take a slice() first');
+    return built('diagonal', [this], ([a]) => realIfItIs(diagonal('diagonal', a)));
   }
 
+  /** It is real for a Hermitian matrix, and typed so for all. */
   trace(): Scalar {
-    return new Expression(total(diagonal('trace', affineOf('trace', this))));
+    written('trace', arguments, 0, 'tr(AᴴX) is X.dot(A), and a subsystem is traced out by partialTrace()');
+    return built('trace', [this], ([a]) => realIfItIs(total(diagonal('trace', a))));
   }
 
   /** Without this, `x + 1` would quietly make a string, and `x <= 1` would be false. */
   [Symbol.toPrimitive](hint: string): string {
     if (hint === 'string') return describeShape(this);
     throw invalid('expressions', 'do not work with operators: use plus(), minus(), times() and model.constrain()');
+  }
+}
+
+/** Data that can change between solves. */
+export class Parameter<K extends Kind = Kind, out F = unknown> extends Expression<K, F> {
+  readonly #parameters: ParameterValues;
+
+  /** Parameters come from `model.parameter`. */
+  constructor(data: Data, owner: Scope, parameters: ParameterValues) {
+    const value = dataOf('parameter', data);
+    super(parameters.add(derive('parameter', value, [value], termsOf(value), { owner })));
+    this.#parameters = parameters;
+  }
+
+  /** Takes data of the same shape, for the solves that follow. Earlier solutions stay as they were. */
+  set(data: Data): void {
+    written('set', arguments, 1, 'set the whole of the data at once');
+    const [formula, value] = [formulaOf('set', this), dataOf('set', data)];
+    const { owner, complex } = formula.result;
+    if (!sameShape(value, this)) {
+      throw invalid('set', `needs ${describeShape(this)}, as the parameter is, but got ${describeShape(value)}`);
+    }
+    if (value.complex && !complex) {
+      throw invalid('set', 'got complex data for a real parameter: make it with model.parameter({ re, im })');
+    }
+    this.#parameters.set(formula, derive('set', this, [], termsOf(value), { owner, complex }));
   }
 }
 
@@ -94,59 +197,38 @@ function holdsExpressions(data: unknown, depth = 2): boolean {
   );
 }
 
-function affineOf(operation: string, operand: Operand): Affine {
-  const affine = contents.get(operand as object);
-  if (affine) return affine;
+export function formulaOf(operation: string, operand: unknown): ModelFormula {
+  const formula = contents.get(operand as object);
+  if (formula) return formula;
   if (holdsExpressions(operand)) {
     throw invalid(operation, 'got an array that holds expressions: make it one expression with stack() or blocks()');
   }
-  return fromData(operation, operand);
+  const { re, im } = Object(operand);
+  if (re instanceof Expression || im instanceof Expression) {
+    throw invalid(operation, 'got { re, im } that holds expressions: write re.plus(im.times({ re: 0, im: 1 }))');
+  }
+  return { result: fromData(operation, operand) };
+}
+
+function dataOf(operation: string, data: unknown): Affine {
+  const { result } = formulaOf(operation, data);
+  if (!result.owner) return result;
+  throw invalid(operation, 'needs data, not variables or parameters; their numbers are solution.value(x)');
 }
 
 /** An operand that may hold only this model's variables. */
-export function ownedAffine(operation: string, operand: Operand, owner: object): Affine {
-  const affine = affineOf(operation, operand);
-  if (affine.owner && affine.owner !== owner) throw invalid(operation, 'got an expression of another model');
-  return affine;
+export function ownedFormula(operation: string, operand: unknown, owner: Scope): ModelFormula {
+  const formula = formulaOf(operation, operand);
+  if (!formula.result.owner || formula.result.owner === owner) return formula;
+  throw invalid(operation, 'got an expression of another model: make all the variables from this one');
 }
 
-function affinesOf(operation: string, operands: readonly Operand[], field: string = operation): Affine[] {
-  if (list(operands, field).length === 0) throw invalid(field, 'needs at least one item');
-  return Array.from(operands, (operand) => affineOf(operation, operand));
-}
-
-/** Data as an expression, so that it can stand on the left: `constant(A).times(x)`. */
-export function constant<T extends Data>(data: T): Expression<KindOf<T>> {
-  return new Expression(affineOf('constant', data));
-}
-
-export function identity(order: number): Matrix {
-  return new Expression(diagonalMatrix('identity', fromData('identity', 1), checkLength('identity', order)));
-}
-
-/** The diagonal matrix with the entries of a vector. */
-export function diag(vector: Vector | ArrayLike<number>): Matrix {
-  const entries = affineOf('diag', vector);
-  if (entries.cols === 1) return new Expression(diagonalMatrix('diag', entries, entries.rows));
-  throw invalid('diag', `needs a vector, but got ${describeShape(entries)}; a matrix has the method diagonal()`);
-}
-
-/** The sum of many terms of one shape, at less cost than a chain of `plus`. An empty sum is 0. */
-export function sum<T extends Operand>(terms: readonly T[]): Expression<KindOf<T>> {
-  return new Expression(sumOf('sum', affinesOf('sum', list(terms, 'sum').length === 0 ? [0] : terms), 1));
-}
-
-/** Scalars and vectors, one below another. */
-export function stack(parts: readonly Operand[]): Vector {
-  return new Expression(stacked(affinesOf('stack', parts)));
-}
-
-/** A matrix from rows of blocks. The number 0 fills whatever room its neighbors leave. */
-export function blocks(rows: readonly (readonly Operand[])[]): Matrix {
-  if (list(rows, 'blocks').length === 0) throw invalid('blocks', 'needs at least one row');
-  const grid = Array.from(rows, (row, p) => {
-    list(row, `blocks[${p}]`, p === 0 ? undefined : rows[0].length, 'that of the first row');
-    return affinesOf('blocks', row, `blocks[${p}]`);
-  });
-  return new Expression(blockMatrix(grid));
+/** The expression that `build` makes of some operands. The caller's signature gives it its type. */
+export function built<K extends Kind, F>(
+  operation: string,
+  operands: ArrayLike<unknown>,
+  build: (parts: readonly Affine[]) => Affine,
+): Expression<K, F> {
+  const parts = Array.from(operands, (operand) => formulaOf(operation, operand));
+  return new Expression(combined(parts, build));
 }

@@ -1,5 +1,17 @@
 // The public interface of longstep/model.
-export type { Expression, Matrix, Operand, Scalar, Vector } from './expression.js';
-export { blocks, constant, diag, identity, stack, sum } from './expression.js';
+export { blocks, constant, diag, identity, kron, partialTrace, partialTranspose, stack, sum } from './assembly.js';
+export type { Expression, Matrix, Operand, Parameter, Scalar, Vector } from './expression.js';
+export {
+  abs,
+  detRoot,
+  geoMean,
+  lambdaMax,
+  lambdaMin,
+  norm,
+  nuclearNorm,
+  quadForm,
+  spectralNorm,
+  sumSquares,
+} from './functions.js';
 export { Model } from './model.js';
 export type { Constraint, ModelSolution, ModelStatus } from './solution.js';

@@ -1,145 +1,191 @@
-import type { Problem, SolveOptions } from '../index.js';
-import { checkCones, compile } from '../problem/conic/compile.js';
-import { type ConicSet, dimension } from '../problem/conic/program.js';
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+import type { Problem } from '../index.js';
+import { compile } from '../problem/conic/compile.js';
 import { invalid } from '../problem/input/fields.js';
-import { positionOf, triangle } from '../problem/packed.js';
-import {
-  checkLength,
-  describeShape,
-  fromData,
-  isSingle,
-  type Kind,
-  matrixShape,
-  SCALAR,
-  type Shape,
-  vectorShape,
-} from './affine.js';
-import { type ConicConstraint, entrywise, matrixInequality, normBound } from './constraints.js';
+import { fromData } from './affine/data.js';
+import { checkLength, matrixShape, SCALAR, vectorShape } from './affine/shape.js';
+import type { Affine, Kind, Scope, Shape, Terms } from './affine/types.js';
+import { mirroredVariable, plainVariable } from './affine/variables.js';
+import { flagOf, written } from './arguments.js';
+import { type ConicConstraint, entrywise, matrixInequality, normBound, objectiveOf } from './constraints.js';
+import { checkNormOrder } from './convex/norms.js';
 import {
   Expression,
-  type KindOf,
   type Matrix,
   type Operand,
-  ownedAffine,
+  ownedFormula,
+  Parameter,
   type Scalar,
-  type SumKind,
   type Vector,
 } from './expression.js';
+import { combined, type ModelFormula, ParameterValues, resolve } from './formula.js';
+import type { Data, FieldOf, KindOf, SumKind } from './kinds.js';
 import { programOf, type Statements } from './program.js';
-import { run } from './run.js';
+import { type ModelSolveOptions, run } from './run.js';
 import { type Constraint, type ModelSolution, type Snapshot, solutionOf } from './solution.js';
-import { monomials } from './terms.js';
+
+interface SignOption {
+  /** No entry may be negative. */
+  readonly nonnegative?: boolean;
+}
+
+/** A vector must have length 1, as xᵀc has. */
+type Single = Scalar | Vector | number;
+
+const ONE_AT_A_TIME = "state each constraint by a call of its own, such as model.constrain(a, '<=', b)";
 
 /** Variables, constraints and an objective. With no objective, any point that satisfies the constraints is optimal. */
 export class Model {
-  readonly #variables: ConicSet[] = [];
-  readonly #constraints: ConicConstraint[] = [];
+  readonly #scope: Scope = { cones: [], starts: [], coordinates: 0 };
+  readonly #parameters = new ParameterValues();
+  readonly #constraints: ModelFormula<ConicConstraint>[] = [];
   readonly #handles: Constraint[] = [];
-  #unknowns = 0;
-  #goal: Pick<Statements, 'sense' | 'objective'> = { sense: 'minimize', objective: fromData('minimize', 0) };
+  #sense: Statements['sense'] = 'minimize';
+  #objective: ModelFormula<Terms> = { result: objectiveOf('minimize', fromData('minimize', 0)) };
 
-  scalar(): Scalar {
-    return this.#declare({ type: 'free', size: 1 }, SCALAR);
+  constructor() {
+    written('Model', arguments, 0, 'options go to model.solve(), and the objective to model.minimize()');
   }
 
-  vector(length: number): Vector {
-    return this.#declare({ type: 'free', size: checkLength('vector', length) }, vectorShape(length));
+  scalar(options?: SignOption): Scalar {
+    // `Array.from({ length }, model.scalar, model)` passes nothing and an index, and `map` any item.
+    const isMapped = typeof arguments[1] === 'number' && (options === undefined || arguments.length === 3);
+    if (!isMapped) written('scalar', arguments, 1);
+    return this.#plain('scalar', SCALAR, isMapped ? undefined : options, 'for several numbers, use model.vector(n)');
+  }
+
+  vector(length: number, options?: SignOption): Vector {
+    const given = written('vector', arguments, 2).length > 1 && arguments[1] !== 1 ? options : undefined;
+    const shape = vectorShape(checkLength('vector', length));
+    return this.#plain('vector', shape, given, 'for a matrix, use model.matrix(rows, cols)');
   }
 
   /** A matrix variable with no structure, such as a feedback gain. */
-  matrix(rows: number, cols: number): Matrix {
-    const size = checkLength('matrix', rows) * checkLength('matrix', cols);
-    return this.#declare({ type: 'free', size }, matrixShape(rows, cols));
+  matrix(rows: number, cols: number, options?: SignOption): Matrix {
+    const given = written('matrix', arguments, 3).length > 2 ? options : undefined;
+    return this.#plain('matrix', matrixShape(checkLength('matrix', rows), checkLength('matrix', cols)), given);
   }
 
   symmetric(order: number): Matrix {
-    const size = triangle(checkLength('symmetric', order));
-    return this.#declare({ type: 'free', size }, matrixShape(order), positionOf);
+    if (arguments[1] !== order) written('symmetric', arguments, 1, 'a symmetric matrix is square');
+    return this.#mirrored('symmetric', order, false, false);
   }
 
   /** A symmetric matrix variable that is positive semidefinite. */
   psd(order: number): Matrix {
-    return this.#declare({ type: 'psd', size: checkLength('psd', order) }, matrixShape(order), positionOf);
+    if (arguments[1] !== order) written('psd', arguments, 1, 'a semidefinite matrix is square');
+    return this.#mirrored('psd', order, false, true);
+  }
+
+  /** A complex matrix variable that equals its adjoint, and with `psd` is positive semidefinite. */
+  hermitian(order: number, options?: { readonly psd?: boolean }): Matrix<'complex'> {
+    const given = written('hermitian', arguments, 2).length > 1 ? options : undefined;
+    return this.#mirrored('hermitian', order, true, flagOf('hermitian', given, 'psd'));
+  }
+
+  /** Data that `set` can change between solves. It stands wherever data can. */
+  parameter<T extends Data>(data: T): Parameter<KindOf<T>, FieldOf<T>> {
+    written('parameter', arguments, 1, 'give it its first value and nothing else: its sign is judged at each solve');
+    return new Parameter(data, this.#scope, this.#parameters);
   }
 
   /** An equality or inequality, entry by entry. A scalar side is compared with every entry of the other. */
-  constrain<L extends Operand, R extends Operand>(
+  constrain<L extends Operand, R extends Operand, S extends '==' | '<=' | '>=' = '==' | '<=' | '>='>(
     left: L,
-    relation: '==' | '<=' | '>=',
+    relation: S,
     right: R,
-  ): Constraint<SumKind<KindOf<L>, KindOf<R>>> {
-    return this.#add(entrywise(ownedAffine('constrain', left, this), relation, ownedAffine('constrain', right, this)));
+  ): Constraint<SumKind<KindOf<L>, KindOf<R>>, [S] extends ['=='] ? FieldOf<L> & FieldOf<R> : unknown> {
+    written('constrain', arguments, 3, ONE_AT_A_TIME);
+    return this.#add('constrain', [left, right], ([a, b]) => entrywise(a, relation, b));
   }
 
   /** A linear matrix inequality: `>=` makes left − right positive semidefinite. Either side may be the number 0. */
-  lmi(left: Operand, relation: '<=' | '>=', right: Operand): Constraint<'matrix'> {
-    return this.#add(matrixInequality(ownedAffine('lmi', left, this), relation, ownedAffine('lmi', right, this)));
+  lmi<L extends Operand, R extends Operand>(
+    left: L,
+    relation: '<=' | '>=',
+    right: R,
+  ): Constraint<'matrix', FieldOf<L> & FieldOf<R>> {
+    written('lmi', arguments, 3, ONE_AT_A_TIME);
+    return this.#add('lmi', [left, right], ([a, b]) => matrixInequality(a, relation, b));
   }
 
-  /** A bound on the Euclidean norm of a vector, or the Frobenius norm of a matrix. */
-  norm(argument: Operand, relation: '<=', bound: Scalar | number): Constraint<'scalar'> {
-    return this.#add(normBound(ownedAffine('norm', argument, this), relation, ownedAffine('norm', bound, this)));
+  /** A bound on the p-norm of all the entries, for p of 1, 2 or `Infinity`. */
+  norm(argument: Operand, relation: '<=', bound: Single, p: number = 2): Constraint<'scalar'> {
+    written('norm', arguments, 4, ONE_AT_A_TIME);
+    const order = checkNormOrder(p);
+    return this.#add('norm', [argument, bound], ([a, b]) => normBound(a, relation, b, order));
   }
 
-  /** Replaces any earlier objective. */
-  minimize(objective: Scalar | number): void {
+  /** Replaces any earlier objective. It must be convex or affine. */
+  minimize(objective: Single): void {
+    written('minimize', arguments, 1, ONE_AT_A_TIME);
     this.#aim('minimize', objective);
   }
 
-  /** Replaces any earlier objective. */
-  maximize(objective: Scalar | number): void {
+  /** Replaces any earlier objective. It must be concave or affine. */
+  maximize(objective: Single): void {
+    written('maximize', arguments, 1, ONE_AT_A_TIME);
     this.#aim('maximize', objective);
   }
 
   /** The model as a plain problem, for `writeProblem`. Its objective, and the word primal, are the model's. */
   toProblem(): Problem {
+    written('toProblem', arguments, 0, 'for a file, pass the result to writeProblem()');
     return compile(programOf(this.#snapshot())).problem;
   }
 
   /** Solves the model as it now stands. It can then be changed and solved again. */
-  async solve(options?: SolveOptions): Promise<ModelSolution> {
+  async solve(options?: ModelSolveOptions): Promise<ModelSolution> {
+    written('solve', arguments, 1, 'put all the options in one object');
     const snapshot = this.#snapshot();
     const { problem, recover } = compile(programOf(snapshot));
     const outcome = await run(problem, options);
     return solutionOf(snapshot, outcome, recover(outcome.result));
   }
 
-  #declare<K extends Kind>(
-    cone: ConicSet,
-    shape: Shape,
-    coordinate = (i: number, j: number): number => i * shape.cols + j,
-  ): Expression<K> {
-    checkCones([cone]);
-    const { rows, cols } = shape;
-    const first = this.#unknowns + 1;
-    const unknown = new Int32Array(rows * cols).map((_, k) => first + coordinate(Math.floor(k / cols), k % cols));
-    this.#variables.push(cone);
-    this.#unknowns += dimension(cone);
-    return new Expression({ ...shape, terms: monomials(unknown, new Float64Array(rows * cols).fill(1)), owner: this });
+  #plain<K extends Kind>(operation: string, shape: Shape, options: unknown, advice?: string): Expression<K> {
+    const type = flagOf(operation, options, 'nonnegative', advice) ? 'nonnegative' : 'free';
+    return new Expression({ result: plainVariable(this.#scope, shape, type) });
   }
 
-  #add<K extends Kind>(constraint: ConicConstraint): Constraint<K> {
-    const handle = { kind: constraint.dualShape.kind as K };
+  #mirrored<F>(operation: string, order: number, complex: boolean, psd: boolean): Matrix<F> {
+    return new Expression({ result: mirroredVariable(this.#scope, checkLength(operation, order), complex, psd) });
+  }
+
+  #add<K extends Kind, F>(
+    operation: string,
+    sides: readonly unknown[],
+    build: (sides: readonly Affine[]) => ConicConstraint,
+  ): Constraint<K, F> {
+    if (sides[1] === undefined && operation === 'norm') {
+      throw invalid('norm', "of a model is a constraint, model.norm(x, '<=', t); the function norm(x) is an import");
+    }
+    if (sides[1] === undefined) {
+      throw invalid(operation, `needs two sides, as in model.${operation}(x, '>=', 0), but the right one is undefined`);
+    }
+    const parts = sides.map((side) => ownedFormula(operation, side, this.#scope));
+    const constraint = combined(parts, build);
+    const handle = { kind: constraint.result.dualShape.kind as K };
     this.#constraints.push(constraint);
     this.#handles.push(handle);
     return handle;
   }
 
   #aim(sense: Statements['sense'], goal: Operand): void {
-    const objective = ownedAffine(sense, goal, this);
-    if (!isSingle(objective)) {
-      throw invalid(sense, `needs a scalar, but got ${describeShape(objective)}; use sum(), dot() or trace()`);
-    }
-    this.#goal = { sense, objective };
+    this.#objective = combined([ownedFormula(sense, goal, this.#scope)], ([a]) => objectiveOf(sense, a));
+    this.#sense = sense;
   }
 
   #snapshot(): Snapshot {
+    const { cones, starts, coordinates } = this.#scope;
     return {
-      ...this.#goal,
-      owner: this,
-      variables: [...this.#variables],
-      constraints: [...this.#constraints],
+      owner: this.#scope,
+      variables: { cones: [...cones], starts: [...starts], coordinates },
+      sense: this.#sense,
+      objective: resolve(this.#objective),
+      constraints: this.#constraints.map((constraint) => resolve(constraint)),
       handles: [...this.#handles],
+      assignment: this.#parameters.frozen(),
     };
   }
 }

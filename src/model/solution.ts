@@ -1,21 +1,28 @@
 // A solver's result in the terms of the model.
-import { type ConicPoint, dimension } from '../problem/conic/program.js';
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+import { type ConicPoint, totalDimension } from '../problem/conic/program.js';
 import { invalid } from '../problem/input/fields.js';
 import type { Result, Status } from '../solver/types.js';
-import type { Kind, Shape } from './affine.js';
+import { scaled } from './affine/algebra.js';
+import { denseEntries } from './affine/data.js';
+import { derive, describeCurvature } from './affine/derive.js';
+import { ONE } from './affine/terms.js';
+import type { Affine, Kind, Scope } from './affine/types.js';
+import { writtenOrMapped } from './arguments.js';
 import type { ConicConstraint } from './constraints.js';
-import { type Expression, ownedAffine } from './expression.js';
+import { evaluator } from './evaluate.js';
+import { Expression, ownedFormula } from './expression.js';
+import { type Assignment, resolve } from './formula.js';
+import type { FIELD, Value } from './kinds.js';
 import type { Statements } from './program.js';
 import type { ModelOutcome } from './run.js';
-import { evaluate, ONE } from './terms.js';
-
-export type Value<K extends Kind> = K extends 'scalar' ? number : K extends 'vector' ? number[] : number[][];
 
 export type ModelStatus = Exclude<Status, 'primal-infeasible' | 'dual-infeasible'> | 'infeasible' | 'unbounded';
 
 /** A handle by which to ask for a constraint's dual, which is of this `kind`. */
-export interface Constraint<K extends Kind = Kind> {
+export interface Constraint<K extends Kind = Kind, F = unknown> {
   readonly kind: K;
+  readonly [FIELD]?: F;
 }
 
 export interface ModelSolution {
@@ -27,26 +34,33 @@ export interface ModelSolution {
   /** The solver's own result, for `model.toProblem()`. It holds the errors and the history, and can be a `start`. */
   readonly result: Result;
   /** The value of a variable, or of any expression, at the best point found. */
-  value<K extends Kind>(expression: Expression<K>): Value<K>;
+  value<K extends Kind, F = unknown>(expression: Expression<K, F>): Value<K, F>;
   /**
    * For an equality, the rate at which the optimum grows with the right side. For any other constraint, the rate at
    * which the optimum improves as it is loosened: nonnegative, or PSD. For an infeasible model, the certificate.
    */
-  dual<K extends Kind>(constraint: Constraint<K>): Value<K>;
-  /** For an unbounded model, the change of an expression along a ray on which the objective improves by 1. */
-  ray<K extends Kind>(expression: Expression<K>): Value<K>;
+  dual<K extends Kind, F = unknown>(constraint: Constraint<K, F>): Value<K, F>;
+  /** For an unbounded model, the change of an affine expression along a ray on which the objective improves by 1. */
+  ray<K extends Kind, F = unknown>(expression: Expression<K, F>): Value<K, F>;
 }
 
 /** A model as it stood when it was solved. `handles` are in the order of its constraints. */
 export interface Snapshot extends Statements {
-  readonly owner: object;
+  readonly owner: Scope;
+  readonly constraints: readonly ConicConstraint[];
   readonly handles: readonly Constraint[];
+  readonly assignment: Assignment;
 }
 
-function shaped<K extends Kind>({ kind, rows, cols }: Shape, entry: (i: number, j: number) => number): Value<K> {
-  if (kind === 'scalar') return entry(0, 0) as Value<K>;
-  const row = (i: number): number[] => Array.from({ length: cols }, (_, j) => entry(i, j));
-  return Array.from({ length: rows }, (_, i) => (kind === 'vector' ? entry(i, 0) : row(i))) as Value<K>;
+/** A constant as numbers and arrays. */
+function plain<K extends Kind, F>(constant: Affine): Value<K, F> {
+  const { kind, rows, cols } = constant;
+  const shaped = (values: Float64Array): unknown => {
+    if (kind !== 'matrix') return kind === 'scalar' ? values[0] : Array.from(values);
+    return Array.from({ length: rows }, (_, i) => Array.from(values.subarray(i * cols, (i + 1) * cols)));
+  };
+  const { re, im } = denseEntries(constant);
+  return (im ? { re: shaped(re), im: shaped(im) } : shaped(re)) as Value<K, F>;
 }
 
 function verdictOf(
@@ -68,18 +82,26 @@ function verdictOf(
   return { status, message, objective };
 }
 
-/** Reads expressions at x, with their constants counted `one` times. */
-function reader(owner: object, x: Float64Array, one: 0 | 1, operation: string): ModelSolution['value'] {
-  const point = new Float64Array(x.length + 1);
-  point[ONE] = one;
-  point.set(x, 1);
-  return (expression) => {
-    const affine = ownedAffine(operation, expression, owner);
-    if (affine.terms.unknown.some((unknown) => unknown >= point.length)) {
-      throw invalid(operation, 'got a variable that was added after this solve');
+/** Reads expressions at the point x, or along the ray x, where constants count for nothing. */
+function reader(snapshot: Snapshot, x: Float64Array, operation: 'value' | 'ray'): ModelSolution['value'] {
+  const { owner, variables, assignment } = snapshot;
+  const point = new Float64Array(variables.coordinates + 1);
+  point[ONE] = operation === 'value' ? 1 : 0;
+  point.set(x.subarray(0, variables.coordinates), 1);
+  const evaluate = evaluator(operation, point);
+  return function read(expression) {
+    writtenOrMapped(operation, arguments, 'ask for one expression at a time');
+    if (!(expression instanceof Expression) && snapshot.handles.includes(expression)) {
+      throw invalid(operation, 'needs an expression, but got a constraint; its multiplier is dual(constraint)');
     }
-    const values = evaluate(affine.terms, point);
-    return shaped(affine, (i, j) => values[i * affine.cols + j]);
+    const affine = resolve(ownedFormula(operation, expression, owner), assignment);
+    if (operation === 'ray' && affine.curvature) {
+      throw invalid(
+        'ray',
+        `needs an affine expression, but got ${describeCurvature(affine.curvature)}; ask for its argument`,
+      );
+    }
+    return plain(evaluate(affine));
   };
 }
 
@@ -88,30 +110,35 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
   let next = 0;
   for (const [k, constraint] of constraints.entries()) {
     places.set(handles[k], { constraint, first: next });
-    next += dimension(constraint.cone);
+    next += totalDimension(constraint.cones);
   }
-  return (handle) => {
+  return function dual(handle) {
+    writtenOrMapped('dual', arguments, 'ask for one constraint at a time');
     const place = places.get(handle);
-    if (!place) throw invalid('dual', 'needs a constraint that this model had when it was solved');
-    const { cone, dualShape, dualEntry } = place.constraint;
-    const own = duals.subarray(place.first);
-    const sign = cone.type === 'zero' && sense === 'maximize' ? -1 : 1;
-    return shaped(dualShape, (i, j) => sign * dualEntry(own, i, j));
+    if (!place) {
+      const hint =
+        handle instanceof Expression ? ": keep what constrain() or lmi() returns, as in lmi(X, '>=', 0)" : '';
+      throw invalid('dual', `needs a constraint that this model had when it was solved${hint}`);
+    }
+    const { cones, dualShape, dual: read } = place.constraint;
+    const own = derive('dual', dualShape, [], read(duals.subarray(place.first)), { complex: dualShape.complex });
+    return plain(cones[0].type === 'zero' && sense === 'maximize' ? scaled(own, -1) : own);
   };
 }
 
 export function solutionOf(snapshot: Snapshot, outcome: ModelOutcome, { x, duals }: ConicPoint): ModelSolution {
   const verdict = verdictOf(outcome, snapshot.sense);
   const { status } = verdict;
+  const instead = status === 'infeasible' ? 'dual(constraint)' : status === 'unbounded' ? 'ray(x)' : 'value(x)';
   const unavailable = (operation: string) => (): never => {
-    throw invalid(operation, `has nothing to return, as the status is "${status}"`);
+    throw invalid(operation, `has nothing to return, as the status is "${status}"; there is ${instead} to look at`);
   };
   const hasPoint = status !== 'infeasible' && status !== 'unbounded';
   return {
     ...verdict,
     result: outcome.result,
-    value: hasPoint ? reader(snapshot.owner, x, 1, 'value') : unavailable('value'),
+    value: hasPoint ? reader(snapshot, x, 'value') : unavailable('value'),
     dual: status === 'unbounded' ? unavailable('dual') : dualReader(snapshot, duals),
-    ray: status === 'unbounded' ? reader(snapshot.owner, x, 0, 'ray') : unavailable('ray'),
+    ray: status === 'unbounded' ? reader(snapshot, x, 'ray') : unavailable('ray'),
   };
 }

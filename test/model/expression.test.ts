@@ -105,7 +105,7 @@ describe('a mistake is reported by the call that makes it', () => {
     [/at least 1, not 0/, () => model.vector(0)],
     [/not 2.5/, () => identity(2.5)],
     [/memory/, () => model.psd(1e6)],
-    [/memory/, () => identity(1e6)],
+    [/memory/, () => identity(1e12)],
   ])('%s', (message, mistake) => {
     expect(mistake).toThrow(LongstepError);
     expect(mistake).toThrow(message);

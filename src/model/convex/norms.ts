@@ -1,0 +1,133 @@
+// Absolute values, norms over all entries, and sums of squares.
+import type { ConicSet } from '../../problem/conic/program.js';
+import { describe, invalid } from '../../problem/input/fields.js';
+import { scaled, sumOf } from '../affine/algebra.js';
+import { normCoordinates, occupied } from '../affine/coordinates.js';
+import { denseEntries, fromValues } from '../affine/data.js';
+import { derive } from '../affine/derive.js';
+import { stacked } from '../affine/layouts.js';
+import { termsOf } from '../affine/pending.js';
+import { total } from '../affine/reductions.js';
+import { SCALAR } from '../affine/shape.js';
+import { entryOfPlace, forEachRun, TermsBuilder } from '../affine/terms.js';
+import type { Affine, AtomRule, Auxiliary, Conic, Terms } from '../affine/types.js';
+import { plainVariable } from '../affine/variables.js';
+import { applied, requireConvexSizes } from './atom.js';
+import { largestEntry } from './numerics.js';
+
+const CONVEX = { bend: 'convex', nonnegative: true } as const;
+
+function moduli(constant: Affine): Float64Array {
+  const { re, im } = denseEntries(constant);
+  return re.map((value, k) => Math.hypot(value, im?.[k] ?? 0));
+}
+
+function euclidean(constant: Affine): number {
+  const values = termsOf(constant).coefficient;
+  const unit = largestEntry(values) || 1;
+  return unit * Math.sqrt(values.reduce((sum, value) => sum + (value / unit) ** 2, 0));
+}
+
+function filledEntries(terms: Terms): number[] {
+  const entries: number[] = [];
+  forEachRun(terms, 2, (from) => entries.push(entryOfPlace(terms.place[from])));
+  return entries;
+}
+
+/** That the k-th entry with terms has a modulus of at most entry `boundOf(k)` of `bounds`. */
+function boundModuli(terms: Terms, bounds: Terms, boundOf: (k: number) => number): Conic {
+  const out = new TermsBuilder(2 * terms.place.length);
+  const cones: ConicSet[] = [];
+  let row = 0;
+  forEachRun(terms, 2, (from, to) => {
+    out.addEntry(bounds, boundOf(cones.length), row, 1);
+    for (let t = from; t < to; t++) out.copy(terms, t, 2 * (row + 1 + terms.place[t] - terms.place[from]), 1);
+    const size = 2 + terms.place[to - 1] - terms.place[from];
+    cones.push({ type: 'second-order', size });
+    row += size;
+  });
+  return { cones, coordinates: out.finish() };
+}
+
+function absoluteRule(name: string): AtomRule {
+  return {
+    ...CONVEX,
+    name,
+    value: moduli,
+    bound(argument, { scope, require }) {
+      const entries = filledEntries(termsOf(argument));
+      const out = new TermsBuilder(entries.length);
+      if (entries.length > 0) {
+        const bounds = termsOf(plainVariable(scope, { kind: 'vector', rows: entries.length, cols: 1 }));
+        require(boundModuli(termsOf(argument), bounds, (k) => k));
+        for (const [k, entry] of entries.entries()) out.addEntry(bounds, k, entry, 1);
+      }
+      return derive(name, argument, [argument], out.finish(), { complex: false });
+    },
+  };
+}
+
+/** A function whose bound is one new variable, which `constrain` ties to the argument. */
+export function epigraph(constrain: (argument: Affine, bound: Affine) => Conic[]): AtomRule['bound'] {
+  return (argument: Affine, { scope, require }: Auxiliary) => {
+    const bound = plainVariable(scope, SCALAR);
+    for (const conic of constrain(argument, bound)) require(conic);
+    return bound;
+  };
+}
+
+export function withinBall(argument: Affine, radius: Affine): Conic {
+  const coordinates = stacked([radius, normCoordinates(argument)]);
+  return { cones: [{ type: 'second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) };
+}
+
+function withinBox(argument: Affine, radius: Affine): Conic {
+  if (argument.complex && termsOf(argument).place.length > 0) {
+    return boundModuli(termsOf(argument), termsOf(radius), () => 0);
+  }
+  const { coordinates, places } = occupied(termsOf(argument));
+  const entries = derive(
+    'norm',
+    { kind: 'vector', rows: Math.max(1, places.length), cols: 1 },
+    [argument],
+    coordinates,
+  );
+  const slacks = stacked([sumOf('norm', [radius, entries], 1), sumOf('norm', [radius, entries], -1)]);
+  return { cones: [{ type: 'nonnegative', size: slacks.rows }], coordinates: termsOf(slacks) };
+}
+
+export function absolute(name: string, argument: Affine): Affine {
+  requireConvexSizes(name, argument);
+  return applied(absoluteRule(name), argument, argument, filledEntries(termsOf(argument)));
+}
+
+export function checkNormOrder(p: unknown): number {
+  if (p === 1 || p === 2 || p === Number.POSITIVE_INFINITY) return p;
+  const named = { fro: 'norm(X)', inf: 'norm(x, Infinity)', nuc: 'nuclearNorm(X)' }[String(p).toLowerCase()];
+  throw invalid('norm', `needs p to be 1, 2 or Infinity, not ${describe(p)}${named ? `; write ${named}` : ''}`);
+}
+
+export function entrywiseNorm(name: string, argument: Affine, p: number): Affine {
+  if (p === 1) return total(absolute(name, argument));
+  requireConvexSizes(name, argument);
+  const value = (at: Affine): number[] => [p === 2 ? euclidean(at) : largestEntry(moduli(at))];
+  const within = p === 2 ? withinBall : withinBox;
+  return applied({ ...CONVEX, name, value, bound: epigraph((a, t) => [within(a, t)]) }, argument);
+}
+
+/** `sign` times the sum of the squared moduli. */
+export function squaredNorm(name: string, argument: Affine, sign: 1 | -1 = 1): Affine {
+  requireConvexSizes(name, argument);
+  const above = epigraph((a, t) => {
+    const coordinates = stacked([t, fromValues(SCALAR, [0.5]), normCoordinates(a)]);
+    return [{ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) }];
+  });
+  const rule: AtomRule = {
+    name,
+    bend: sign > 0 ? 'convex' : 'concave',
+    nonnegative: sign > 0,
+    value: (at) => [sign * termsOf(at).coefficient.reduce((sum, value) => sum + value * value, 0)],
+    bound: (a, auxiliary) => scaled(above(a, auxiliary), sign),
+  };
+  return applied(rule, argument);
+}
