@@ -78,12 +78,14 @@ export class LowRankPart implements ConstraintPart {
   /** Terms of opposite signs can cancel. */
   addTermSizes(_frame: Blocks, sizes: Float64Array): void {
     const { count, owners, signs } = this.vectors;
-    const [positive, negative] = [new Float64Array(sizes.length), new Float64Array(sizes.length)];
-    for (let k = 0; k < count; k++) {
+    for (let k = 0, positive = 0, negative = 0; k < count; k++) {
       const p = this.imagesOf({ first: k, count: 1 });
-      (signs[k] > 0 ? positive : negative)[owners[k]] += dot(this.ws, p, p);
+      if (signs[k] > 0) positive += dot(this.ws, p, p);
+      else negative += dot(this.ws, p, p);
+      if (owners[k + 1] === owners[k]) continue;
+      sizes[owners[k]] += 2 * positive * negative;
+      positive = negative = 0;
     }
-    for (const i of this.constraints) sizes[i] += 2 * positive[i] * negative[i];
   }
 
   leaveOutOffPattern(y: Float64Array): void {
