@@ -42,8 +42,11 @@ export interface RankOneTerm {
   readonly vector: Float64Array;
 }
 
-/** A cone of plain vectors, whose scaling is a diagonal matrix but for one term at most. */
+/** A cone of plain vectors, whose scaling is a diagonal matrix but for a few terms of rank one. */
 export interface VectorCone extends Cone {
-  /** The matrix of `scaleDual` followed by `unscalePrimal`: writes its diagonal part, and returns the rest. */
-  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm | null;
+  /**
+   * The matrix of `scaleDual` followed by `unscalePrimal`: writes its diagonal part, and returns the rest. With
+   * `definite`, the diagonal is positive, and so is its sum with any of the terms.
+   */
+  squaredScaling(frame: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[];
 }

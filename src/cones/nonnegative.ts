@@ -1,4 +1,4 @@
-import type { VectorCone } from './cone.js';
+import type { RankOneTerm, VectorCone } from './cone.js';
 
 /** Diagonal matrices. The frame is the diagonal of W = L_d², which is √(x/z). */
 export class NonnegativeCone implements VectorCone {
@@ -38,9 +38,9 @@ export class NonnegativeCone implements VectorCone {
     this.scaleDual(frame, d, out);
   }
 
-  squaredScaling(frame: Float64Array, diagonal: Float64Array): null {
+  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm[] {
     for (let i = 0; i < this.length; i++) diagonal[i] = frame[i] ** 2;
-    return null;
+    return [];
   }
 
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {

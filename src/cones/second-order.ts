@@ -53,11 +53,20 @@ export class SecondOrderCone implements VectorCone {
     this.scaleDual(frame, d, out);
   }
 
-  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm {
+  squaredScaling(frame: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[] {
     const weight = frame[this.length] ** 2;
-    diagonal.fill(weight);
-    diagonal[0] = -weight;
-    return { weight: 2 * weight, vector: frame.subarray(0, this.length) };
+    for (let i = 0; i < this.length; i++) diagonal[i] = weight;
+    if (!definite) {
+      diagonal[0] = -weight;
+      return [{ weight: 2 * weight, vector: frame }];
+    }
+    // H(w) has the eigenvalues w₀ ± ‖w̄‖ along (1, ±w̄/‖w̄‖), and 1 everywhere else.
+    const tail = Math.sqrt(this.tailDot(frame, frame));
+    const stretch = frame[0] + tail;
+    return [1, -1].map((sign) => ({
+      weight: sign * weight * tail * stretch ** sign,
+      vector: diagonal.map((_, i) => (i === 0 ? 1 : (sign * frame[i]) / (tail || 1))),
+    }));
   }
 
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {

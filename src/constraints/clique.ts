@@ -1,4 +1,5 @@
 import { addScaled } from '../linalg/dense/vector.js';
+import type { IndexLists } from '../linalg/sparse/lists.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 
 /**
@@ -20,6 +21,17 @@ export class Clique {
   /** Takes i and j in either order. */
   add(i: number, j: number, value: number): void {
     this.memory[this.rowAddress[Math.max(i, j)] / 8 + this.column[Math.min(i, j)]] += value;
+  }
+
+  /** Adds a packed lower triangle among the ascending constraints of each list. */
+  addPacked({ start, index }: IndexLists, triangles: Float64Array): void {
+    const { memory, rowAddress, column } = this;
+    for (let k = 0, at = 0; k + 1 < start.length; k++) {
+      for (let e = start[k]; e < start[k + 1]; e++) {
+        const row = rowAddress[index[e]] / 8;
+        for (let f = start[k]; f <= e; f++) memory[row + column[index[f]]] += triangles[at++];
+      }
+    }
   }
 
   /** Adds the lower triangle of a square matrix in the workspace, whose rows stand for these ascending constraints. */

@@ -1,7 +1,8 @@
 import type { Blocks, ProductCone } from '../cones/product.js';
 import { clear } from '../linalg/dense/vector.js';
+import type { BorderedElimination } from '../linalg/sparse/elimination.js';
 import { DensePart } from './dense/part.js';
-import type { FreeVariables } from './free.js';
+import type { FreeVariables } from './free/variables.js';
 import type { ConstraintMap, ConstraintPart, SchurTarget } from './part.js';
 
 /** B, the constraints in V-space: the maps that work on L_d d L_dᵀ for this frame, and those that work on d itself. */
@@ -32,6 +33,8 @@ export class Constraints {
     readonly parts: readonly ConstraintPart[],
     readonly rows: number,
     readonly free: FreeVariables | null,
+    /** How M is to be factored as a sparse matrix, or null if it is dense. */
+    readonly sparseSchur: BorderedElimination | null,
   ) {
     const flopsOf = (some: readonly ConstraintPart[]): number => some.reduce((sum, { flops }) => sum + flops, 0);
     this.count = free?.dimension ?? rows;

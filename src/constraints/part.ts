@@ -1,5 +1,7 @@
 // The interface behind which each structure of constraint data does its own algebra. parts.ts lists the structures.
 import type { Blocks } from '../cones/product.js';
+import type { WeightedVectors } from '../linalg/sparse/cholesky.js';
+import type { IndexLists } from '../linalg/sparse/lists.js';
 import type { Checkpoint } from '../runtime/checkpoint.js';
 import type { Clique } from './clique.js';
 import type { DenseRowStore } from './dense/data.js';
@@ -37,8 +39,10 @@ export interface SchurTarget {
   readonly checkpoint: Checkpoint;
   /** Lets `add` add to any entries among these constraints, which are ascending. */
   addClique(constraints: Int32Array, add: (clique: Clique) => void | Promise<void>): Promise<void>;
-  /** Adds weight × aaᵀ, where a has the entries first ≤ e < end, with `index` ascending. */
-  addOuterProduct(weight: number, index: Int32Array, value: Float64Array, first: number, end: number): void;
+  /** Adds a packed lower triangle among the constraints of each list. They lie end to end, all in the workspace. */
+  addTriangles(cliques: IndexLists, triangles: Float64Array): void;
+  /** The terms of all vector blocks, in the order that schur-pattern.ts expects. */
+  addOuterProducts(terms: WeightedVectors): void;
   /** Offers a share, which must be the same object every time. If this returns true, the part leaves it out. */
   delegate?(share: SchurShare): boolean;
 }

@@ -20,11 +20,19 @@ export function planParts(blocks: readonly PackedBlock[], keepDense: boolean): P
   return { split, routes: chooseRoutes(split) };
 }
 
-/** Block k of the data is part k of the product cone, which may have further parts that no constraint touches. */
-export function buildParts(cone: ProductCone, { split, routes }: PartPlan, rowScale: Float64Array): ConstraintPart[] {
+/**
+ * Block k of the data is part k of the product cone, which may have further parts that no constraint touches. Terms of
+ * M with more than `longest` entries are to be borders of a sparse M.
+ */
+export function buildParts(
+  cone: ProductCone,
+  { split, routes }: PartPlan,
+  rowScale: Float64Array,
+  longest: number,
+): ConstraintPart[] {
   const { ws } = cone;
   const blocks = split.map(({ rest }) => rest);
-  const sparse = new SparsePart(cone, blocks, routes, rowScale);
+  const sparse = new SparsePart(cone, blocks, routes, rowScale, longest);
   const lowRank = split.flatMap(({ rest, factors }, k) =>
     factors ? [new LowRankPart(ws, k, rest, factors, rowScale)] : [],
   );

@@ -1,18 +1,21 @@
 // Drops constraints that are empty or that follow from others. Where b does not follow in the same way, the dependence
 // proves (P) infeasible.
 
+import { chooseSparseSchur } from '../constraints/schur-pattern.js';
 import { pivotedCholesky } from '../linalg/dense/cholesky.js';
 import { lower, matrix, mirrorLower, submatrix } from '../linalg/dense/matrix.js';
 import { solveLowerTransposed } from '../linalg/dense/triangular.js';
 import { dotProduct } from '../linalg/dense/vector.js';
 import { isPositiveDefinite } from '../linalg/packed/cholesky.js';
 import { PackedTriangle } from '../linalg/packed/triangle.js';
+import type { Combination } from '../linalg/sparse/dependence.js';
 import { forEachExpanded, keepRows } from '../problem/factors.js';
 import { combineConstraints, largestMagnitude } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { gramOf, suspects } from './gram.js';
 import type { Reduction } from './reduction.js';
+import { SparseSearch } from './sparse-dependent.js';
 
 /** A pivot of the Gram matrix below this marks a candidate, which is then checked on the data itself. */
 const CANDIDATE_PIVOT = 1e-11;
@@ -27,6 +30,8 @@ const NOISE = 1e-14;
 const ROUNDED = 1e-7;
 /** The first look for dependences reads only this many pieces of each dense row. */
 const SAMPLED_PIECES = 4;
+/** Up to this many suspects a dense Gram matrix is quick, and pivoting makes it the surer way. */
+const FEW_SUSPECTS = 200;
 
 /** Σ weights[k] A[constraints[k]] = 0, where the first constraint is the one to drop and has the weight 1. */
 interface Dependence {
@@ -42,18 +47,32 @@ function asVector({ constraints, weights }: Dependence, m: number): Float64Array
   return y;
 }
 
-function vanishes(problem: PackedProblem, norms: Float64Array, dependence: Dependence): boolean {
-  const left = combineConstraints(problem, asVector(dependence, norms.length)).reduce(
-    (sum, part) => sum + dotProduct(part, part),
-    0,
-  );
-  const size = dependence.constraints.reduce((sum, i, k) => sum + Math.abs(dependence.weights[k]) * norms[i], 0);
-  return Math.sqrt(left) <= VANISHES * size;
+function termSizes({ constraints, weights }: Dependence, norms: Float64Array): number[] {
+  return constraints.map((i, k) => Math.abs(weights[k]) * norms[i]);
 }
 
-function vanishesEntrywise(problem: PackedProblem, norms: Float64Array, dependence: Dependence): boolean {
+/** A `search` reads only the constraints in question. Without one, each check is a pass over all the data. */
+function vanishes(problem: PackedProblem, norms: Float64Array, dependence: Dependence, search?: SparseSearch): boolean {
+  const { constraints, weights } = dependence;
+  const parts = search
+    ? [Float64Array.from(search.entriesOf(constraints, weights), ({ sum }) => sum)]
+    : combineConstraints(problem, asVector(dependence, norms.length));
+  const left = parts.reduce((sum, part) => sum + dotProduct(part, part), 0);
+  return Math.sqrt(left) <= VANISHES * termSizes(dependence, norms).reduce((sum, size) => sum + size, 0);
+}
+
+function vanishesEntrywise(
+  problem: PackedProblem,
+  norms: Float64Array,
+  dependence: Dependence,
+  search?: SparseSearch,
+): boolean {
+  const largestTerm = termSizes(dependence, norms).reduce((most, size) => Math.max(most, size), 0);
+  if (search) {
+    const entries = search.entriesOf(dependence.constraints, dependence.weights);
+    return entries.every(({ sum, size }) => Math.abs(sum) <= ROUNDED * largestTerm * size);
+  }
   const y = asVector(dependence, norms.length);
-  const largestTerm = largestMagnitude(y.map((weight, i) => weight * norms[i]));
   return combineConstraints(problem, y).every((sum, k) => {
     const { rows } = problem.blocks[k];
     const left = sum.map(Math.abs);
@@ -68,11 +87,16 @@ function vanishesEntrywise(problem: PackedProblem, norms: Float64Array, dependen
 }
 
 /** How far b is from following a dependence: as it is, and relative to what the terms could be. */
-function misfit(b: Float64Array, norms: Float64Array, { constraints, weights }: Dependence): [number, number] {
+type Misfit = (dependence: Dependence) => [number, number];
+
+function misfitOf(b: Float64Array, norms: Float64Array): Misfit {
   const sizeOfX = b.reduce((most, value, i) => (norms[i] > 0 ? Math.max(most, Math.abs(value) / norms[i]) : most), 0);
-  const excess = constraints.reduce((sum, i, k) => sum + weights[k] * b[i], 0);
-  const size = constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * norms[i] * sizeOfX, 0);
-  return [excess, Math.abs(excess) / (size || Math.min(1, largestMagnitude(b)) || 1)];
+  const sizeOfB = Math.min(1, largestMagnitude(b)) || 1;
+  return ({ constraints, weights }) => {
+    const excess = constraints.reduce((sum, i, k) => sum + weights[k] * b[i], 0);
+    const size = constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * norms[i] * sizeOfX, 0);
+    return [excess, Math.abs(excess) / (size || sizeOfB)];
+  };
 }
 
 /** The Gram matrix of the `chosen` constraints as a square in temporary memory, or null if none is near dependent. */
@@ -102,10 +126,9 @@ function nearlySingularGram(
   }
 }
 
-function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
-  const chosen = suspects(problem, norms);
+/** Combinations of the `chosen` constraints, normalized, that nearly vanish. */
+function denseCandidates(ws: Workspace, problem: PackedProblem, norms: Float64Array, chosen: number[]): Combination[] {
   const n = chosen.length;
-  if (n === 0) return [];
   const gram = nearlySingularGram(ws, problem, norms, chosen);
   if (!gram) return [];
   mirrorLower(ws, gram, n);
@@ -113,23 +136,41 @@ function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Ar
   const rank = pivotedCholesky(ws, gram, n, pivots, CANDIDATE_PIVOT);
   const order = Array.from(pivots, (at) => chosen[at]);
   const basis = lower(submatrix(matrix(gram, n), 0, 0, rank, rank));
-  return order.slice(rank).flatMap((dropped, k): Dependence[] => {
+  return order.slice(rank).map((dropped, k) => {
     const coefficients = gram.subarray((rank + k) * n, (rank + k) * n + rank);
     solveLowerTransposed(ws, basis, matrix(coefficients, rank, 1));
+    const combination = new Map([[dropped, 1]]);
+    for (let at = 0; at < rank; at++)
+      if (Math.abs(coefficients[at]) > NOISE) combination.set(order[at], -coefficients[at]);
+    return combination;
+  });
+}
+
+function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
+  const chosen = suspects(problem, norms);
+  if (chosen.length === 0) return [];
+  const elimination = chosen.length > FEW_SUSPECTS ? chooseSparseSchur(problem) : null;
+  const search = elimination ? new SparseSearch(problem, norms, chosen) : undefined;
+  const candidates =
+    (elimination && search?.candidates(ws, elimination)) ?? denseCandidates(ws, problem, norms, chosen);
+  const local = search?.isWhole ? search : undefined;
+  const misfit = misfitOf(problem.b, norms);
+  const found: Dependence[] = [];
+  for (const combination of candidates) {
+    const [dropped] = combination.keys();
     const without = (noise: number): Dependence => {
-      const used = Array.from(coefficients.keys()).filter((at) => Math.abs(coefficients[at]) > noise);
+      const terms = [...combination].filter(([, weight]) => Math.abs(weight) > noise);
       return {
-        constraints: [dropped, ...used.map((at) => order[at])],
-        weights: [1, ...used.map((at) => (-coefficients[at] * norms[dropped]) / norms[order[at]])],
+        constraints: terms.map(([i]) => i),
+        weights: terms.map(([i, weight]) => (weight * norms[dropped]) / norms[i]),
       };
     };
     const exact = without(NOISE);
-    if (vanishes(problem, norms, exact)) return [exact];
     const rounded = { ...without(ROUNDED), isRounded: true };
-    return misfit(problem.b, norms, rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded)
-      ? [rounded]
-      : [];
-  });
+    if (vanishes(problem, norms, exact, local)) found.push(exact);
+    else if (misfit(rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded, local)) found.push(rounded);
+  }
+  return found;
 }
 
 function drop(problem: PackedProblem, dependences: Dependence[], kept: number[]): Reduction {
@@ -157,8 +198,9 @@ function drop(problem: PackedProblem, dependences: Dependence[], kept: number[])
 function contradiction({ b }: PackedProblem, norms: Float64Array, dependences: Dependence[]): Float64Array | null {
   let ray: Float64Array | null = null;
   let worst = 10 * VANISHES;
+  const misfit = misfitOf(b, norms);
   for (const dependence of dependences) {
-    const [excess, relative] = misfit(b, norms, dependence);
+    const [excess, relative] = misfit(dependence);
     if (dependence.isRounded || relative <= worst) continue;
     worst = relative;
     ray = asVector(dependence, b.length).map((value) => value / excess);

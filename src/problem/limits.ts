@@ -10,6 +10,8 @@ export const MAX_DATA_BYTES: number = 8 * 2 ** 30;
 const COPIES_OF_X = 4;
 /** And this many more of its diagonal, which presolve cannot shrink. */
 const COPIES_OF_DIAGONAL = 24;
+/** And this many numbers for each constraint, even where the Schur matrix is diagonal. */
+const COPIES_OF_Y = 48;
 
 /**
  * Refuses a shape that cannot fit whatever its entries are, before anything is allocated for it.
@@ -18,7 +20,7 @@ const COPIES_OF_DIAGONAL = 24;
 export function checkSize(blocks: readonly Block[], m: number, place?: ErrorPlace): void {
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
   const diagonal = blocks.reduce((sum, { type, size }) => sum + (type === 'free' ? 0 : size), 0);
-  const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + (m * m) / 2);
+  const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + COPIES_OF_Y * m);
   if (need <= HEAP_LIMIT) return;
   const largest = blocks.reduce((most, { size }) => Math.max(most, size), 0);
   const facts = [m > 1 && `${m} constraints`, largest > 0 && `a largest block of size ${largest}`];

@@ -3,9 +3,10 @@
 import { platform } from '#platform';
 import { schurFlops } from '../constraints/dense/group.js';
 import { lowRankBytes, lowRankFlops } from '../constraints/low-rank/cost.js';
-import { PackedTriangle } from '../linalg/packed/triangle.js';
+import { chooseSparseSchur, denseSchurBytes } from '../constraints/schur-pattern.js';
+import { SparseCholesky } from '../linalg/sparse/cholesky.js';
 import { splitFactors } from '../problem/factors.js';
-import { fullLength, type PackedBlock, type PackedProblem } from '../problem/packed.js';
+import { fullLength, type PackedBlock, type PackedProblem, triangle } from '../problem/packed.js';
 import { memoryLimitError } from '../runtime/errors.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
 
@@ -27,17 +28,28 @@ export function cubes(blocks: readonly PackedBlock[]): number {
   return blocks.reduce((sum, { type, size }) => sum + (type === 'psd' ? size ** 3 : size), 0);
 }
 
-export function checkMemory({ blocks: whole, b }: PackedProblem): void {
+/** A sparse M also takes a triangle for the largest PSD block, in which that block's entries are summed. */
+function schurBytes(problem: PackedProblem): number {
+  const sparse = chooseSparseSchur(problem);
+  if (!sparse) return denseSchurBytes(problem);
+  const clique = problem.blocks.reduce(
+    (most, { type, rows }) => Math.max(most, type === 'psd' ? rows.constraints.length : 0),
+    0,
+  );
+  return SparseCholesky.bytes(sparse) + 8 * triangle(clique);
+}
+
+export function checkMemory(problem: PackedProblem): void {
+  const { blocks: whole, b } = problem;
   const blocks = whole.map((block) => splitFactors(block).rest);
   const m = b.length;
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
   const largest = blocks.reduce((most, block) => (fullLength(block) > fullLength(most) ? block : most));
-  const free = blocks.find(({ type }) => type === 'free')?.size ?? 0;
   const scaledRows = blocks.reduce((sum, block) => sum + denseRows(block) * block.cost.length, 0);
   const nonzeros = blocks.reduce((sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : 0), 0);
   const need =
-    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest) + 2 * free * m) +
-    PackedTriangle.bytes(m) +
+    8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest)) +
+    schurBytes(problem) +
     4 * scaledRows +
     whole.reduce((sum, { rows }) => sum + (rows.kind === 'factored' ? lowRankBytes(rows.factors) : 0), 0) +
     BYTES_A_NONZERO * nonzeros;
@@ -49,17 +61,20 @@ export function checkMemory({ blocks: whole, b }: PackedProblem): void {
   );
 }
 
-export function chooseThreads({ blocks, b }: PackedProblem, most: number | undefined): number {
-  const m = b.length;
+export function chooseThreads(problem: PackedProblem, most: number | undefined): number {
+  const { blocks, b } = problem;
+  const factor = chooseSparseSchur(problem)?.flops ?? b.length ** 3 / 3;
   const schur = blocks.reduce((sum, block) => {
     const { rest, factors } = splitFactors(block);
-    const { rows, size } = rest;
+    const { type, rows, size } = rest;
+    // A nonzero meets the rest of its column, or in a PSD block all other rows.
+    const met = type === 'psd' || rows.kind === 'dense' ? rows.constraints.length : rows.value.length / size;
     return (
       sum +
       (factors ? lowRankFlops(factors) : 0) +
-      (rows.kind === 'dense' ? schurFlops([size], denseRows(block)) : 8 * rows.value.length * rows.constraints.length)
+      (rows.kind === 'dense' ? schurFlops([size], denseRows(block)) : 8 * rows.value.length * met)
     );
   }, 0);
-  const useful = Math.ceil((SCALING_FLOPS * cubes(blocks) + m ** 3 / 3 + schur) / FLOPS_A_THREAD);
+  const useful = Math.ceil((SCALING_FLOPS * cubes(blocks) + factor + schur) / FLOPS_A_THREAD);
   return Math.max(1, Math.min(useful, platform.availableThreads(), most ?? Number.POSITIVE_INFINITY));
 }

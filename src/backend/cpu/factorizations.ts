@@ -5,6 +5,7 @@ import type { Factorization } from '../../newton/factorization.js';
 import type { SystemClock } from '../../newton/system.js';
 import { DenseFactorization, gainsFromF32 } from './dense-factorization.js';
 import { DenseSchurMatrix } from './schur-matrix.js';
+import { SparseFactorization } from './sparse-factorization.js';
 
 /** The factorization that suits these constraints. Unless it `mayRound`, it is in f64 throughout. */
 export function hostFactorization(
@@ -13,6 +14,8 @@ export function hostFactorization(
   clock: SystemClock,
   mayRound = false,
 ): Factorization {
+  const { sparseSchur } = constraints;
+  if (sparseSchur) return new SparseFactorization(constraints, sparseSchur, denseSchur, clock);
   return new DenseFactorization(
     new DenseSchurMatrix(constraints, denseSchur),
     clock,

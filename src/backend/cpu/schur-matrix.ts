@@ -2,6 +2,7 @@ import type { Blocks } from '../../cones/product.js';
 import { Clique } from '../../constraints/clique.js';
 import type { Constraints } from '../../constraints/constraints.js';
 import type { Precision } from '../../constraints/dense/group.js';
+import { NullSpaceBasis } from '../../constraints/free/basis.js';
 import type { SchurTarget } from '../../constraints/part.js';
 import { OuterProducts } from '../../constraints/sparse/outer-products.js';
 import { PackedTriangle } from '../../linalg/packed/triangle.js';
@@ -55,13 +56,17 @@ export class DenseSchurMatrix {
         begin();
         await add(this.clique);
       },
-      addOuterProduct: (weight, index, value, first, end) => {
+      addTriangles: (cliques, triangles) => {
         begin();
-        outerProducts.add(weight, index, value, first, end);
+        this.clique.addPacked(cliques, triangles);
+      },
+      addOuterProducts: ({ start, index, value, weight }) => {
+        begin();
+        for (let k = 0; k < weight.length; k++) outerProducts.add(weight[k], index, value, start[k], start[k + 1]);
       },
     });
     outerProducts.flush();
-    constraints.free?.compress(this.whole);
+    if (constraints.free instanceof NullSpaceBasis) constraints.free.compress(this.whole);
     return isBegun;
   }
 }

@@ -1,4 +1,3 @@
-import type { VectorCone } from '../../cones/cone.js';
 import type { Blocks, ProductCone } from '../../cones/product.js';
 import { lower, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';
@@ -9,6 +8,7 @@ import type { Routes } from '../routes.js';
 import { SparseOperator } from './operator.js';
 import { SparsePsdSchur } from './psd.js';
 import type { SparseShare } from './share.js';
+import { SmallPsdSchur, smallAmong } from './small-psd.js';
 import { VectorSchur } from './vector.js';
 
 /** Every block that is not on the dense route, worked from its nonzeros. */
@@ -17,22 +17,30 @@ export class SparsePart implements ConstraintPart {
   private readonly ws: Workspace;
   private readonly operator: SparseOperator;
   private readonly matrices: { block: number; n: number; share: SparseShare; schur: SparsePsdSchur }[];
-  private readonly vectors: { block: number; schur: VectorSchur }[];
+  private readonly small: SmallPsdSchur;
+  private readonly vectors: VectorSchur;
   private readonly w: Float64Array;
 
-  constructor({ ws, cones }: ProductCone, blocks: readonly PackedBlock[], routes: Routes, rowScale: Float64Array) {
+  constructor(
+    cone: ProductCone,
+    blocks: readonly PackedBlock[],
+    routes: Routes,
+    rowScale: Float64Array,
+    longest: number,
+  ) {
+    const { ws, cones } = cone;
     this.ws = ws;
-    this.matrices = routes.sparse.map(({ block, rows, plan }) => {
+    const small = new Set(smallAmong(routes.sparse, cone));
+    this.small = new SmallPsdSchur(cone, [...small], rowScale);
+    const large = routes.sparse.filter((route) => !small.has(route));
+    this.matrices = large.map(({ block, rows, plan }) => {
       const n = blocks[block].size;
       const share = { kind: 'sparse', flops: plan.cost, block, n, rows, rowScale } as const;
       return { block, n, share, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
     });
-    this.w = ws.f64(this.matrices.reduce((most, { n }) => Math.max(most, n * n), 0));
-    this.vectors = blocks.flatMap((data, block) =>
-      data.type === 'psd' ? [] : [{ block, schur: new VectorSchur(cones[block] as VectorCone, data, rowScale) }],
-    );
-    const costs = [...routes.sparse.map(({ plan }) => plan.cost), ...this.vectors.map(({ schur }) => schur.cost)];
-    this.flops = costs.reduce((sum, cost) => sum + cost, 0);
+    this.w = cone.scratch[0].all;
+    this.vectors = new VectorSchur(cone, blocks, rowScale, longest);
+    this.flops = routes.sparse.reduce((sum, { plan }) => sum + plan.cost, this.vectors.cost);
     const own = blocks.map((block, k) => (routes.denseBlocks.has(k) ? null : block));
     this.operator = new SparseOperator(ws, own, cones, rowScale);
   }
@@ -54,10 +62,12 @@ export class SparsePart implements ConstraintPart {
       mirrorLower(ws, w, n);
       await to.addClique(share.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
     }
-    for (const { block, schur } of this.vectors) schur.addTo(to, frame.parts[block]);
+    await this.small.addTo(to, frame);
+    this.vectors.addTo(to, frame);
   }
 
   addTermSizes(frame: Blocks, sizes: Float64Array): void {
     for (const { block, schur } of this.matrices) schur.addTermSizes(sizes, frame.parts[block]);
+    this.small.addTermSizes(sizes, frame);
   }
 }

@@ -1,42 +1,86 @@
 // The part of the Schur matrix that comes from nonnegative and second-order blocks: a weighted sum of outer products
-// of the data's columns.
+// of the data's columns, and of the data's products with the rank-one terms of each cone's scaling.
 import type { VectorCone } from '../../cones/cone.js';
-import { type Columns, columnsOf } from '../../problem/columns.js';
-import { rowDot } from '../../problem/operators.js';
-import type { PackedBlock } from '../../problem/packed.js';
+import type { Blocks, ProductCone } from '../../cones/product.js';
+import { type WeightedVectors, weighVectors } from '../../linalg/sparse/cholesky.js';
+import type { PackedBlock, SparseRows } from '../../problem/packed.js';
+import { toSparse } from '../../problem/rows-builder.js';
 import type { SchurTarget } from '../part.js';
 import { outerProductCost } from './outer-products.js';
 
-export class VectorSchur {
-  readonly cost: number;
-  private readonly columns: Columns;
-  /** For a second-order block, the product of the data with w. */
-  private readonly along: Float64Array;
-  private readonly diagonal: Float64Array;
+interface VectorBlock {
+  readonly block: number;
+  readonly cone: VectorCone;
+  readonly rows: SparseRows;
+  /** Its columns are the vectors from here on, and its terms follow them. */
+  readonly first: number;
+  readonly terms: number;
+  readonly diagonal: Float64Array;
+}
 
+export class VectorSchur {
+  readonly cost: number = 0;
+  private readonly blocks: VectorBlock[] = [];
+  private readonly vectors: WeightedVectors;
+
+  /** A cone with more than `longest` constraints is to be a border of a sparse M, and takes its definite form. */
   constructor(
-    private readonly cone: VectorCone,
-    private readonly block: PackedBlock,
+    { ws, cones }: ProductCone,
+    blocks: readonly PackedBlock[],
     private readonly rowScale: Float64Array,
+    longest: number,
   ) {
-    const m = rowScale.length;
-    this.columns = columnsOf(block, rowScale);
-    this.along = new Float64Array(block.type === 'second-order' ? block.rows.constraints.length : 0);
-    this.diagonal = new Float64Array(block.size);
-    const { start } = this.columns;
-    this.cost = outerProductCost(this.along.length, m);
-    for (let j = 0; j < block.size; j++) this.cost += outerProductCost(start[j + 1] - start[j], m);
+    let count = 0;
+    const own = blocks.flatMap(({ type, size, rows }, block) => {
+      if (type === 'psd') return [];
+      const terms = type !== 'second-order' ? 0 : rows.constraints.length > longest ? 2 : 1;
+      count += size + terms;
+      return { block, cone: cones[block] as VectorCone, rows: toSparse(rows), first: count - size - terms, terms };
+    });
+    const start = new Int32Array(count + 1);
+    for (const { cone, rows, first, terms } of own) {
+      for (let e = 0; e < rows.position.length; e++) start[first + rows.position[e] + 1]++;
+      for (let t = 1; t <= terms; t++) start[first + cone.length + t] = rows.constraints.length;
+    }
+    for (let k = 0; k < count; k++) {
+      if (start[k + 1] <= longest) this.cost += outerProductCost(start[k + 1], rowScale.length);
+      start[k + 1] += start[k];
+    }
+    const [next, index, value] = [start.slice(), new Int32Array(start[count]), new Float64Array(start[count])];
+    for (const { cone, rows, first, terms } of own) {
+      for (let r = 0; r < rows.constraints.length; r++) {
+        const i = rows.constraints[r];
+        for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
+          const at = next[first + rows.position[e]]++;
+          index[at] = i;
+          value[at] = rows.value[e] * rowScale[i];
+        }
+        for (let t = 0; t < terms; t++) index[next[first + cone.length + t]++] = i;
+      }
+    }
+    this.vectors = weighVectors(ws, { start, index, value });
+    for (const { block, cone, rows, first, terms } of own) {
+      const diagonal = this.vectors.weight.subarray(first, first + cone.length);
+      this.blocks.push({ block, cone, rows, first, terms, diagonal });
+    }
   }
 
-  addTo(to: SchurTarget, frame: Float64Array): void {
-    const { diagonal, along } = this;
-    const { start, constraint, value } = this.columns;
-    const term = this.cone.squaredScaling(frame, diagonal);
-    for (let j = 0; j < diagonal.length; j++)
-      to.addOuterProduct(diagonal[j], constraint, value, start[j], start[j + 1]);
-    if (!term) return;
-    const { rows } = this.block;
-    for (let r = 0; r < along.length; r++) along[r] = this.rowScale[rows.constraints[r]] * rowDot(rows, r, term.vector);
-    to.addOuterProduct(term.weight, rows.constraints, along, 0, along.length);
+  addTo(to: SchurTarget, frame: Blocks): void {
+    if (this.blocks.length === 0) return;
+    for (const own of this.blocks) this.weigh(own, frame.parts[own.block]);
+    to.addOuterProducts(this.vectors);
+  }
+
+  private weigh({ cone, rows, first, terms, diagonal }: VectorBlock, frame: Float64Array): void {
+    const { start, value, weight } = this.vectors;
+    let k = first + cone.length;
+    for (const term of cone.squaredScaling(frame, diagonal, terms > 1)) {
+      weight[k] = term.weight;
+      for (let r = 0, at = start[k++]; r < rows.constraints.length; r++) {
+        let sum = 0;
+        for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum += rows.value[e] * term.vector[rows.position[e]];
+        value[at++] = this.rowScale[rows.constraints[r]] * sum;
+      }
+    }
   }
 }

@@ -29,6 +29,14 @@ export function copyToWorkspace(ws: Workspace, list: ArrayLike<number>): Int32Ar
   return copy;
 }
 
+/** Copies vectors to the workspace, with weights of 1. */
+export function weighVectors(ws: Workspace, { start, index, value }: SparseVectors): WeightedVectors {
+  const copy = ws.f64(value.length);
+  copy.set(value);
+  const weight = ws.f64(start.length - 1).fill(1);
+  return { start: copyToWorkspace(ws, start), index: copyToWorkspace(ws, index), value: copy, weight };
+}
+
 /**
  * A sparse symmetric matrix with borders, and then in the same storage its factor L S Lᵀ, where S has signs. A border
  * with the row √|w| a and the corner −sign w stands for the term w aaᵀ. One with the corner 0 stands for the condition

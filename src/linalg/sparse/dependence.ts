@@ -2,7 +2,7 @@
 // Each costs time in proportion to the rows that it involves.
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { dotProduct } from '../dense/vector.js';
-import { copyToWorkspace, SparseCholesky, type WeightedVectors } from './cholesky.js';
+import { SparseCholesky, weighVectors } from './cholesky.js';
 import type { BorderedElimination } from './elimination.js';
 import { listCount, type SparseVectors, transposeVectors } from './lists.js';
 import { parentsOf } from './supernodes.js';
@@ -15,12 +15,10 @@ const NOISE = 1e-14;
 /** A weight for each of some rows. The first has the weight 1, and is in no other combination. */
 export type Combination = Map<number, number>;
 
-/** Copies vectors to the workspace, with weights of 1. */
-export function weighVectors(ws: Workspace, { start, index, value }: SparseVectors): WeightedVectors {
-  const copy = ws.f64(value.length);
-  copy.set(value);
-  const weight = ws.f64(start.length - 1).fill(1);
-  return { start: copyToWorkspace(ws, start), index: copyToWorkspace(ws, index), value: copy, weight };
+/** Further columns, which the caller adds to the Gram matrix, and the rows to look among. */
+export interface FurtherColumns {
+  readonly isSearched: Uint8Array;
+  addTo(gram: SparseCholesky): void;
 }
 
 /** The solutions of Lᵀy = 0 with a 1 in a column that was left out. */
@@ -119,14 +117,16 @@ export function* nearDependences(
   ws: Workspace,
   columns: SparseVectors,
   elimination: BorderedElimination,
+  further?: FurtherColumns,
 ): Generator<Combination> {
   const gram = new SparseCholesky(ws, elimination);
   const terms = weighVectors(ws, columns);
   try {
     gram.addShortTerms(terms);
+    further?.addTo(gram);
     gram.finish(0);
     gram.factor(CANDIDATE_PIVOT);
-    const isUsed = new Uint8Array(gram.order);
+    const isUsed = further?.isSearched.slice() ?? new Uint8Array(gram.order);
     for (let e = 0; e < columns.index.length; e++) isUsed[columns.index[e]] = 1;
     const lost = elimination.position.filter((column, row) => isUsed[row] && gram.pivots[column] === 0);
     if (lost.length === 0) return;

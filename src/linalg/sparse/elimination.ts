@@ -129,7 +129,8 @@ function columnCounts({ start, index }: IndexLists, { parent, first }: Postorder
   const [lastLeaf, ancestor] = [0, 1].map(() => new Int32Array(n).fill(NONE));
   const root = (leaf: number): number => {
     let i = leaf;
-    for (; ancestor[i] !== NONE; i = ancestor[i]) if (ancestor[ancestor[i]] !== NONE) ancestor[i] = ancestor[ancestor[i]];
+    for (; ancestor[i] !== NONE; i = ancestor[i])
+      if (ancestor[ancestor[i]] !== NONE) ancestor[i] = ancestor[ancestor[i]];
     return i;
   };
   // Each row of the factor is a subtree: it counts once at each leaf, less once where two paths meet and past its root.

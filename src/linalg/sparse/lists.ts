@@ -13,10 +13,8 @@ export function listCount({ start }: IndexLists): number {
   return start.length - 1;
 }
 
-export function longestList({ start }: IndexLists): number {
-  let longest = 0;
-  for (let k = 1; k < start.length; k++) longest = Math.max(longest, start[k] - start[k - 1]);
-  return longest;
+export function lengthsOf({ start }: Pick<IndexLists, 'start'>): number[] {
+  return Array.from({ length: start.length - 1 }, (_, k) => start[k + 1] - start[k]);
 }
 
 export class ListsBuilder {

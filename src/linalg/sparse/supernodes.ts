@@ -55,7 +55,8 @@ export function findSupernodes({ later }: Elimination): Supernodes {
   for (let j = 0; j < n; j++) {
     if (j > 0 && !isOpen[j]) waiting.push(close());
     const children: Int32Array[] = [];
-    while (waiting.length > 0 && (waiting[waiting.length - 1][0] ?? NONE) <= j) children.push(waiting.pop() as Int32Array);
+    while (waiting.length > 0 && (waiting[waiting.length - 1][0] ?? NONE) <= j)
+      children.push(waiting.pop() as Int32Array);
     gather(j, children);
     zeros += (end - height) * width;
     if (width === MAX_WIDTH || zeros > (width < NARROW ? NARROW_ZEROS : WIDE_ZEROS) * (width + 1) * end) {

@@ -1,25 +1,19 @@
-// Free variables x_f, by the null-space method. Their columns F put the equations Fᵀy = c_f on the dual, so
-// y = y₀ + N w for a basis N of the null space of Fᵀ. The Newton system is then solved for w, with the matrix Nᵀ M N,
-// and sees neither x_f nor those equations. Nothing is split and the data keeps its sparsity.
-import { matrix, transposed } from '../linalg/dense/matrix.js';
-import { multiply, multiplyVector } from '../linalg/dense/product.js';
-import { addScaled, scale } from '../linalg/dense/vector.js';
-import type { PackedTriangle } from '../linalg/packed/triangle.js';
-import { largestMagnitude } from '../problem/operators.js';
-import { forEachEntry, type PackedBlock } from '../problem/packed.js';
-import type { Workspace } from '../runtime/wasm/workspace.js';
+// Free variables beside a dense M. N is a basis of the null space, from Gaussian elimination on a dense copy of F, and
+// w is y on the constraints that are left.
+import { matrix, transposed } from '../../linalg/dense/matrix.js';
+import { multiply, multiplyVector } from '../../linalg/dense/product.js';
+import { addScaled, scale } from '../../linalg/dense/vector.js';
+import type { PackedTriangle } from '../../linalg/packed/triangle.js';
+import { largestMagnitude } from '../../problem/operators.js';
+import { forEachEntry, type PackedBlock } from '../../problem/packed.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { CLEAR_SLOPE, DEPENDENT, type FreeVariables, ROUNDED } from './variables.js';
 
-/** A column that elimination shrinks by this much depends on the others. */
-const DEPENDENT = 1e-11;
-/** So does one that it shrinks by this much, as in data printed to eight digits, where the data has no such small entry. */
-const ROUNDED = 1e-7;
 /** A column with no pivot this large waits for the others, so that it does not magnify their rounding. */
 const STABLE = 1e-2;
 
-export class FreeVariables {
-  /** The length of w. */
+export class NullSpaceBasis implements FreeVariables {
   readonly dimension: number;
-  /** A direction of x_f that no constraint sees and that lowers the cost, if there is one. */
   readonly ray: Float64Array | null;
   /** Independent variable `variables[k]` is solved for from constraint `basic[k]`. w is y on the `others`. */
   private readonly variables: number[] = [];
@@ -64,7 +58,6 @@ export class FreeVariables {
     this.onOthers = ws.f64(this.dimension);
   }
 
-  /** y = N w */
   expand(w: Float64Array, y: Float64Array): void {
     if (this.dimension === 0) this.onBasic.fill(0);
     else multiplyVector(this.ws, this.onBasic, matrix(this.coupling, this.basic.length, this.dimension), w);
@@ -72,7 +65,6 @@ export class FreeVariables {
     for (const [k, i] of this.others.entries()) y[i] = w[k];
   }
 
-  /** out = Nᵀ r */
   reduce(r: Float64Array, out: Float64Array): void {
     if (this.dimension === 0) return;
     for (const [k, i] of this.basic.entries()) this.onBasic[k] = r[i];
@@ -85,12 +77,10 @@ export class FreeVariables {
     for (const [k, i] of this.others.entries()) out[k] = r[i] + this.onOthers[k];
   }
 
-  /** The w of a y that satisfies Fᵀy = c_f. A residual r with r[basic] = 0 also reduces to these entries. */
   coordinates(y: ArrayLike<number>): Float64Array {
     return Float64Array.from(this.others, (i) => y[i]);
   }
 
-  /** y += weight × y₀ */
   addParticular(y: Float64Array, weight: number): void {
     const count = this.basic.length;
     for (const [k, i] of this.basic.entries()) {
@@ -98,7 +88,7 @@ export class FreeVariables {
     }
   }
 
-  /** The x_f that makes up the `shortfall` b − 𝒜X on the basic constraints. */
+  /** It makes up the shortfall on the basic constraints. */
   recover(shortfall: Float64Array): Float64Array {
     const x = new Float64Array(this.block.size);
     const count = this.basic.length;
@@ -175,7 +165,7 @@ export class FreeVariables {
     const { cost } = this.block;
     const independent = new Set(this.variables);
     let best: { j: number; slope: number } | null = null;
-    let clearest = 1e3 * DEPENDENT;
+    let clearest = CLEAR_SLOPE;
     for (const [j, line] of lines.entries()) {
       if (independent.has(j)) continue;
       const terms = this.variables.map((variable, k) => line[this.basic[k]] * cost[variable]);

@@ -1,0 +1,119 @@
+import type { Blocks } from '../../cones/product.js';
+import { Clique } from '../../constraints/clique.js';
+import type { Constraints } from '../../constraints/constraints.js';
+import type { Precision } from '../../constraints/dense/group.js';
+import { NullSpaceProjection } from '../../constraints/free/projection.js';
+import type { SchurTarget } from '../../constraints/part.js';
+import { copyToWorkspace, SparseCholesky, type WeightedVectors } from '../../linalg/sparse/cholesky.js';
+import { type BorderedElimination, eliminationCost } from '../../linalg/sparse/elimination.js';
+import type { Factorization, FactorQuality } from '../../newton/factorization.js';
+import { ShiftSearch } from '../../newton/shift.js';
+import type { SystemClock } from '../../newton/system.js';
+import { triangle } from '../../problem/packed.js';
+
+/**
+ * The f64 factor of a sparse M, in which long columns and large cones are borders. Free variables are borders too: the
+ * solution of [M F; Fᵀ 0] [y; x] = [r; 0] is that of the system in the null space of Fᵀ.
+ */
+export class SparseFactorization implements Factorization {
+  readonly flops: number;
+  private readonly matrix: SparseCholesky;
+  private readonly shifts = new ShiftSearch();
+  /** The tables of a `Clique`. */
+  private readonly rowAddress: Uint32Array;
+  private readonly column: Int32Array;
+
+  constructor(
+    private readonly constraints: Constraints,
+    elimination: BorderedElimination,
+    private readonly denseSchur: SchurTarget['denseSchur'],
+    private readonly clock: SystemClock,
+  ) {
+    const { ws } = constraints.cone;
+    this.flops = eliminationCost(elimination);
+    this.matrix = new SparseCholesky(ws, elimination);
+    [this.rowAddress, this.column] = [ws.u32(constraints.rows), ws.i32(constraints.rows)];
+  }
+
+  async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+    const { constraints, matrix, clock } = this;
+    let sizes: Float64Array | undefined;
+    let smallestPivot = 1;
+    const shift = await this.shifts.find(largestShift, async (shift) => {
+      clock.enter('schur');
+      await this.assemble(frame, precision);
+      clock.enter('factor');
+      if (shift > 0) sizes ??= constraints.termSizes(frame);
+      matrix.finish(shift, sizes);
+      smallestPivot = await matrix.factorInSteps(Number.EPSILON, clock.checkpoint);
+      return smallestPivot > 0;
+    });
+    return shift === null ? null : { smallestPivot, shift };
+  }
+
+  solve(xs: readonly Float64Array[]): void {
+    this.matrix.solve(xs);
+  }
+
+  private async assemble(frame: Blocks, precision: Precision): Promise<void> {
+    const { constraints, matrix } = this;
+    matrix.clear();
+    await constraints.addSchur(frame, {
+      precision,
+      denseSchur: this.denseSchur,
+      checkpoint: this.clock.checkpoint,
+      addClique: (members, add) => this.addClique(members, add),
+      addTriangles: (cliques, triangles) => matrix.addTriangles(cliques, triangles),
+      addOuterProducts: (terms) => matrix.addTerms(terms),
+    });
+    if (constraints.free instanceof NullSpaceProjection) this.addFreeVariables(constraints.free.columns);
+  }
+
+  /** The entries are summed in a triangle of their own, and then go to their places. */
+  private async addClique(members: Int32Array, add: (clique: Clique) => void | Promise<void>): Promise<void> {
+    const { rowAddress, column, matrix } = this;
+    const { ws } = matrix;
+    const values = ws.f64(triangle(members.length));
+    const lists = { start: copyToWorkspace(ws, [0, members.length]), index: copyToWorkspace(ws, members) };
+    try {
+      for (let p = 0; p < members.length; p++) {
+        rowAddress[members[p]] = values.byteOffset + 8 * triangle(p);
+        column[members[p]] = p;
+      }
+      await add(new Clique(ws, rowAddress, column));
+      matrix.addTriangles(lists, values);
+    } finally {
+      ws.free(values, lists.start, lists.index);
+    }
+  }
+
+  /**
+   * M alone may be singular. Adding F D Fᵀ mends that and leaves y as it is, since Fᵀy = 0. D gives each column a norm
+   * of 1 where M has a unit diagonal: any more would drown the entries of M that it is added to.
+   */
+  private addFreeVariables(columns: WeightedVectors): void {
+    const { matrix } = this;
+    const { start, index, value, weight } = columns;
+    let [logs, count] = [0, 0];
+    for (let j = 0; j < weight.length; j++) {
+      let squares = 0;
+      for (let e = start[j]; e < start[j + 1]; e++) {
+        const diagonal = matrix.diagonal(index[e]);
+        if (diagonal > 0) squares += (value[e] * value[e]) / diagonal;
+      }
+      weight[j] = squares > 0 ? 1 / squares : 0;
+      if (squares === 0) continue;
+      logs += Math.log(weight[j]);
+      count++;
+    }
+    // A column that meets no cone takes a typical weight.
+    const typical = Math.exp(logs / Math.max(1, count));
+    for (let j = 0; j < weight.length; j++) weight[j] ||= typical;
+    matrix.addShortTerms(columns);
+    for (let j = 0; j < weight.length; j++) {
+      let isZero = true;
+      for (let e = start[j]; e < start[j + 1] && isZero; e++) isZero = value[e] === 0;
+      matrix.addBorder(columns, j, isZero ? -1 : 0);
+    }
+  }
+}

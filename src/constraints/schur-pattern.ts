@@ -1,0 +1,111 @@
+// Whether M is factored as a sparse matrix, and in what order. Its pattern is fixed by the data: a PSD block or a
+// second-order cone joins all of its constraints, and a column of any other block joins those that it has entries in.
+// A long column, or a cone with many constraints, adds only a term of low rank, and may be a border instead.
+import { PackedTriangle } from '../linalg/packed/triangle.js';
+import { SparseCholesky } from '../linalg/sparse/cholesky.js';
+import {
+  type BorderedElimination,
+  chooseBorders,
+  eliminationCost,
+  type SparsePattern,
+} from '../linalg/sparse/elimination.js';
+import { ListsBuilder, lengthsOf } from '../linalg/sparse/lists.js';
+import { type Columns, columnsOf } from '../problem/columns.js';
+import type { PackedBlock, PackedProblem } from '../problem/packed.js';
+import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
+
+// Costs are in flops of a dense f64 product that would take as long.
+/** Each entry of a dense triangle is cleared, scaled, and read by an iteration's solves. */
+const DENSE_ENTRY_COST = 80;
+/** Below this a dense M takes about a millisecond an iteration, which no search for an order would repay. */
+const LEAST_COST = 2e7;
+/** The dense factor is the more accurate, and can go to a GPU. So the sparse one has to cost under this share of it. */
+const WORTH_SPARSE = 0.5;
+/** A PSD block with this share of the constraints costs more than that by itself. */
+const FILLS = 0.8;
+
+/** What a dense M takes, with the tables that eliminate free variables from it. */
+export function denseSchurBytes({ blocks, b }: PackedProblem): number {
+  return PackedTriangle.bytes(b.length) + 8 * 2 * freeCount(blocks) * b.length;
+}
+
+function freeCount(blocks: readonly PackedBlock[]): number {
+  return blocks.find(({ type }) => type === 'free')?.size ?? 0;
+}
+
+function denseCost({ blocks, b }: PackedProblem): number {
+  const m = b.length;
+  const free = Math.min(m, freeCount(blocks));
+  return (m - free) ** 3 / 3 + 2 * free * m * (m - free) + (DENSE_ENTRY_COST * m * m) / 2;
+}
+
+/** The borders are in the order of the terms of sparse/vector.ts. One for each free variable follows them. */
+function patternOf(
+  { blocks, b }: PackedProblem,
+  columnsIn: (block: PackedBlock) => Columns,
+  longest: number,
+): SparsePattern {
+  const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
+  for (const block of blocks.toSorted((p, q) => Number(p.type === 'free') - Number(q.type === 'free'))) {
+    const { type, size, rows } = block;
+    if (type === 'psd' || (type === 'second-order' && rows.constraints.length <= longest)) {
+      cliques.add(rows.constraints);
+      continue;
+    }
+    const { start, constraint } = columnsIn(block);
+    for (let j = 0; j < size; j++) {
+      const length = start[j + 1] - start[j];
+      if (length > longest || type === 'free') borders.add(constraint, start[j], start[j + 1]);
+      if (length <= longest && length > 1) cliques.add(constraint, start[j], start[j + 1]);
+    }
+    for (let term = 0; type === 'second-order' && term < 2; term++) borders.add(rows.constraints);
+  }
+  return { order: b.length, cliques: cliques.finish(), borders: borders.finish() };
+}
+
+/** The cheapest sparse factorization of M, whatever a dense one would cost. Expects a reshaped problem. */
+export function sparseElimination(problem: PackedProblem): BorderedElimination {
+  const known = new Map<PackedBlock, Columns>();
+  const columnsIn = (block: PackedBlock): Columns => {
+    if (!known.has(block)) known.set(block, columnsOf(block));
+    return known.get(block) as Columns;
+  };
+  const lengths = problem.blocks.flatMap((block) => {
+    if (block.type === 'psd') return [];
+    return block.type === 'second-order' ? block.rows.constraints.length : lengthsOf(columnsIn(block));
+  });
+  return chooseBorders(lengths, (longest) => patternOf(problem, columnsIn, longest));
+}
+
+function choose(problem: PackedProblem): BorderedElimination | null {
+  const fills = ({ type, rows }: PackedBlock): boolean =>
+    type === 'psd' && rows.constraints.length > FILLS * problem.b.length;
+  const dense = denseCost(problem);
+  if (dense < LEAST_COST || problem.blocks.some(fills)) return null;
+  const sparse = sparseElimination(problem);
+  const denseBytes = denseSchurBytes(problem);
+  const isOnlyHope = denseBytes > HEAP_LIMIT && SparseCholesky.bytes(sparse) < denseBytes;
+  return isOnlyHope || eliminationCost(sparse) < WORTH_SPARSE * dense ? sparse : null;
+}
+
+/** Presolve's scalings keep these arrays, so they tell that the pattern is the same. */
+function structureOf({ blocks, b }: PackedProblem): unknown[] {
+  return [b.length, ...blocks.map(({ rows }) => (rows.kind === 'sparse' ? rows.position : rows.constraints))];
+}
+
+const chosen = new WeakMap<Int32Array, { structure: unknown[]; elimination: BorderedElimination | null }>();
+
+/** How to factor M as a sparse matrix, or null if a dense one is predicted to cost less. Expects a reshaped problem. */
+export function chooseSparseSchur(problem: PackedProblem): BorderedElimination | null {
+  if (problem.blocks.length === 0) return null;
+  // The estimate of memory, presolve and the solve all ask, and the order is searched for only once.
+  const key = problem.blocks[0].rows.constraints;
+  const structure = structureOf(problem);
+  const known = chosen.get(key);
+  if (known?.structure.length === structure.length && structure.every((item, k) => item === known.structure[k])) {
+    return known.elimination;
+  }
+  const elimination = choose(problem);
+  chosen.set(key, { structure, elimination });
+  return elimination;
+}

@@ -1,0 +1,92 @@
+// The search for dependent constraints where M is sparse. Their Gram matrix has M's pattern, and takes M's order.
+
+import { PackedTriangle } from '../linalg/packed/triangle.js';
+import { copyToWorkspace, type SparseCholesky } from '../linalg/sparse/cholesky.js';
+import { type Combination, nearDependences } from '../linalg/sparse/dependence.js';
+import type { BorderedElimination } from '../linalg/sparse/elimination.js';
+import { type SparseVectors, transposeVectors } from '../linalg/sparse/lists.js';
+import { forEachExpanded } from '../problem/factors.js';
+import { type PackedBlock, type PackedProblem, packedLength, triangle } from '../problem/packed.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { gramOf } from './gram.js';
+
+/** A block of dense or factored rows that has more entries than this is not copied, but gives its own Gram matrix. */
+const MOST_COPIED = 2 ** 12;
+
+function isBulky(block: PackedBlock): boolean {
+  return block.rows.kind !== 'sparse' && block.rows.constraints.length * packedLength(block) > MOST_COPIED;
+}
+
+export class SparseSearch {
+  /** Whether `entriesOf` sees all the data. */
+  readonly isWhole: boolean;
+  private readonly isChosen: Uint8Array;
+  /** The chosen constraints with a norm of 1, over the packed positions of all blocks but the bulky ones. */
+  private readonly rows: SparseVectors;
+  private readonly width: number;
+
+  constructor(
+    private readonly problem: PackedProblem,
+    private readonly norms: Float64Array,
+    chosen: readonly number[],
+  ) {
+    const m = norms.length;
+    const blocks = problem.blocks.filter((block) => !isBulky(block));
+    this.isWhole = blocks.length === problem.blocks.length;
+    this.isChosen = new Uint8Array(m);
+    for (const i of chosen) this.isChosen[i] = 1;
+    const forEach = (visit: (i: number, position: number, value: number) => void): number =>
+      blocks.reduce((base, block) => {
+        block.rows.constraints.forEach((i, r) => {
+          if (this.isChosen[i]) forEachExpanded(block, r, (position, value) => visit(i, base + position, value));
+        });
+        return base + packedLength(block);
+      }, 0);
+    const start = new Int32Array(m + 1);
+    this.width = forEach((i) => start[i + 1]++);
+    for (let i = 0; i < m; i++) start[i + 1] += start[i];
+    const [next, index, value] = [start.slice(), new Int32Array(start[m]), new Float64Array(start[m])];
+    forEach((i, position, entry) => {
+      index[next[i]] = position;
+      value[next[i]++] = entry / norms[i];
+    });
+    this.rows = { start, index, value };
+  }
+
+  /** Combinations of the normalized constraints that nearly vanish. */
+  candidates(ws: Workspace, elimination: BorderedElimination): Iterable<Combination> {
+    const { blocks } = this.problem;
+    return nearDependences(ws, transposeVectors(this.rows, this.width), elimination, {
+      isSearched: this.isChosen,
+      addTo: (gram) => {
+        for (const block of blocks.filter(isBulky)) this.addBulky(gram, block);
+      },
+    });
+  }
+
+  /** At each position that these constraints use: Σ weights[k] A[constraints[k]], and the sum of their normalized sizes. */
+  entriesOf(constraints: readonly number[], weights: readonly number[]): { sum: number; size: number }[] {
+    const { start, index, value } = this.rows;
+    const entries = new Map<number, { sum: number; size: number }>();
+    for (const [k, i] of constraints.entries()) {
+      for (let e = start[i]; e < start[i + 1]; e++) {
+        const { sum, size } = entries.get(index[e]) ?? { sum: 0, size: 0 };
+        entries.set(index[e], { sum: sum + weights[k] * this.norms[i] * value[e], size: size + Math.abs(value[e]) });
+      }
+    }
+    return [...entries.values()];
+  }
+
+  private addBulky(gram: SparseCholesky, block: PackedBlock): void {
+    const { ws } = gram;
+    const members = Array.from(block.rows.constraints).filter((i) => this.isChosen[i]);
+    const own = PackedTriangle.allocate(ws, members.length);
+    gramOf(ws, { ...this.problem, blocks: [block] }, this.norms, members, own, Number.POSITIVE_INFINITY);
+    const values = ws.f64(triangle(members.length));
+    for (const p of members.keys()) values.set(own.row(p), triangle(p));
+    const lists = { start: copyToWorkspace(ws, [0, members.length]), index: copyToWorkspace(ws, members) };
+    gram.addTriangles(lists, values);
+    own.free();
+    ws.free(values, lists.start, lists.index);
+  }
+}
