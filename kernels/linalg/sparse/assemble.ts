@@ -93,13 +93,17 @@ export function addSparseTriangles(
   }
 }
 
-/** Adds factor × a vector to the row `row`, which comes after the columns of all the vector's nodes. */
-export function addSparseRow(layout: usize, row: i32, count: i32, index: usize, value: usize, factor: f64): void {
+/** Adds factor × a vector to the row and the column `own`. Returns whether any of the vector's nodes comes later. */
+export function addSparseRow(layout: usize, own: i32, count: i32, index: usize, value: usize, factor: f64): bool {
+  let isEarly = false;
   for (let e = 0; e < count; e++) {
-    const column = item(table(layout, POSITION), item(index, e));
+    const other = item(table(layout, POSITION), item(index, e));
+    if (other > own) isEarly = true;
+    const column = min(own, other);
     const s = item(table(layout, OWNER), column);
     const first = firstOf(layout, s);
-    const place = <usize>search(rowsOf(layout, s), 0, heightOf(layout, s), row);
+    const place = <usize>search(rowsOf(layout, s), 0, heightOf(layout, s), max(own, other));
     addAt(blockOf(layout, s) + 8 * (place * (firstOf(layout, s + 1) - first) + column - first), factor * get(value, e));
   }
+  return isEarly;
 }

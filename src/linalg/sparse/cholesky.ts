@@ -152,9 +152,17 @@ export class SparseCholesky {
     const column = this.elimination.position[node];
     const [first, count] = [start[k], start[k + 1] - start[k]];
     const [nodes, values] = [index.byteOffset + 4 * first, value.byteOffset + 8 * first];
-    this.ws.kernels.addSparseRow(this.layout, column, count, nodes, values, Math.sqrt(Math.abs(weight[k])));
+    const isEarly = this.ws.kernels.addSparseRow(
+      this.layout,
+      column,
+      count,
+      nodes,
+      values,
+      Math.sqrt(Math.abs(weight[k])),
+    );
     this.signs[column] = corner > 0 ? 1 : -1;
-    this.values[this.diagonalAt[node]] = corner;
+    // Without its last nodes, a condition may repeat others.
+    this.values[this.diagonalAt[node]] = corner === 0 && isEarly ? -BORDER_SHARE : corner;
     if (corner > 0 || count <= this.elimination.longest) return;
     for (let e = first; e < first + count; e++) this.bordered[index[e]] += weight[k] * value[e] ** 2;
   }

@@ -4,11 +4,13 @@ import { type IndexLists, listCount, transposeLists } from './lists.js';
 import { minimumDegree } from './minimum-degree.js';
 
 const NONE = -1;
+/** Borders that all waited for one node would fill each other's rows. They leave a few nodes behind that this many share. */
+const CROWDED = 32;
 
 /**
  * A matrix of order `order` whose nonzeros lie in `cliques`, with one further row and column for each of `borders`.
- * Border k is the node `order + k`. It is eliminated after all the nodes that it touches, and after earlier borders
- * that touch only some of those. So its pivot has a known sign, even with a zero on the diagonal.
+ * Border k is the node `order + k`. It is eliminated after the nodes that it touches, but for a few crowded ones, and
+ * after earlier borders that touch only some of those. So its pivot has a known sign, even with a zero on the diagonal.
  */
 export interface SparsePattern {
   readonly order: number;
@@ -39,10 +41,10 @@ function laterNeighbors({ order, cliques, borders }: SparsePattern, position: In
   const [from, to] = [0, 1].map(() => new Int32Array(cliques.index.length + borders.index.length));
   const start = new Int32Array(n + 1);
   let count = 0;
-  const join = (early: number, late: number): void => {
-    from[count] = early;
-    to[count++] = late;
-    start[early]++;
+  const join = (i: number, j: number): void => {
+    from[count] = Math.min(i, j);
+    to[count] = Math.max(i, j);
+    start[from[count++]]++;
   };
   for (let k = 0; k + 1 < cliques.start.length; k++) {
     const end = cliques.start[k + 1];
@@ -106,9 +108,16 @@ function postorder(pattern: SparsePattern, position: Int32Array): Postorder {
 function withBorders({ order, borders }: SparsePattern, { position, parent, first }: Postorder): Int32Array {
   const count = listCount(borders);
   const after = new Int32Array(count);
+  const sharers = new Int32Array(order);
+  for (let e = 0; e < borders.index.length; e++) sharers[borders.index[e]]++;
   for (let k = 0; k < count; k++) {
+    const [from, end] = [borders.start[k], borders.start[k + 1]];
+    let crowded = 0;
+    for (let e = from; e < end; e++) if (sharers[borders.index[e]] > CROWDED) crowded++;
+    const waitsForAll = crowded > CROWDED || crowded === end - from;
     let [low, high] = [order, 0];
-    for (let e = borders.start[k]; e < borders.start[k + 1]; e++) {
+    for (let e = from; e < end; e++) {
+      if (!waitsForAll && sharers[borders.index[e]] > CROWDED) continue;
       low = Math.min(low, position[borders.index[e]]);
       high = Math.max(high, position[borders.index[e]]);
     }
