@@ -14,7 +14,7 @@ vi.mock('../../src/constraints/schur-pattern.js', async (original) => {
 /** The result, and how M was factored if any step was taken. */
 async function solveBy(route: string, problem, options = {}) {
   forced.route = route;
-  let elimination;
+  let elimination = null;
   const result = await solveOnCpu(problem, options, ({ constraints }) => {
     elimination = constraints.sparseSchur;
   });

@@ -90,8 +90,10 @@ export class NullSpaceProjection implements FreeVariables {
   }
 
   expand(w: Float64Array, y: Float64Array): void {
-    y.set(w);
-    for (let pass = 0; pass < this.passes; pass++) this.removeFit(y);
+    const { work } = this;
+    work.set(w);
+    for (let pass = 0; pass < this.passes; pass++) this.removeFit(work);
+    y.set(work);
   }
 
   reduce(r: Float64Array, out: Float64Array): void {

@@ -2,7 +2,7 @@
 // y = y₀ + N w for an N whose columns span the null space of Fᵀ. The Newton system is then solved for w, with the matrix
 // Nᵀ M N, and sees neither x_f nor those equations. Nothing is split and the data keeps its sparsity.
 
-/** Vectors y and r have an entry for every constraint. All that `expand` and `reduce` write to is in the workspace. */
+/** Vectors y and r have an entry for every constraint. The w of `expand` is in the workspace. */
 export interface FreeVariables {
   /** The length of w. */
   readonly dimension: number;
