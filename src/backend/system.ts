@@ -31,6 +31,7 @@ function reasonForHost(constraints: Constraints, precision: SystemOptions['preci
   const { count, dense, parts } = constraints;
   const hasFactors = parts.some((part) => part instanceof LowRankPart && isWorthSending(part.share));
   if (precision === 'f64') return 'the precision f64 is one that only the CPU has';
+  if (constraints.sparseSchur) return 'the Schur matrix is sparse, and the CPU factors it as such';
   if (count >= (dense.length > 0 || hasFactors ? 1 : LEAST_DEVICE_ORDER)) return undefined;
   return `the problem has little dense data, and its Schur matrix, of order ${count}, is under the ${LEAST_DEVICE_ORDER} that repay a round trip`;
 }

@@ -170,7 +170,11 @@ describe('memory', () => {
     const row = Array.from({ length: n - 1 }, (_, i) => i + 1);
     return [{ row, col: row.map((i) => i - 1), value: row.map(() => 1) }];
   };
-  const many = (m: number) => ({ blocks: [psd(3)], C: none, A: new Array(m).fill(none), b: new Float64Array(m) });
+  /** Constraints that all meet in one block, so that the Schur matrix is dense. */
+  const many = (m: number) => {
+    const A = Array.from({ length: m }, (_, i) => [{ row: [i % 999], col: [Math.floor(i / 999)], value: [1] }]);
+    return { blocks: [psd(999)], C: none, A, b: new Float64Array(m) };
+  };
 
   it.each([
     { name: 'a block of order 900,000,000', problem: { blocks: [psd(9e8)], C: none, A: [], b: [] } },
@@ -180,7 +184,7 @@ describe('memory', () => {
       problem: { blocks: [psd(7000)], C: chain(7000), A: [], b: [] },
     },
     { name: 'a vector of 10⁸ entries', problem: { blocks: [block('nonnegative', 1e8)], C: none, A: [], b: [] } },
-    { name: '100,000 constraints', problem: many(100_000) },
+    { name: '40,000 constraints on one block', problem: many(40_000) },
   ])('refuses $name, with the need and the limit', async ({ problem }) => {
     const message = expect.stringMatching(/needs about [\d.]+ \w+ of memory, and the limit is 4 GiB/);
     expect(await refusal(problem)).toMatchObject({ code: 'limit', message });

@@ -16,7 +16,7 @@ export interface WeightedVectors extends SparseVectors {
  * Without its borders the matrix may be singular, and a tiny pivot would magnify the rounding in their rows. So this
  * share of what they stand for stays on the diagonal.
  */
-const BORDER_SHARE = 1e-13;
+const BORDER_SHARE = 1e-12;
 /** A thread's band of a supernode takes at most this many flops. */
 const FLOPS_A_BAND = 1e9;
 /** Zeros in supernodes, and the tables, as a share of the nonzeros; and the bytes of the tables that each node has. */
