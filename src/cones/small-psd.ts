@@ -7,7 +7,12 @@ export const SMALL_ORDER = 32;
 /** A block of order n takes about as long as one of order n + this would if all its flops ran at full speed. */
 const OVERHEAD_ORDER = 6;
 /** The sum of the cubes of those orders in one task. It is fixed, so that no result depends on the number of threads. */
-const CUBES_A_TASK = 40_000;
+const CUBES_A_TASK = 120_000;
+
+/** n³, raised for a small block to what it costs beside a large one. */
+export function cubeOf(n: number): number {
+  return (n <= SMALL_ORDER ? n + OVERHEAD_ORDER : n) ** 3;
+}
 
 type BlockKernel =
   | 'squareBlocks'
@@ -42,7 +47,7 @@ export class SmallPsdCones implements Cone {
       }
       length += n * n;
       degree += n;
-      cubes += (n + OVERHEAD_ORDER) ** 3;
+      cubes += cubeOf(n);
     }
     this.degree = degree;
     this.length = this.frameLength = length;

@@ -19,7 +19,7 @@ export interface Preconditioner {
 export interface Descent {
   readonly steps: number;
   readonly converged: boolean;
-  /** Whether it fell short, with no error that was too large cut to `LEAST_GAIN` of itself. */
+  /** Whether it fell short, without cutting the worst error to `LEAST_GAIN` of itself. */
   readonly wasFutile: boolean;
 }
 
@@ -101,11 +101,8 @@ export class ConjugateGradients {
           const { kept } = all[k];
           if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
         }
-        return {
-          steps,
-          converged: false,
-          wasFutile: open.every((k) => !(errors[k].least < LEAST_GAIN * errors[k].first)),
-        };
+        const worst = (when: 'first' | 'least'): number => Math.max(...errors.map((error) => error[when]));
+        return { steps, converged: false, wasFutile: !(worst('least') < LEAST_GAIN * worst('first')) };
       }
       await this.step(
         b,

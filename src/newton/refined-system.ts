@@ -22,6 +22,8 @@ const POOR_ERROR = 0.02;
 /** With an inexact factor, a direction that takes more steps than the first is dear; past the second it is given up. */
 const DEAR_INEXACT_STEPS = 8;
 const MOST_INEXACT_STEPS = 20;
+/** M only gets worse. So when the last rung's refinement has gained nothing, the next must gain within this many steps. */
+const STEPS_AFTER_FUTILE = 8;
 
 /** Solves with a factor of M, which may be rounded, and refines by conjugate gradients on the exact B Bᵀ. */
 export class RefinedSystem implements NewtonSystem {
@@ -39,6 +41,7 @@ export class RefinedSystem implements NewtonSystem {
   private quality!: FactorQuality;
   private lastRefinements = 0;
   private verifies = false;
+  private wasSolveFutile = false;
   /** After a refinement that gained nothing, trial directions get none until that of a step gains again. */
   private isRefinementFutile = false;
 
@@ -101,11 +104,9 @@ export class RefinedSystem implements NewtonSystem {
     }
     const { projections, wanted } = restore();
     this.ration.observe(Math.max(...projections.map(({ h }) => norm(this.ws, h))), wanted[0].residual);
-    const { steps, converged } = await this.refine(
-      projections,
-      wanted,
-      inexact ? Math.min(mostSteps, MOST_INEXACT_STEPS) : this.rationed(mostSteps),
-    );
+    const allowed = inexact ? MOST_INEXACT_STEPS : this.wasSolveFutile ? STEPS_AFTER_FUTILE : this.rationed(mostSteps);
+    const { steps, converged, wasFutile } = await this.refine(projections, wanted, Math.min(mostSteps, allowed));
+    this.wasSolveFutile = wasFutile && isLast && !inexact;
     const isUsable = converged || (isLast && !inexact);
     return { precision, factor, steps, converged, isUsable, hasMoved: steps > 0 || isRounded };
   }

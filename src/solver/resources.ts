@@ -1,6 +1,7 @@
 // What a solve will need, estimated from the problem's shape before anything large is allocated.
 
 import { platform } from '#platform';
+import { cubeOf } from '../cones/small-psd.js';
 import { schurFlops } from '../constraints/dense/group.js';
 import { lowRankBytes, lowRankFlops } from '../constraints/low-rank/cost.js';
 import { chooseSparseSchur, denseSchurBytes } from '../constraints/schur-pattern.js';
@@ -25,7 +26,7 @@ function denseRows({ rows }: PackedBlock): number {
 }
 
 export function cubes(blocks: readonly PackedBlock[]): number {
-  return blocks.reduce((sum, { type, size }) => sum + (type === 'psd' ? size ** 3 : size), 0);
+  return blocks.reduce((sum, { type, size }) => sum + (type === 'psd' ? cubeOf(size) : size), 0);
 }
 
 /** A sparse M also takes a triangle for the largest PSD block, in which that block's entries are summed. */

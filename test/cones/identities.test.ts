@@ -54,7 +54,7 @@ function operationsOf(cone) {
 describe.each([
   ...[1, 5].map((size) => block('nonnegative', size)),
   ...[2, 3, 17].map((size) => block('second-order', size)),
-  ...[1, 2, 7, 10, 11, 19, 32, 33, 67].map(psd),
+  ...[1, 2, 3, 4, 7, 10, 11, 19, 32, 33, 67].map(psd),
 ])('$type of size $size', (own) => {
   const cone = coneOf(own);
   const { times, spectrum } = ALGEBRAS[own.type](own.size);

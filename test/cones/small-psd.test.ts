@@ -8,7 +8,7 @@ import { seeded } from '../support/random.js';
 import { copyInto, testWorkspaces } from '../support/workspace.js';
 
 /** Ragged orders, enough for several tasks, with a large block that cuts them into two runs. */
-const ORDERS = [...Array.from({ length: 40 }, (_, k) => 1 + ((7 * k) % 13)), 32, 17, 35, 3, 31, 2];
+const ORDERS = [...Array.from({ length: 40 }, (_, k) => 1 + ((7 * k) % 13)), 32, 17, 31, 30, 35, 3, 31, 2];
 
 describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({ ws }) => {
   const singles = ORDERS.map((n) => new PsdCone(ws, n, null));
@@ -48,7 +48,7 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
     expect(lowest).toBe(Math.min(...v.parts.map((part) => part[0])));
   });
 
-  it.each([0, 25, 41, 45])('gives no scaling if block %i is outside', (k) => {
+  it.each([0, 25, 43, 47])('gives no scaling if block %i is outside', (k) => {
     const outside = copy(z);
     outside.parts[k][0] = -1;
     expect(cone.rescale(frame, copy(x), copy(outside), cone.frame(), cone.vector())).toBeNaN();
@@ -72,7 +72,7 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
 
   it('finds the block that limits a step', () => {
     const [run] = cone.runs;
-    const least = (of: (own: PsdCone, k: number) => number) => Math.min(...singles.slice(0, 42).map(of));
+    const least = (of: (own: PsdCone, k: number) => number) => Math.min(...singles.slice(0, 44).map(of));
     const edge = least((own, k) => Math.min(...[d, e].map(({ parts }) => own.stepToBoundary(v.parts[k], parts[k]))));
     expect(Math.min(...[d, e].map(({ runs }) => run.stepToBoundary(v.runs[0], runs[0]))) / edge).toBeCloseTo(1, 10);
     const product = (alpha: number) => run.lowestProduct(v.runs[0], d.runs[0], e.runs[0], alpha);
