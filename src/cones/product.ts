@@ -2,7 +2,7 @@ import type { PackedBlock } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
-import { Pattern } from './pattern.js';
+import { patternsOf } from './pattern.js';
 import { PsdCone } from './psd.js';
 import { SecondOrderCone } from './second-order.js';
 import { SMALL_ORDER, SmallPsdCones } from './small-psd.js';
@@ -19,7 +19,7 @@ export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePat
   return blocks.map((block, k) => {
     const { type, size } = block;
     if (type === 'psd')
-      return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern(k) ? Pattern.of(ws, block) : null);
+      return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern(k) ? patternsOf(ws, block) : null);
     return type === 'second-order' ? new SecondOrderCone(size) : new NonnegativeCone(size);
   });
 }

@@ -15,7 +15,7 @@ import { congruenceInPlace } from '../linalg/dense/triangular.js';
 import { clear, combine, norm, scale } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
-import type { Pattern } from './pattern.js';
+import { multiplyIfSparse, type Patterns } from './pattern.js';
 
 /** The relative accuracies of the eigenvalues that steps are chosen by. Each new iterate is then checked exactly. */
 const STEP_ACCURACY = 2e-3;
@@ -32,7 +32,7 @@ export class PsdCone implements Cone {
   constructor(
     private readonly ws: Workspace,
     readonly degree: number,
-    private readonly pattern: Pattern | null,
+    private readonly patterns: Patterns | null,
   ) {
     this.length = this.frameLength = degree * degree;
   }
@@ -74,24 +74,25 @@ export class PsdCone implements Cone {
   }
 
   scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    const { ws, pattern } = this;
+    const { ws } = this;
     ws.scope(() => {
       if (this.scaleByDiagonal(frame, s, out)) return;
       const a = ws.temp(this.length);
-      if (pattern) pattern.times(s, frame, a);
-      else multiply(ws, this.view(a), this.view(s), this.view(frame));
+      if (!multiplyIfSparse(ws, this.degree, a, s, frame)) multiply(ws, this.view(a), this.view(s), this.view(frame));
       this.symmetricProduct(out, transposed(this.view(frame)), this.view(a));
     });
   }
 
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void {
     const { ws, degree: n } = this;
-    const pattern = whole ? null : this.pattern;
+    // C is applied only to the iterate itself.
+    const isLikeV = isDiagonal(ws, d, n);
+    const pattern = whole ? null : this.patterns?.[isLikeV ? 'data' : 'constraints'];
     ws.scope(() => {
       if (this.scaleByDiagonal(frame, d, out)) return;
       // a = L_d d, or on a pattern L_d H with H + Hᵀ = d, which takes half the flops.
       const a = ws.temp(this.length);
-      if (isDiagonal(ws, d, n)) {
+      if (isLikeV) {
         scaleBothSides(ws, a, frame, n, ws.temp(n).fill(pattern ? 0.5 : 1), this.diagonalOf(d));
       } else if (pattern) {
         const half = ws.temp(this.length);

@@ -19,6 +19,11 @@ export class SelfDualEmbedding {
     return this.isActive ? frame.all[frame.all.length - 1] * this.entry(v) : 1;
   }
 
+  /** Changes τ, and keeps τκ. */
+  setTau(point: Point, tau: number): void {
+    if (this.isActive) point.frame.all[point.frame.all.length - 1] = tau / this.entry(point.v);
+  }
+
   /** The (τ, κ) block of x. That of V is √(τκ). */
   entry({ all }: Blocks): number {
     return this.isActive ? all[all.length - 1] : 0;

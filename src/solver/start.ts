@@ -13,6 +13,8 @@ import { loadPoint } from './translation.js';
 
 /** The relative residual up to which a start counts as feasible. */
 const FEASIBLE = 1e-10;
+/** A first τ further from 1 would undo the choice of units. */
+const NEAR_ONE = 0.1;
 
 export function isFeasible(ws: Workspace, problem: PackedProblem, start: Solution): boolean {
   const { errors } = measure(ws, problem, start);
@@ -43,14 +45,26 @@ async function fitMultipliers(instance: Instance, y: Float64Array): Promise<void
   addScaled(ws, firstResidual.all, -length, image.all);
 }
 
+/** The τ with 𝒜I = bτ, if there is one near 1, as with a fixed trace or diagonal. Otherwise 1. */
+async function feasibleTau({ ws, constraints, b }: Instance, identity: Blocks): Promise<number> {
+  const applied = ws.f64(b.length);
+  await constraints.apply(identity, applied);
+  const tau = dot(ws, applied, b) / dot(ws, b, b);
+  addScaled(ws, applied, -tau, b);
+  const isMultiple = norm(ws, applied) <= FEASIBLE * norm(ws, b);
+  ws.free(applied);
+  return isMultiple && Math.abs(tau - 1) <= NEAR_ONE ? tau : 1;
+}
+
 export async function coldStart(instance: Instance): Promise<Point> {
-  const { cone, firstResidual } = instance;
-  scale(instance.ws, firstResidual.all, 1, instance.C.all);
-  cone.addIdentity(firstResidual, -1);
-  instance.embedding.setEntry(firstResidual, 0);
+  const { cone, firstResidual, embedding } = instance;
   const point = new Point(cone, instance.b.length);
-  // On dense data that would take two passes, and seldom gain.
-  if (instance.constraints.dense.length === 0) await fitMultipliers(instance, point.y);
+  // On dense data each fit would take passes over it, and seldom gain.
+  const isSparse = instance.constraints.dense.length === 0;
+  if (isSparse) embedding.setTau(point, await feasibleTau(instance, point.v));
+  combine(instance.ws, firstResidual.all, embedding.tau(point), instance.C.all, -1, point.v.all);
+  embedding.setEntry(firstResidual, 0);
+  if (isSparse) await fitMultipliers(instance, point.y);
   return point;
 }
 

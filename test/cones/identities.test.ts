@@ -3,17 +3,17 @@ import { describe, expect, it } from 'vitest';
 import { conesOf, ProductCone } from '../../src/cones/product.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
-import { maxDifference, product, tabulate } from '../support/oracle.js';
+import { maxDifference, product, tabulate, transpose } from '../support/oracle.js';
 import { block, inside, psd, randomMatrix, unit } from '../support/problems.js';
 import { seeded } from '../support/random.js';
 import { dot, eigenvaluesOf, lowestEigenvalue, norm, plus } from '../support/spectra.js';
 import { copyInto } from '../support/workspace.js';
 
 const ws = await Workspace.create();
-const coneOf = (own, C = null) =>
+const coneOf = (own) =>
   new ProductCone(
     ws,
-    conesOf(ws, packProblem({ blocks: [own], C: [C], A: [], b: [] }).blocks, () => C !== null),
+    conesOf(ws, packProblem({ blocks: [own], C: [null], A: [], b: [] }).blocks, () => false),
   ).runs[0];
 
 const ALGEBRAS = {
@@ -146,18 +146,32 @@ describe.each([
   });
 });
 
-it('gets the same products from the pattern of a sparse block', () => {
-  const n = 90;
+it.each([90, 91])('gets the same products from the patterns of a sparse block of order %i', (n) => {
   const random = seeded(1);
-  const s = tabulate(n, n, (i, j) => (Math.abs(i - j) <= 1 ? Math.sin(1 + i + j) : 0));
-  const [sparse, full] = [coneOf(psd(n), s), coneOf(psd(n))].map(operationsOf);
+  const band = (width: number) =>
+    tabulate(n, n, (i, j) => (Math.abs(i - j) <= width && i + j > 0 ? Math.sin(1 + i + j) : 0));
+  const [A, C] = [band(1), band(2)];
+  const row = [...A.keys()].filter((at) => A[at] !== 0 && at % n <= at / n);
+  const entries = {
+    row: row.map((at) => Math.floor(at / n)),
+    col: row.map((at) => at % n),
+    value: row.map((at) => A[at]),
+  };
+  const { blocks } = packProblem({ blocks: [psd(n)], C: [C], A: [[entries]], b: [1] });
+  const [sparse, full] = [conesOf(ws, blocks, () => true)[0], coneOf(psd(n))].map(operationsOf);
   const [[d], [e]] = [0, 1].map(() => randomMatrix([psd(n)], random));
   const [x, z] = [d, e].map((part) => plus(part, 30, unit([psd(n)])[0]));
   const { frame, v } = full.rescale(x, z);
-  expectNear(sparse.scaleDual(frame, s), full.scaleDual(frame, s));
-  const seen = (matrix: Float64Array) => matrix.map((value, at) => (s[at] === 0 ? 0 : value));
-  for (const scaled of [d, v]) {
-    expectNear(sparse.unscalePrimal(frame, scaled, false), seen(full.unscalePrimal(frame, scaled)));
+  for (const s of [C, A.map((value, at) => (at < n || at % n === 0 ? 0 : value))]) {
+    expectNear(sparse.scaleDual(frame, s), product(transpose(frame, n), product(s, frame, n), n));
+  }
+  // C has to see only the iterate.
+  for (const [scaled, seer] of [
+    [d, A],
+    [v, C],
+  ]) {
+    const seen = full.unscalePrimal(frame, scaled).map((value, at) => (at > 0 && seer[at] === 0 ? 0 : value));
+    expectNear(sparse.unscalePrimal(frame, scaled, false), seen);
     expectNear(sparse.unscalePrimal(frame, scaled), full.unscalePrimal(frame, scaled));
   }
 });

@@ -1,7 +1,7 @@
 // The short cuts that the solver takes on large problems must lead to the same answers.
 import { describe, expect, it } from 'vitest';
 import type { Problem } from '../../src/problem/types.js';
-import { solveOnCpu } from '../support/solving.js';
+import { expectValue, solveOnCpu } from '../support/solving.js';
 
 /** The Lovász number of the Paley graph of a prime order q ≡ 1 (mod 4), which is √q. */
 function paley(q: number): Problem {
@@ -34,10 +34,11 @@ describe('a Schur matrix that is large beside its blocks', () => {
   });
 });
 
-it('is dual feasible after one step where I is a combination of the constraints, but for the paper’s method', async () => {
+it('is feasible after one step where I is a combination of the constraints, but for the paper’s method', async () => {
   const problem = paley(13);
   const [fast, printed] = [await solveOnCpu(problem), await solveOnCpu(problem, { method: 'long-step' })];
-  for (const result of [fast, printed]) expect(result.objective).toBeCloseTo(-Math.sqrt(13), 6);
-  expect(fast.history[0].dualResidual).toBeLessThan(1e-12);
+  for (const result of [fast, printed]) expectValue(result.objective, -Math.sqrt(13));
+  for (const { primalResidual, dualResidual } of fast.history)
+    expect(primalResidual + dualResidual).toBeLessThan(1e-10);
   expect(printed.history[0].dualResidual).toBeGreaterThan(1e-3);
 });

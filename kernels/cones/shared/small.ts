@@ -53,7 +53,11 @@ function productOfFour(n: i32, c: usize, a: usize, aRow: usize, aCol: usize, b: 
     const x2 = n > 2 ? v128.load64_splat(a + 2 * aCol) : zero;
     const x3 = n > 3 ? v128.load64_splat(a + 3 * aCol) : zero;
     const low = addProduct<f64>(addProduct<f64>(addProduct<f64>(f64x2.mul(x0, low0), x1, low1), x2, low2), x3, low3);
-    const high = addProduct<f64>(addProduct<f64>(addProduct<f64>(f64x2.mul(x0, high0), x1, high1), x2, high2), x3, high3);
+    const high = addProduct<f64>(
+      addProduct<f64>(addProduct<f64>(f64x2.mul(x0, high0), x1, high1), x2, high2),
+      x3,
+      high3,
+    );
     if (n > 1) v128.store(c, low);
     else v128.store64_lane(c, low, 0);
     if (n > 3) v128.store(c, high, 16);

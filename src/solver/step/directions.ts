@@ -14,6 +14,7 @@ import type { Accuracy, NewtonSystem, Projection, Refinement } from '../../newto
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
+import { RESIDUAL_ROUNDING } from './drift.js';
 
 /** The split of a target D_v into Dₓ + D_z. Until it is split, the target is in `dz`. */
 export interface Direction {
@@ -109,9 +110,19 @@ export class DirectionSolver {
   }
 
   /** Estimates the direction for D_v = −V. Call it first, if at all. */
-  predict(direction: Direction): Promise<void> {
+  async predict(direction: Direction): Promise<void> {
     const { ws, instance, appliedX, point } = this;
     scale(ws, direction.dz.all, -1, point.v.all);
+    if (this.isFeasible()) {
+      // With no residuals, the second projection is twice this one.
+      direction.eta = 1;
+      const first = this.projectionOf(direction);
+      this.isRefinementExhausted = !(await this.system.estimate([first], this.accuracy(TRIAL_ETA)));
+      scale(ws, this.tauProjection.d.all, 2, first.d.all);
+      scale(ws, this.tauProjection.u, 2, first.u);
+      this.hasTauProjection = true;
+      return this.finish(direction);
+    }
     // Its g exceeds that of the second projection by V, and B V = 𝒜X.
     combine(ws, appliedX, instance.embedding.tau(point), instance.b, -1, this.primalResidual);
     return this.estimate(direction, instance.embedding.isActive ? appliedX : undefined);
@@ -138,6 +149,13 @@ export class DirectionSolver {
     });
     if (isRestored) this.finish(direction);
     return refinement;
+  }
+
+  /** Whether the embedding's residuals are zero but for rounding. */
+  private isFeasible(): boolean {
+    const { embedding, units } = this.instance;
+    const rounding = RESIDUAL_ROUNDING * embedding.tau(this.point) * units.nominal.b;
+    return embedding.isActive && !this.hasResidual && norm(this.ws, this.primalResidual) <= rounding;
   }
 
   /** Undoes `finish`, so that `dx` is d₁ again. */

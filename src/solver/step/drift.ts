@@ -5,7 +5,7 @@ import type { Point } from '../point.js';
 /** The share by which r_p may miss its expected value. */
 const MOST_DRIFT = 1e-4;
 /** What computing r_p leaves in it, as a share of bτ. */
-const ROUNDING = 100 * Number.EPSILON;
+export const RESIDUAL_ROUNDING: number = 100 * Number.EPSILON;
 
 /** Cancellation inside the entries of M does not show in its factor, but it does show in the next residual. */
 export class DriftMonitor {
@@ -30,7 +30,8 @@ export class DriftMonitor {
     if (!this.hasExpectation) return false;
     const { ws, units, embedding } = this.instance;
     const allowed =
-      MOST_DRIFT * Math.max(norm(ws, this.expected), point.mu) + ROUNDING * embedding.tau(point) * units.nominal.b;
+      MOST_DRIFT * Math.max(norm(ws, this.expected), point.mu) +
+      RESIDUAL_ROUNDING * embedding.tau(point) * units.nominal.b;
     addScaled(ws, this.expected, -1, this.primalResidual);
     this.hasExpectation = false;
     return norm(ws, this.expected) > allowed;
