@@ -12,8 +12,8 @@ import { memoryLimitError } from '../runtime/errors.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
 
 /** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
-const VECTORS = 28;
-const SCRATCH_MATRICES = 7;
+const VECTORS = 18;
+const SCRATCH_MATRICES = 2.25;
 /** In the tables of the sparse route. */
 const BYTES_A_NONZERO = 48;
 /** An iteration's products, factorizations and eigendecomposition on a block of order n take about this times n³. */

@@ -5,8 +5,9 @@ import { type Tridiagonal, tridiagonalize } from './householder.js';
 /** Up to this order the QL iteration, in one kernel call, is faster than divide and conquer. */
 const SMALL_ORDER = 32;
 const LEAF_ORDER = 20;
-/** A thread forms at most this many eigenvectors of a join at a time, to bound the memory. */
+/** A thread forms at most this many eigenvectors of a join at a time, and all threads the second, to bound the memory. */
 const MAX_BATCH = 256;
+const MAX_BATCHES = 1024;
 /** A task takes this many eigenvectors back through the reflectors: few enough to stay in the second-level cache. */
 const MAX_FINISHED = 32;
 /** The most rows in a subtree that one kernel call solves. */
@@ -21,7 +22,7 @@ function divideAndConquer(ws: Workspace, t: Tridiagonal, q: number): void {
   const d = t.d.byteOffset;
   const e = t.e.byteOffset;
   const threads = taskCount(ws, SECULAR_FLOPS * n * n);
-  const batch = Math.min(MAX_BATCH, shareOf(n, threads));
+  const batch = Math.min(MAX_BATCH, shareOf(Math.min(n, MAX_BATCHES), threads));
   const batchBytes = 8 * batch * n;
   const batches = ws.tempBytes(ws.threads * batchBytes);
   const room = ws.tempBytes(n * kernels.joinBytesPerRow(n));
@@ -76,7 +77,7 @@ function decompose(ws: Workspace, a: Float64Array, n: number, values: Float64Arr
 
 /**
  * The ascending eigenvalues of a, of which the lower triangle is read; its rows become the unit eigenvectors.
- * If a is not finite, the values are NaN. Borrows between 2n² and about 3n² numbers from the workspace.
+ * If a is not finite, the values are NaN. Borrows 2n² numbers and about 1,000 more rows from the workspace.
  */
 export function eigen(ws: Workspace, a: Float64Array, n: number, values: Float64Array): void {
   if (n <= SMALL_ORDER) ws.kernels.eigenSmall(ws.scratch, n, a.byteOffset, values.byteOffset);
