@@ -149,6 +149,25 @@ export function ddFactorPanel(n: i32, a: usize, from: i32, to: i32, floors: usiz
   return dropped;
 }
 
+/**
+ * Makes row i of b, of the given length, orthonormal to the rows above it by modified Gram–Schmidt. The coefficients are
+ * row i of L, with LLᵀ = bbᵀ. It is dropped, as in `ddFactorPanel`, if no more than `floor` of its square is left.
+ */
+export function ddOrthogonalize(n: i32, l: usize, inverses: usize, i: i32, length: i32, b: usize, floor: f64): void {
+  const row = b + 16 * <usize>(i * length);
+  const whole = high(dot(length, row, row));
+  for (let j = 0; j < i; j++) {
+    const above = b + 16 * <usize>(j * length);
+    const along = dot(length, row, above);
+    v128.store(l + 16 * <usize>(i * n + j), along);
+    addMultiple(length, row, f64x2.neg(along), above);
+  }
+  const rest = dot(length, row, row);
+  const inverse = high(rest) > floor * whole ? divide(widen(1), squareRoot(rest)) : widen(0);
+  v128.store(inverses + 16 * i, inverse);
+  for (let k = 0; k < length; k++) v128.store(row + 16 * k, multiply(inverse, v128.load(row + 16 * k)));
+}
+
 /** x = L⁻¹x, with zero for a dropped column. */
 export function ddSolveLower(n: i32, l: usize, inverses: usize, x: usize): void {
   for (let i = 0; i < n; i++) {

@@ -53,7 +53,15 @@ function sparseDot(from: i32, to: i32, index: usize, value: usize, x: usize): v1
 }
 
 /** out[target[r]] += row r • x, for the first `rows` rows. */
-export function ddGather(rows: i32, start: usize, index: usize, value: usize, x: usize, target: usize, out: usize): void {
+export function ddGather(
+  rows: i32,
+  start: usize,
+  index: usize,
+  value: usize,
+  x: usize,
+  target: usize,
+  out: usize,
+): void {
   for (let r = 0; r < rows; r++) {
     const at = out + 16 * indexAt(target, r);
     const sum = sparseDot(load<i32>(start + 4 * r), load<i32>(start + 4 * r, 4), index, value, x);
@@ -62,7 +70,15 @@ export function ddGather(rows: i32, start: usize, index: usize, value: usize, x:
 }
 
 /** out += Σ y[source[r]] × row r */
-export function ddScatter(rows: i32, start: usize, index: usize, value: usize, y: usize, source: usize, out: usize): void {
+export function ddScatter(
+  rows: i32,
+  start: usize,
+  index: usize,
+  value: usize,
+  y: usize,
+  source: usize,
+  out: usize,
+): void {
   for (let r = 0; r < rows; r++) {
     const factor = v128.load(y + 16 * indexAt(source, r));
     for (let e = load<i32>(start + 4 * r); e < load<i32>(start + 4 * r, 4); e++) {

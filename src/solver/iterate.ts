@@ -7,7 +7,8 @@ import type { Settings } from './options.js';
 import { Point } from './point.js';
 import { type Step, Stepper } from './step/stepper.js';
 import { ErrorEstimator, type Progress } from './termination/progress.js';
-import { type Ending, StoppingRule, type Verdict } from './termination/stopping.js';
+import { StoppingRule } from './termination/stopping.js';
+import type { Ending, Verdict } from './termination/verdict.js';
 import type { Iteration } from './types.js';
 
 /** Sees each step in V-space, before the arrays are used again. */

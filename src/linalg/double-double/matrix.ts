@@ -84,10 +84,22 @@ export class DdCholesky {
   }
 
   /** `factor`, in pieces between which it awaits `checkpoint`. */
-  async factorInSteps(floor: number, checkpoint: Checkpoint): Promise<void> {
+  async factorInSteps(floor: number, checkpoint: Checkpoint): Promise<number> {
+    let dropped = 0;
     this.setFloors(floor);
     for (let from = 0; from < this.order; from += PANEL) {
-      this.factorPanel(from);
+      dropped += this.factorPanel(from);
+      await checkpoint();
+    }
+    return dropped;
+  }
+
+  /** Becomes the factor of BBᵀ without forming that, which would lose half the digits. Destroys B. */
+  async factorRows(rows: DdArray, floor: number, checkpoint: Checkpoint): Promise<void> {
+    const { ws, order: n, entries, inverses } = this;
+    const length = rows.length / 2 / n;
+    for (let i = 0; i < n; i++) {
+      ws.kernels.ddOrthogonalize(n, entries.byteOffset, inverses.byteOffset, i, length, rows.byteOffset, floor);
       await checkpoint();
     }
   }

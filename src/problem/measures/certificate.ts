@@ -18,6 +18,8 @@ export interface RayErrors {
   readonly error: number;
   /** The same defect, relative to the size of the ray's terms and not to what it proves. */
   readonly backward: number;
+  /** And absolute. */
+  readonly defect: number;
 }
 
 function relativeTo(error: number, size: number): number {
@@ -35,7 +37,11 @@ export function primalRayErrors(ws: Workspace, problem: PackedProblem, { y, Z }:
   });
   const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + Number.EPSILON * size;
   // With b zero on every constraint that is not empty, X = 0 sets no scale.
-  return { error: relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y)), backward: relativeTo(defect, size) };
+  return {
+    error: relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y)),
+    backward: relativeTo(defect, size),
+    defect,
+  };
 }
 
 /** How far X is from C•X < 0, 𝒜X = 0 and X ⪰ 0, which leave (D) no feasible point. */
@@ -46,5 +52,5 @@ export function dualRayErrors(ws: Workspace, problem: PackedProblem, { X }: Solu
   const defect =
     Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + Number.EPSILON * size;
   const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
-  return { error: relativeTo(defect * costNorm, -costOf(problem, X)), backward: relativeTo(defect, size) };
+  return { error: relativeTo(defect * costNorm, -costOf(problem, X)), backward: relativeTo(defect, size), defect };
 }

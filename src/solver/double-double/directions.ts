@@ -2,15 +2,7 @@
 // D_v = 2V. So each direction is t p + Δ, where t is the relative change of τ and Δ leaves τ alone. Unlike the usual
 // solve for b and C, that keeps every right-hand side as small as the residuals.
 import { dotProduct } from '../../linalg/dense/vector.js';
-import {
-  type DdArray,
-  ddAddScaled,
-  ddDot,
-  ddNorm,
-  ddZeros,
-  negate,
-  widen,
-} from '../../linalg/double-double/vector.js';
+import { type DdArray, ddAddScaled, ddDot, ddNorm, ddZeros, negate, widen } from '../../linalg/double-double/vector.js';
 import type { DdPoint } from './point.js';
 import { type DdProblem, type DdTriple, ddPart } from './problem.js';
 import type { DdSystem } from './system.js';

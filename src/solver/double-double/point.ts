@@ -5,6 +5,8 @@ import { type DdProblem, type DdTriple, ddPart, plainPart } from './problem.js';
 
 /** As in f64, Z starts this many times larger than C, which removes the primal residual early. */
 const DUAL_START = Number(process.env.DS ?? 1024);
+/** Rounding to f64 may have pushed a guess out of N(θ), as far as this share of θ. */
+const LEAST_CENTRALITY = 0.1;
 
 /** A point of the self-dual embedding. The embedding is homogeneous, so each point is divided by its τ. */
 export class DdPoint implements DdTriple {
@@ -37,11 +39,10 @@ export class DdPoint implements DdTriple {
       this.kappa = dotProduct(this.v, this.v) / problem.degree;
       this.rescale();
     }
-    if (!(guess && this.centrality >= theta)) {
-      const identity = new Float64Array(problem.length);
-      for (const span of problem.cones) span.cone.addIdentity(plainPart(identity, span), 1);
+    if (process.env.WARM) console.log('centrality', this.centrality);
+    if (!(guess && this.centrality >= LEAST_CENTRALITY * theta)) {
       this.kappa = DUAL_START;
-      widen(identity, this.X);
+      widen(problem.identity(), this.X);
       ddAddScaled(problem.ws, this.Z.fill(0), this.kappa, this.X);
       this.y.fill(0);
       this.rescale();

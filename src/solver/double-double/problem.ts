@@ -1,8 +1,9 @@
 import { dotProduct } from '../../linalg/dense/vector.js';
 import { type DdArray, ddRange, ddZeros, rounded, widen } from '../../linalg/double-double/vector.js';
 import type { Presolved } from '../../presolve/presolve.js';
+import { errorScales } from '../../problem/measures/dimacs.js';
 import { unpackBlock } from '../../problem/operators.js';
-import { fullLength, type PackedBlock } from '../../problem/packed.js';
+import { fullLength, type PackedBlock, type PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { DdColumns } from './columns.js';
@@ -55,7 +56,7 @@ export class DdProblem {
 
   constructor(
     readonly ws: Workspace,
-    private readonly presolved: Presolved,
+    readonly presolved: Presolved,
   ) {
     const { blocks, b } = presolved.problem;
     const rowScale = presolved.norms.map((norm) => 1 / nearestPower(norm));
@@ -95,6 +96,13 @@ export class DdProblem {
     return ddZeros(this.ws, this.length);
   }
 
+  /** I, in f64. */
+  identity(): Float64Array {
+    const identity = new Float64Array(this.length);
+    for (const span of this.cones) span.cone.addIdentity(plainPart(identity, span), 1);
+    return identity;
+  }
+
   triple(): DdTriple {
     return { X: this.vector(), y: ddZeros(this.ws, this.m), Z: this.vector() };
   }
@@ -125,6 +133,15 @@ export class DdProblem {
       y: rounded(y).map((value, i) => value * rowScale[i] * units.dual),
       Z: split(Z, units.dual),
     });
+  }
+
+  /** The DIMACS errors 1 and 3 that these residuals make on the caller's problem. */
+  callersResiduals(primal: DdArray, dual: DdArray, problem: PackedProblem): number[] {
+    const scales = errorScales(problem);
+    const missed = rounded(primal).map((value, i) => (value * this.units.primal) / this.rowScale[i]);
+    const { Z } = this.restore({ X: dual, y: primal, Z: dual });
+    const squares = Z.reduce((sum, part) => sum + dotProduct(part, part), 0);
+    return [Math.sqrt(dotProduct(missed, missed)) / scales.primal, Math.sqrt(squares) / scales.dual];
   }
 
   /** Puts a point of the caller's into `out`. */

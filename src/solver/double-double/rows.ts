@@ -1,6 +1,9 @@
-import type { DdArray } from '../../linalg/double-double/vector.js';
+import { type DdArray, ddAddScaled, ddRange, widen } from '../../linalg/double-double/vector.js';
+import { type FactorTerm, realTermsOf, splitFactors } from '../../problem/factors.js';
 import { forEachEntry, type PackedBlock, rowOf, triangle } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+
+type Visit = (position: number, value: number) => void;
 
 export function copyIndices(ws: Workspace, indices: ArrayLike<number>): Int32Array {
   const copy = ws.i32(indices.length);
@@ -8,10 +11,27 @@ export function copyIndices(ws: Workspace, indices: ArrayLike<number>): Int32Arr
   return copy;
 }
 
-export function countEntries({ rows }: PackedBlock): number {
-  let count = 0;
-  for (let r = 0; r < rows.constraints.length; r++) forEachEntry(rows, r, () => count++);
-  return count;
+/** Σ w v vᵀ as a packed triangle, in double-double. Rounded to f64 it would no longer have low rank. */
+function visitProducts(ws: Workspace, n: number, terms: readonly FactorTerm[], visit: Visit): void {
+  ws.scope(() => {
+    const [sum, plain, weighted] = [ws.temp(2 * triangle(n)).fill(0), ws.temp(2 * n), ws.temp(2 * n)];
+    for (const { weight, vector } of terms) {
+      ddAddScaled(ws, weighted.fill(0), weight, widen(vector, plain));
+      for (let i = 0; i < n; i++) ddAddScaled(ws, ddRange(sum, triangle(i), i + 1), vector[i], weighted);
+    }
+    for (const [at, value] of sum.entries()) if (value !== 0) visit(at >> 1, value);
+  });
+}
+
+/** Visits the entries of each row in turn. A position may come twice, with a high and a low part. */
+function visitRows(ws: Workspace, block: PackedBlock, visitorOf: (r: number) => Visit): void {
+  const { rest, factors } = splitFactors(block);
+  let [plain, factored] = [0, 0];
+  block.rows.constraints.forEach((constraint, r) => {
+    if (factors?.constraints[factored] === constraint)
+      visitProducts(ws, block.size, realTermsOf(factors, factored++), visitorOf(r));
+    else forEachEntry(rest.rows, plain++, visitorOf(r));
+  });
 }
 
 /**
@@ -31,20 +51,19 @@ export class DdRows {
     rowScale: Float64Array,
   ) {
     const { rows, type, size } = block;
-    const count = countEntries(block);
+    const start = ws.i32(rows.constraints.length + 1);
+    visitRows(ws, block, (r) => () => start[r + 1]++);
+    for (let r = 1; r < start.length; r++) start[r] += start[r - 1];
+    this.start = start;
     this.constraints = copyIndices(ws, rows.constraints);
-    this.start = ws.i32(rows.constraints.length + 1);
-    this.index = ws.i32(count);
-    this.value = ws.f64(count);
+    this.index = ws.i32(start[start.length - 1]);
+    this.value = ws.f64(this.index.length);
     let e = 0;
-    rows.constraints.forEach((constraint, r) => {
-      forEachEntry(rows, r, (position, value) => {
-        const i = type === 'psd' ? rowOf(position) : 0;
-        const j = position - triangle(i);
-        this.index[e] = i * size + j;
-        this.value[e++] = (j < i ? 2 : 1) * value * rowScale[constraint];
-      });
-      this.start[r + 1] = e;
+    visitRows(ws, block, (r) => (position, value) => {
+      const i = type === 'psd' ? rowOf(position) : 0;
+      const j = position - triangle(i);
+      this.index[e] = i * size + j;
+      this.value[e++] = (j < i ? 2 : 1) * value * rowScale[rows.constraints[r]];
     });
   }
 

@@ -77,7 +77,8 @@ export class DdStepper {
   private stepToBoundary({ v }: DdPoint, { dx, dz, growth, kappaGrowth }: DdDirection): number {
     let lowest = Math.min(0, growth, kappaGrowth);
     for (const span of this.problem.cones) {
-      for (const d of [dx, dz]) lowest = Math.min(lowest, span.cone.lowestRatio(plainPart(v, span), plainPart(d, span)));
+      for (const d of [dx, dz])
+        lowest = Math.min(lowest, span.cone.lowestRatio(plainPart(v, span), plainPart(d, span)));
     }
     return 1 / Math.abs(lowest);
   }
@@ -96,7 +97,7 @@ export class DdStepper {
       }
       next.kappa = (point.kappa * (1 + length * kappaGrowth)) / tau;
       next.rescale();
-      if (next.centrality >= this.settings.theta) {
+      if (next.centrality >= Math.min(this.settings.theta, point.centrality)) {
         next.findResiduals();
         return { length, refinements };
       }

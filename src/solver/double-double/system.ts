@@ -4,16 +4,23 @@ import {
   type DdArray,
   ddAddScaled,
   ddMultiplyEntries,
+  ddNorm,
   ddRange,
   ddZeros,
   negate,
 } from '../../linalg/double-double/vector.js';
 import type { Clock } from '../clock.js';
 import type { DdColumns } from './columns.js';
-import type { DdProblem } from './problem.js';
+import { BYTES_A_NUMBER, doubleDoubleCost } from './cost.js';
+import { type DdProblem, ddPart } from './problem.js';
 
 /** A pivot under this share of its diagonal entry is rounding error. Its unknown stays as it is for this step. */
 const LOST_PIVOT = 1e-31;
+/** Below this one, M is too close to singular to be worth forming, if it can be factored from its square root. */
+const SMALL_PIVOT = 1e-22;
+/** That is done if it takes at most this many multiply-adds, or this many times an ordinary iteration. */
+const CHEAP_WORK = 5e7;
+const MOST_SLOWDOWN = 3;
 
 /** M may be singular where F is not, so M + FΓFᵀ is factored as LLᵀ, and then BBᵀ with B = FᵀL⁻ᵀ. */
 export class DdSystem {
@@ -23,6 +30,9 @@ export class DdSystem {
   /** Γ */
   private readonly weights: DdArray;
   private readonly shifted: DdArray;
+  private readonly mayOrthogonalize: boolean;
+  /** The rows GᵀAᵢG, once M has proved too close to singular. */
+  private scaledRows: DdArray | undefined;
 
   constructor(
     private readonly problem: DdProblem,
@@ -35,17 +45,17 @@ export class DdSystem {
     this.border = ddZeros(ws, count * m);
     this.weights = ddZeros(ws, count);
     this.shifted = ddZeros(ws, count);
+    const { work, orthogonalWork, bytes } = doubleDoubleCost(problem.presolved.problem);
+    const fits = bytes + BYTES_A_NUMBER * m * problem.length <= ws.available;
+    this.mayOrthogonalize = fits && orthogonalWork <= Math.max(CHEAP_WORK, MOST_SLOWDOWN * work);
   }
 
   /** For the cones' current scaling. */
   async factor(): Promise<void> {
-    const { problem, clock, schur } = this;
-    clock.enter('schur');
-    schur.entries.fill(0);
-    for (const { cone } of problem.cones) await cone.addSchur(schur.entries, clock.checkpoint);
-    if (problem.free) this.addFreeTerms(problem.free.columns);
-    clock.enter('factor');
-    await schur.factorInSteps(LOST_PIVOT, clock.checkpoint);
+    const { problem } = this;
+    if (!this.scaledRows && !(await this.factorSchur()))
+      this.scaledRows = ddZeros(problem.ws, problem.m * problem.length);
+    if (this.scaledRows) await this.factorScaledRows(this.scaledRows);
     if (problem.free) await this.factorBorder(problem.free.columns);
   }
 
@@ -68,21 +78,60 @@ export class DdSystem {
     schur.solveUpper(r);
   }
 
-  /** Each term is about as large as the diagonal of M that it meets, so that neither drowns the other. */
-  private addFreeTerms(columns: DdColumns): void {
-    const { entries, order: m } = this.schur;
-    const { start, constraint, value } = columns;
+  /** Returns false if orthogonalization has to take over. */
+  private async factorSchur(): Promise<boolean> {
+    const { problem, clock, schur, mayOrthogonalize } = this;
+    const { free, m } = problem;
+    clock.enter('schur');
+    schur.entries.fill(0);
+    for (const { cone } of problem.cones) await cone.addSchur(schur.entries, clock.checkpoint);
+    if (free) {
+      this.chooseWeights(free.columns, (i) => schur.entries[2 * i * (m + 1)]);
+      for (let j = 0; j < free.length; j++) free.columns.addOuter(schur.entries, j, this.weights, j);
+    }
+    clock.enter('factor');
+    const dropped = await schur.factorInSteps(mayOrthogonalize ? SMALL_PIVOT : LOST_PIVOT, clock.checkpoint);
+    return dropped === 0 || !mayOrthogonalize;
+  }
+
+  private async factorScaledRows(rows: DdArray): Promise<void> {
+    const { problem, clock } = this;
+    const { ws, m, length, free } = problem;
+    const rowAt = (i: number): DdArray => ddRange(rows, i * length, length);
+    const [unit, data] = [ddZeros(ws, m), problem.vector()];
+    clock.enter('schur');
+    rows.fill(0);
+    for (let i = 0; i < m; i++) {
+      unit.fill(0)[2 * i] = 1;
+      problem.adjoint(unit, data);
+      for (const span of problem.cones) span.cone.scaleDual(ddPart(data, span), ddPart(rowAt(i), span));
+      await clock.checkpoint();
+    }
+    ws.free(unit, data);
+    if (free) {
+      const { start, constraint, value } = free.columns;
+      this.chooseWeights(free.columns, (i) => ddNorm(ws, rowAt(i)) ** 2);
+      for (let j = 0; j < free.length; j++) {
+        const root = Math.sqrt(this.weights[2 * j]);
+        for (let e = start[j]; e < start[j + 1]; e++) rowAt(constraint[e])[2 * (free.from + j)] = root * value[2 * e];
+      }
+    }
+    clock.enter('factor');
+    await this.schur.factorRows(rows, LOST_PIVOT ** 2, clock.checkpoint);
+  }
+
+  /** Each term of FΓFᵀ is about as large as the diagonal of M that it meets. Γ has exact roots. */
+  private chooseWeights({ start, constraint, value }: DdColumns, diagonalAt: (i: number) => number): void {
     for (let j = 0; j < this.reduced.order; j++) {
       let [logs, count] = [0, 0];
       for (let e = start[j]; e < start[j + 1]; e++) {
-        const diagonal = entries[2 * constraint[e] * (m + 1)];
+        const diagonal = diagonalAt(constraint[e]);
         if (!(diagonal > 0)) continue;
-        logs += Math.log(diagonal / value[2 * e] ** 2);
+        logs += Math.log2(diagonal / value[2 * e] ** 2);
         count++;
       }
-      this.weights[2 * j] = Math.exp(logs / Math.max(1, count));
+      this.weights[2 * j] = 4 ** Math.round(logs / Math.max(1, count) / 2);
     }
-    for (let j = 0; j < this.reduced.order; j++) columns.addOuter(entries, j, this.weights, j);
   }
 
   private async factorBorder({ start, constraint, value }: DdColumns): Promise<void> {

@@ -8,16 +8,8 @@ import { Point } from '../point.js';
 import { readPoint } from '../translation.js';
 import { type Certificate, checkCertificate, checkOptimum, type Optimum } from './answer.js';
 import type { Progress } from './progress.js';
-
-/** Why the iterations ended. */
-export type Ending = 'converged' | 'no-progress' | 'no-step' | 'iteration-limit' | 'time-limit' | 'aborted';
-
-export interface Verdict {
-  readonly ending: Ending;
-  readonly answer: Optimum | Certificate;
-  /** False where the errors may be small only because the data is, or because the iterates diverge. */
-  readonly isTrusted: boolean;
-}
+import { gradeRay } from './ray-grade.js';
+import type { Ending, Verdict } from './verdict.js';
 
 /** The scaled problem has to be solved too, to this many times the tolerance, before the iterations stop. */
 const SCALED_SLACK = 100;
@@ -63,6 +55,8 @@ export class StoppingRule {
   /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
   private isSuspect = false;
   private certificate: Certificate | null = null;
+  /** The best ray, even if it fails its check. Its error is then the estimate. */
+  private likelyRay: Certificate | undefined;
   /** The last iterate that was clearly better than all before it, as an optimum or as a ray. */
   private milestone = { merit: Number.POSITIVE_INFINITY, ray: Number.POSITIVE_INFINITY, mu: 1, iteration: 0 };
 
@@ -90,11 +84,15 @@ export class StoppingRule {
   async verdict(ending: Ending): Promise<Verdict> {
     const { instance, certificate, settings } = this;
     const isTrusted = !this.isSuspect && this.bestScaledError <= Math.max(UNTRUSTED, SCALED_SLACK * settings.tolerance);
-    if (certificate && !(isTrusted && this.bestMerit <= settings.tolerance))
-      return { ending, answer: certificate, isTrusted: true };
+    const isOptimal = isTrusted && this.bestMerit <= settings.tolerance;
+    if (certificate && !isOptimal) {
+      const grade = gradeRay(instance.ws, this.problem, certificate.side, certificate.solution);
+      if (grade !== 'doubtful') return { ending, answer: certificate, isTrusted: true, grade };
+    }
+    const suspect = isOptimal ? undefined : (certificate ?? this.likelyRay);
     const answer =
       this.bestChecked ?? checkOptimum(instance.ws, this.problem, await readPoint(instance, this.best, 'optimum'));
-    return { ending, answer, isTrusted };
+    return { ending, answer, isTrusted: isTrusted && !(certificate && suspect), suspect };
   }
 
   private async considerOptimum(point: Point, progress: Progress): Promise<number> {
@@ -137,7 +135,7 @@ export class StoppingRule {
     const tolerance = certificateTolerance(this.settings.tolerance);
     if (!(estimate <= tolerance)) {
       // What looked like a ray was a long way to a solution.
-      if (estimate > RAY_RELAPSE * tolerance) this.certificate = null;
+      if (estimate > RAY_RELAPSE * tolerance) [this.certificate, this.likelyRay] = [null, undefined];
       return false;
     }
     const side = estimate === progress.yRayError ? 'primal' : 'dual';
@@ -147,6 +145,8 @@ export class StoppingRule {
       side,
       await readPoint(instance, point, side === 'primal' ? 'y-ray' : 'x-ray'),
     );
+    const error = Number.isFinite(checked.error) ? checked.error : Math.max(estimate, Number.EPSILON);
+    if (error < (this.likelyRay?.error ?? 1)) this.likelyRay = { ...checked, error };
     if (checked.error <= (this.certificate?.error ?? tolerance)) this.certificate = checked;
     return checked.error <= tolerance && estimate <= CONCLUSIVE_RAY;
   }

@@ -39,7 +39,9 @@ export class DdSecondOrderCone implements DdCone {
 
   rescale(x: DdArray, z: DdArray, v: Float64Array): number {
     const { ws, size, u, w, scalars } = this;
-    if (!ws.kernels.ddSecondOrderScaling(size, x.byteOffset, z.byteOffset, u.byteOffset, w.byteOffset, scalars.byteOffset))
+    if (
+      !ws.kernels.ddSecondOrderScaling(size, x.byteOffset, z.byteOffset, u.byteOffset, w.byteOffset, scalars.byteOffset)
+    )
       return Number.NaN;
     ws.scope(() => {
       const scaled = ws.temp(2 * size);
