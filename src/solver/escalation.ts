@@ -4,9 +4,10 @@ import type { Solution } from '../problem/types.js';
 import { memoryLimitError } from '../runtime/errors.js';
 import { heapLimit } from '../runtime/wasm/heap.js';
 import { doubleDoubleCost } from './double-double/cost.js';
-import { iterateInDoubleDouble } from './double-double/iterate.js';
+import { type DdAttempt, iterateInDoubleDouble } from './double-double/iterate.js';
 import type { DdOutcome } from './double-double/judge.js';
-import type { Run } from './iterate.js';
+import type { DdSizes } from './double-double/point.js';
+import type { Run, Trajectory } from './iterate.js';
 import type { Optimum } from './termination/answer.js';
 import { ACCURATE, isInterruption, NEAR, objectiveErrorOf, settle, type Verdict } from './termination/verdict.js';
 import type { Iteration } from './types.js';
@@ -22,7 +23,19 @@ const F64_SPEED = 16;
 const COLD_STEPS = 35;
 const RESUMED_STEPS = 12;
 /** It is cut off at this many times what it may cost. */
-const OVERRUN = 3;
+const OVERRUN = 2;
+/** A cold start is the safer, and is preferred up to this much work. */
+const RESTART_WORK = 5e8;
+/**
+ * A large Z removes the primal residual early, and a large X the dual. On an ill-posed problem the side that diverges
+ * should start small, and which that is shows only afterwards.
+ */
+const COLD_SIZES: readonly DdSizes[] = [
+  [2 ** 14, 1],
+  [1, 2 ** 10],
+];
+
+type DdStart = Pick<DdAttempt, 'guess' | 'sizes'>;
 
 /** The work that it is worth to look further, which is zero if the verdict can be believed. */
 function worthOf({ problem, settings }: Run, verdict: Verdict, workSoFar: number): number {
@@ -54,22 +67,39 @@ function combine({ problem, settings: { tolerance } }: Run, earlier: Verdict | u
   if (earlier && hadEarned && isInterruption(ending)) return ending === 'aborted' ? { ...earlier, ending } : earlier;
   const rung = earlier && 'tried';
   const earned = [trusted, suspect ? undefined : incumbent].filter((point) => point !== undefined);
-  if (earned.length > 0) return { ending, answer: leastError(earned), isTrusted: true, rung };
+  const optimal = earned.filter(({ error }) => error <= tolerance).toSorted((p, q) => p.valueError - q.valueError);
+  if (earned.length > 0) return { ending, answer: optimal[0] ?? leastError(earned), isTrusted: true, rung };
   const answer = leastError(earlier?.answer.kind === 'optimum' ? [...points, earlier.answer] : points);
-  return { ending, answer, isTrusted: false, suspect, rung };
+  return { ending, answer, isTrusted: false, suspect: suspect ?? (earlier?.rung && earlier.suspect), rung };
 }
 
-/** Goes on in double-double if the f64 verdict calls for it and the cost allows. */
-export async function escalate(run: Run, presolved: Presolved, f64: Verdict, history: Iteration[]): Promise<Verdict> {
-  if (run.settings.precision !== 'auto' || worthOf(run, f64, 0) === 0) return f64;
+/** Whether the f64 iteration should keep a point for double-double to go on from. */
+export function mayResume({ settings }: Run, { problem }: Presolved): boolean {
+  if (settings.precision !== 'auto') return false;
+  const { work } = doubleDoubleCost(problem);
+  return COLD_STEPS * work > RESTART_WORK && RESUMED_STEPS * work <= FEW_SECONDS;
+}
+
+/** Goes on in double-double, from one start after another, while the verdict calls for it and the cost allows. */
+export async function escalate(run: Run, presolved: Presolved, f64: Trajectory): Promise<Verdict> {
+  const { history, guess } = f64;
+  let { verdict } = f64;
+  if (run.settings.precision !== 'auto' || worthOf(run, verdict, 0) === 0) return verdict;
   const { work, coneWork, bytes } = doubleDoubleCost(presolved.problem);
-  if (bytes > heapLimit()) return { ...f64, rung: 'too-large' };
-  const affordable = worthOf(run, f64, (history.length * coneWork) / F64_SPEED) / work;
-  const guess = earnedPoint(f64, run.settings.tolerance)?.solution ?? null;
-  const isCold = process.env.WARM ? !guess : affordable >= COLD_STEPS;
-  if (!isCold && !(guess && affordable >= RESUMED_STEPS)) return { ...f64, rung: 'too-slow' };
-  const attempt = { presolved, guess: isCold ? null : guess, steps: OVERRUN * affordable };
-  return combine(run, f64, await iterateInDoubleDouble(run, attempt, history));
+  if (bytes > heapLimit()) return { ...verdict, rung: 'too-large' };
+  const lastStep = history.length + worthOf(run, verdict, (history.length * coneWork) / F64_SPEED) / work;
+  const starts: DdStart[] = COLD_SIZES.map((sizes) => ({ sizes, guess: null }));
+  if (guess && earnedPoint(verdict, run.settings.tolerance)) starts.unshift({ ...starts[0], guess });
+  for (const start of starts) {
+    const steps = lastStep - history.length;
+    if (steps < (start.guess ? RESUMED_STEPS : COLD_STEPS)) return { rung: 'too-slow', ...verdict };
+    const outcome = await iterateInDoubleDouble(run, { ...start, presolved, steps: OVERRUN * steps }, history);
+    // The steps left to a further start are not the caller's to worry about.
+    if (verdict.rung && outcome.ending === 'iteration-limit' && !outcome.value && !outcome.certificate) break;
+    verdict = combine(run, verdict, outcome);
+    if (verdict.value || worthOf(run, verdict, 0) === 0) break;
+  }
+  return verdict;
 }
 
 /** The solve under `precision: 'double-double'`. */
@@ -81,6 +111,6 @@ export async function solveInDoubleDouble(
 ): Promise<Verdict> {
   const { bytes } = doubleDoubleCost(presolved.problem);
   if (bytes > heapLimit()) throw memoryLimitError('solving this problem in double-double', bytes, heapLimit());
-  const attempt = { presolved, guess, steps: Number.POSITIVE_INFINITY };
+  const attempt = { presolved, guess, sizes: COLD_SIZES[0], steps: Number.POSITIVE_INFINITY };
   return combine(run, undefined, await iterateInDoubleDouble(run, attempt, history));
 }

@@ -1,6 +1,7 @@
 import type { NewtonSystem } from '../newton/system.js';
 import { reportValues } from '../problem/convention.js';
 import type { PackedProblem } from '../problem/packed.js';
+import type { Solution } from '../problem/types.js';
 import { type Clock, Interruption } from './clock.js';
 import type { Instance } from './instance.js';
 import type { Settings } from './options.js';
@@ -9,6 +10,7 @@ import { type Step, Stepper } from './step/stepper.js';
 import { ErrorEstimator, type Progress } from './termination/progress.js';
 import { StoppingRule } from './termination/stopping.js';
 import type { Ending, Verdict } from './termination/verdict.js';
+import { readPoint } from './translation.js';
 import type { Iteration } from './types.js';
 
 /** Sees each step in V-space, before the arrays are used again. */
@@ -24,6 +26,8 @@ export interface Run {
 export interface Trajectory {
   readonly verdict: Verdict;
   readonly history: Iteration[];
+  /** The last iterate before a direction could not be made accurate, if that was asked for and came about. */
+  readonly guess: Solution | null;
 }
 
 function record(
@@ -53,12 +57,19 @@ function record(
 }
 
 /** The main loop, for both methods. */
-export async function iterate(run: Run, instance: Instance, system: NewtonSystem, start: Point): Promise<Trajectory> {
+export async function iterate(
+  run: Run,
+  instance: Instance,
+  system: NewtonSystem,
+  start: Point,
+  keepsGuess: boolean,
+): Promise<Trajectory> {
   const { problem, settings, clock } = run;
   const estimator = new ErrorEstimator(instance, problem);
   const termination = new StoppingRule(instance, problem, settings, start);
   const stepper = new Stepper(instance, system, settings, clock, estimator.primalResidual);
   const history: Iteration[] = [];
+  let guess: Solution | null = null;
 
   async function follow(): Promise<Ending> {
     let [point, next] = [start, new Point(instance.cone, instance.b.length)];
@@ -70,6 +81,7 @@ export async function iterate(run: Run, instance: Instance, system: NewtonSystem
       const step = await stepper.step(point, next);
       if (!step) return 'no-step';
       await run.observer?.(instance, point, step, next);
+      if (keepsGuess && !step.refinement.converged) guess ??= await readPoint(instance, point, 'optimum');
       [point, next] = [next, point];
       if (!step.refinement.converged) inexactSteps++;
       clock.enter('check');
@@ -84,5 +96,5 @@ export async function iterate(run: Run, instance: Instance, system: NewtonSystem
     throw error;
   });
   clock.enter('check');
-  return { verdict: await termination.verdict(ending), history };
+  return { verdict: await termination.verdict(ending), history, guess };
 }

@@ -6,7 +6,7 @@ import type { PackedProblem } from '../problem/packed.js';
 import type { Problem, Solution } from '../problem/types.js';
 import { Workspace } from '../runtime/wasm/workspace.js';
 import { Clock } from './clock.js';
-import { escalate, solveInDoubleDouble } from './escalation.js';
+import { escalate, mayResume, solveInDoubleDouble } from './escalation.js';
 import { createInstance, type Instance } from './instance.js';
 import { iterate, type Observer, type Run } from './iterate.js';
 import { checkOptions, type Settings } from './options.js';
@@ -75,7 +75,7 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
     if (answer) return stage({ verdict: { ending: 'converged', answer, isTrusted: true } });
     if (settings.precision === 'double-double')
       return stage({ guess: start && (await readPoint(instance, point, 'optimum')) });
-    return stage(await iterate(run, instance, opened.system, point));
+    return stage(await iterate(run, instance, opened.system, point, mayResume(run, instance.presolved)));
   } finally {
     await opened.dispose();
   }
@@ -114,7 +114,7 @@ export async function solvePacked(run: Run): Promise<Result> {
   const asPrinted = start !== null && asksForPaperStart(settings) && (await startsFeasible(problem, start));
   const { presolved, verdict: f64, guess, history, report } = await solveInF64(run, start, asPrinted);
   const verdict = f64
-    ? await escalate(run, presolved, f64, history)
+    ? await escalate(run, presolved, { verdict: f64, guess, history })
     : await solveInDoubleDouble(run, presolved, guess, history);
   const findings = findingsOf(verdict, problem, settings);
   const warnings = [...presolved.warnings, ...report.warnings, ...findings.warnings];

@@ -6,6 +6,7 @@ import { applyConstraints, constraintNorms, costOf, dualResidualNorm, squaredNor
 import type { PackedProblem } from '../packed.js';
 import type { Solution } from '../types.js';
 import { coneViolation } from './membership.js';
+import { piecesOf, valuesOn } from './pieces.js';
 
 /** A loose tolerance asks for a rough optimum, never for a rough proof of infeasibility. */
 const CERTIFICATE_TOLERANCE = 1e-8;
@@ -20,6 +21,8 @@ export interface RayErrors {
   readonly backward: number;
   /** And absolute. */
   readonly defect: number;
+  /** `error`, with each part of b or C counted only as far as the ray uses it. So an idle bound does not count. */
+  readonly weighted: number;
 }
 
 function relativeTo(error: number, size: number): number {
@@ -30,15 +33,17 @@ function relativeTo(error: number, size: number): number {
 export function primalRayErrors(ws: Workspace, problem: PackedProblem, { y, Z }: Solution): RayErrors {
   const norms = constraintNorms(problem);
   let smallestX = 0;
-  let size = 0;
+  let [size, used] = [0, 0];
   norms.forEach((norm, i) => {
     if (norm > 0) smallestX = Math.max(smallestX, Math.abs(problem.b[i]) / norm);
     size += Math.abs(y[i]) * norm;
+    used += Math.abs(y[i] * problem.b[i]);
   });
   const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + Number.EPSILON * size;
   // With b zero on every constraint that is not empty, X = 0 sets no scale.
   return {
     error: relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y)),
+    weighted: relativeTo((defect * used) / size, dotProduct(problem.b, y)),
     backward: relativeTo(defect, size),
     defect,
   };
@@ -51,6 +56,16 @@ export function dualRayErrors(ws: Workspace, problem: PackedProblem, { X }: Solu
   const size = Math.sqrt(X.reduce((sum, x) => sum + dotProduct(x, x), 0));
   const defect =
     Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + Number.EPSILON * size;
+  const { list, cost } = piecesOf(problem);
+  const used = list.reduce((sum, piece, g) => {
+    const x = valuesOn(problem, piece, X);
+    return sum + cost[g] * x.reduce((own, value) => own + Math.abs(value), 0);
+  }, 0);
   const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
-  return { error: relativeTo(defect * costNorm, -costOf(problem, X)), backward: relativeTo(defect, size), defect };
+  return {
+    error: relativeTo(defect * costNorm, -costOf(problem, X)),
+    weighted: relativeTo((defect * used) / size, -costOf(problem, X)),
+    backward: relativeTo(defect, size),
+    defect,
+  };
 }

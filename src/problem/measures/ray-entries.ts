@@ -5,27 +5,15 @@
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { applyConstraints, combineConstraints, costOf, unpackBlock } from '../operators.js';
-import { type EntryRows, isMatrix, type PackedProblem, type Rows } from '../packed.js';
+import { isMatrix, type PackedProblem } from '../packed.js';
 import type { Block, Solution } from '../types.js';
 import { coneViolation } from './membership.js';
+import { absolute, absoluteProblem } from './terms.js';
 
 /** What is left must prove this share of what the whole ray did. */
 const LEAST_PROOF = 0.5;
-
-const absolute = (values: Float64Array): Float64Array => values.map(Math.abs);
-
-function absoluteEntries(rows: EntryRows): EntryRows {
-  return rows.kind === 'dense'
-    ? { ...rows, values: rows.values.map(absolute) }
-    : { ...rows, value: absolute(rows.value) };
-}
-
-function absoluteRows(rows: Rows): Rows {
-  if (rows.kind !== 'factored') return absoluteEntries(rows);
-  const { weights, vectors } = rows.factors;
-  const factors = { ...rows.factors, weights: absolute(weights), vectors: vectors.map(absolute) };
-  return { ...rows, entries: absoluteEntries(rows.entries), factors };
-}
+/** What rounding leaves of a sum, as a share of its terms. */
+const ROUNDING = 16 * Number.EPSILON;
 
 /** The two diagonal entries whose geometric mean bounds an entry of a point in the cone. */
 function diagonalsOf({ type, size }: Block, at: number): [number, number] {
@@ -145,6 +133,27 @@ export function rayHoldsByEntry(
   ray: Solution,
   share: number,
 ): boolean {
-  const sizes = { ...problem, blocks: problem.blocks.map((block) => ({ ...block, rows: absoluteRows(block.rows) })) };
+  const sizes = absoluteProblem(problem);
   return (side === 'primal' ? yRayHolds : xRayHolds)(ws, problem, sizes, ray, share);
+}
+
+/** Whether bᵀy > 0 and −𝒜*y is in the cone whatever rounding did to those sums, so that y is an exact certificate. */
+export function isExactRay(ws: Workspace, problem: PackedProblem, y: Float64Array): boolean {
+  const { blocks, b } = problem;
+  if (!(dotProduct(b, y) > ROUNDING * dotProduct(absolute(b), absolute(y)))) return false;
+  const opposite = y.map((value) => -value);
+  const slack = new Trimmed(blocks, unpack(problem, combineConstraints(problem, opposite)));
+  const terms = unpack(problem, combineConstraints(absoluteProblem(problem), absolute(y)));
+  const bounds = slack.bounds();
+  slack.values.forEach((z, k) => {
+    const shares = terms[k].map((size, at) => size && size / bounds[k][at]);
+    const doubt = 2 * ROUNDING * Math.sqrt(dotProduct(shares, shares));
+    for (let at = 0; at < z.length; at++) {
+      if (diagonalsOf(blocks[k], at)[0] !== at) continue;
+      if (blocks[k].type === 'free') z[at] = terms[k][at];
+      else if (terms[k][at] === 0) z[at] = bounds[k][at] = 1;
+      else z[at] -= doubt * bounds[k][at];
+    }
+  });
+  return slack.violation(ws, bounds, 'Z') === 0;
 }

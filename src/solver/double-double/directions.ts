@@ -2,7 +2,16 @@
 // D_v = 2V. So each direction is t p + Δ, where t is the relative change of τ and Δ leaves τ alone. Unlike the usual
 // solve for b and C, that keeps every right-hand side as small as the residuals.
 import { dotProduct } from '../../linalg/dense/vector.js';
-import { type DdArray, ddAddScaled, ddDot, ddNorm, ddZeros, negate, widen } from '../../linalg/double-double/vector.js';
+import {
+  type DdArray,
+  ddAddScaled,
+  ddDot,
+  ddNorm,
+  ddZeros,
+  negate,
+  rounded,
+  widen,
+} from '../../linalg/double-double/vector.js';
 import type { DdPoint } from './point.js';
 import { type DdProblem, type DdTriple, ddPart } from './problem.js';
 import type { DdSystem } from './system.js';
@@ -17,6 +26,8 @@ const REFINEMENT_GAIN = 0.5;
 interface Move extends DdTriple {
   readonly scaledX: DdArray;
 }
+
+export type DdSide = 'primal' | 'dual';
 
 export interface DdDirection {
   /** Δ. The next call to `toward` overwrites it. */
@@ -52,7 +63,7 @@ export class DdDirections {
   prepare(point: DdPoint): void {
     this.scaleDual(point.dualResidual, this.scaledResidual);
     const target = point.v.map((value) => -2 * value);
-    this.solve(point, 1, target, this.perGrowth);
+    this.solve(point, [1, 1], target, this.perGrowth);
   }
 
   /** The direction with Dₓ + D_z = `target`, along which τκ changes at the relative rate `pairTarget`. */
@@ -61,7 +72,7 @@ export class DdDirections {
     const { ws } = problem;
     const total = (problem.degree + 1) * point.mu;
     const eta = -(dotProduct(point.v, target) + point.kappa * pairTarget) / total;
-    const refinements = this.solve(point, eta, target, move);
+    const refinements = this.solve(point, [eta, eta], target, move);
     // The equation of the gap, with the other equations used to cancel its large terms.
     const shift = ({ X, y }: Move): number => ddDot(ws, y, point.primalResidual) - ddDot(ws, X, point.dualResidual);
     const growth = -shift(move) / (total + shift(perGrowth));
@@ -71,22 +82,39 @@ export class DdDirections {
     return { move, growth, dx, dz, kappaGrowth: pairTarget - growth, refinements };
   }
 
-  /** Solves 𝒜ΔX = η r_p, 𝒜*Δy + ΔZ = η R_d and Dₓ + D_z = target. Returns the number of refinements. */
-  private solve(point: DdPoint, eta: number, target: Float64Array, move: Move): number {
+  /** The predictor that leaves τ and the residuals as they are, and only lowers X•Z. */
+  inward(point: DdPoint): Pick<DdDirection, 'move' | 'dx' | 'dz'> {
+    const target = point.v.map((value) => -value);
+    this.solve(point, [0, 0], target, this.move);
+    const dx = rounded(this.move.scaledX);
+    return { move: this.move, dx, dz: target.map((value, i) => value - dx[i]) };
+  }
+
+  /** The change of X or of Z, in V-space, that removes its residual alone. Null if it cannot be found accurately. */
+  repair(point: DdPoint, side: DdSide): Float64Array | null {
+    const zero = new Float64Array(point.v.length);
+    this.solve(point, side === 'primal' ? [1, 0] : [0, 1], zero, this.move);
+    const { ws } = this.problem;
+    if (side === 'primal' && !(ddNorm(ws, this.missed) <= ACCURACY * ddNorm(ws, point.primalResidual))) return null;
+    return rounded(this.move.scaledX).map((value) => (side === 'primal' ? value : -value));
+  }
+
+  /** Removes the given shares of r_p and R_d, with Dₓ + D_z = target. Returns the number of refinements. */
+  private solve(point: DdPoint, [primalShare, dualShare]: number[], target: Float64Array, move: Move): number {
     const { problem, missed } = this;
     const { ws, free } = problem;
     const [image, scaled] = this.work;
     const freePart = (x: DdArray): DdArray => ddPart(x, free ?? { from: 0, length: 0 });
     const allowed = ACCURACY * ddNorm(ws, point.primalResidual);
-    ddAddScaled(ws, move.Z.fill(0), eta, point.dualResidual);
-    ddAddScaled(ws, widen(target, move.scaledX), -eta, this.scaledResidual);
+    ddAddScaled(ws, move.Z.fill(0), dualShare, point.dualResidual);
+    ddAddScaled(ws, widen(target, move.scaledX), -dualShare, this.scaledResidual);
     move.y.fill(0);
     freePart(move.X).fill(0);
     for (let solves = 0, before = Number.POSITIVE_INFINITY; ; solves++) {
       for (const span of problem.cones) span.cone.unscalePrimal(ddPart(move.scaledX, span), ddPart(move.X, span));
       problem.apply(move.X, missed);
       negate(missed);
-      ddAddScaled(ws, missed, eta, point.primalResidual);
+      ddAddScaled(ws, missed, primalShare, point.primalResidual);
       const size = ddNorm(ws, missed);
       const isAccurate = size <= allowed && Math.abs(ddDot(ws, missed, point.y)) <= ACCURACY * point.mu;
       if (solves > 0 && (isAccurate || solves === MOST_SOLVES || !(size < REFINEMENT_GAIN * before))) {

@@ -1,11 +1,13 @@
 // Small residuals do not make a problem feasible: a margin may be smaller still, and a weakly infeasible problem is met
 // to any accuracy by large enough points. A value counts only once each side has given better evidence.
-import { ddNorm, rounded } from '../../linalg/double-double/vector.js';
+
+import { type DdArray, ddNorm, rounded } from '../../linalg/double-double/vector.js';
+import type { DdSide } from './directions.js';
 import type { DdPoint } from './point.js';
 import type { DdProblem } from './problem.js';
 
-/** A residual this small beside λmin(XZ) over the other side's size can be removed without leaving the cone. */
-const INSIDE = 1e-3;
+/** A residual within this many roundings of the point says nothing about where the feasible points are. */
+const ROUNDINGS = 100;
 /** A residual may be this share of the least margin in the data. Data below the second is rounding in place of zero. */
 const MARGIN_SHARE = 1e-3;
 const LEAST_MARGIN = 1e-20;
@@ -15,6 +17,7 @@ const SETTLED_GROWTH = 1.5;
 
 class SideEvidence {
   private hasInterior = false;
+  private hasSettled = false;
   private readonly path: { residual: number; size: number }[] = [];
   private readonly allowed: number;
 
@@ -23,36 +26,50 @@ class SideEvidence {
     this.allowed = Math.min(tolerance, MARGIN_SHARE * Math.max(LEAST_MARGIN, least));
   }
 
-  /** `room` is a lower bound on this side's smallest eigenvalue. */
-  update(residual: number, size: number, room: number): boolean {
-    const rounding = Number.EPSILON ** 2 * size;
-    this.hasInterior ||= residual + rounding <= INSIDE * room;
+  get isShown(): boolean {
+    return this.hasInterior || this.hasSettled;
+  }
+
+  update(residual: number, size: number): void {
     const earlier = this.path.findLast((step) => step.residual >= TREND_SPAN * residual);
     this.path.push({ residual, size });
-    const hasSettled = earlier !== undefined && size <= SETTLED_GROWTH * earlier.size;
-    return this.hasInterior || (hasSettled && residual <= this.allowed);
+    this.hasSettled = earlier !== undefined && size <= SETTLED_GROWTH * earlier.size && residual <= this.allowed;
+  }
+
+  seekInterior(canRepair: () => boolean): void {
+    const { residual, size } = this.path[this.path.length - 1];
+    if (!this.isShown && residual >= ROUNDINGS * Number.EPSILON ** 2 * size) this.hasInterior = canRepair();
   }
 }
 
 export class DdFeasibility {
-  private readonly primal: SideEvidence;
-  private readonly dual: SideEvidence;
+  private readonly sides: Record<DdSide, SideEvidence>;
 
   constructor(
     private readonly problem: DdProblem,
     tolerance: number,
   ) {
     const diagonal = problem.identity().map((entry, i) => entry * problem.C[2 * i]);
-    this.primal = new SideEvidence(rounded(problem.b), tolerance);
-    this.dual = new SideEvidence(diagonal, tolerance);
+    this.sides = {
+      primal: new SideEvidence(rounded(problem.b), tolerance),
+      dual: new SideEvidence(diagonal, tolerance),
+    };
   }
 
-  /** Whether both sides have shown themselves feasible. Call this for each iterate in turn. */
-  isShown(point: DdPoint, { primalResidual, dualResidual }: { primalResidual: number; dualResidual: number }): boolean {
-    const { ws } = this.problem;
-    const [x, z] = [ddNorm(ws, point.X), Math.hypot(ddNorm(ws, point.y), ddNorm(ws, point.Z))];
-    const lowest = point.centrality ** 2 * point.mu;
-    const sides = [this.primal.update(primalResidual, x, lowest / z), this.dual.update(dualResidual, z, lowest / x)];
-    return !sides.includes(false);
+  /** Whether each side has a point strictly inside its cone, or has settled with a negligible residual. */
+  get isShown(): boolean {
+    return this.sides.primal.isShown && this.sides.dual.isShown;
+  }
+
+  /** Call this for each iterate in turn. */
+  update({ X, y, Z, primalResidual, dualResidual }: DdPoint): void {
+    const size = (x: DdArray): number => ddNorm(this.problem.ws, x);
+    this.sides.primal.update(size(primalResidual), size(X));
+    this.sides.dual.update(size(dualResidual), Math.hypot(size(y), size(Z)));
+  }
+
+  /** Tries the latest iterate for the sides that are still in doubt. Each try is a solve. */
+  seekInterior(canRepair: (side: DdSide) => boolean): void {
+    for (const side of ['primal', 'dual'] as const) this.sides[side].seekInterior(() => canRepair(side));
   }
 }

@@ -8,7 +8,7 @@ import { chooseThreads } from '../resources.js';
 import type { Ending } from '../termination/verdict.js';
 import type { Iteration } from '../types.js';
 import { DdJudge, type DdOutcome } from './judge.js';
-import { DdPoint } from './point.js';
+import { DdPoint, type DdSizes } from './point.js';
 import { DdProblem } from './problem.js';
 import { DdStepper } from './stepper.js';
 
@@ -16,6 +16,8 @@ export interface DdAttempt {
   readonly presolved: Presolved;
   /** A well-centered point of the caller's problem to start from. */
   readonly guess: Solution | null;
+  /** The start without a guess, or if the guess is outside the cone. */
+  readonly sizes: DdSizes;
   /** The most steps that its cost allows. */
   readonly steps: number;
 }
@@ -27,7 +29,7 @@ async function follow(ws: Workspace, run: Run, attempt: DdAttempt, history: Iter
   const judge = new DdJudge(scaled, problem, settings.tolerance);
   const unit = scaled.units.primal * scaled.units.dual;
   let [point, next] = [new DdPoint(scaled), new DdPoint(scaled)];
-  point.start(attempt.guess, settings.theta);
+  point.start(attempt.guess, attempt.sizes, settings.theta);
   clock.enter('check');
   let ending: Ending | null = judge.check(point, judge.measure(point));
   try {
@@ -35,6 +37,10 @@ async function follow(ws: Workspace, run: Run, attempt: DdAttempt, history: Iter
       if (history.length >= settings.maxIterations) return judge.outcome('iteration-limit');
       if (steps >= attempt.steps) return judge.outcome('no-progress');
       await clock.checkpoint();
+      await stepper.prepare(point);
+      judge.feasibility.seekInterior((side) => stepper.canRepair(point, side));
+      const excess = judge.excessProduct();
+      if (excess > 0) judge.offer(stepper.tighten(point, excess, next));
       const step = await stepper.step(point, next);
       if (!step) return judge.outcome('no-step');
       [point, next] = [next, point];

@@ -2,19 +2,20 @@
 import { type DdArray, ddDot, ddNorm } from '../../linalg/double-double/vector.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
 import { rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
+import { dataSensitivity } from '../../problem/measures/terms.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import { type Certificate, checkCertificate, checkOptimum, type Optimum } from '../termination/answer.js';
-import { type Ending, type KnownValue, NEAR, relativeError } from '../termination/verdict.js';
+import { type Ending, type KnownValue, NEAR, relativeError, SCALED_SLACK, UNTRUSTED } from '../termination/verdict.js';
 import { DdFeasibility } from './feasibility.js';
 import type { DdPoint } from './point.js';
-import type { DdProblem } from './problem.js';
+import type { DdProblem, DdTriple } from './problem.js';
 
-/** The scaled problem has to be solved too, to this many times the tolerance, so that tiny data passes nothing. */
-const SCALED_SLACK = 100;
 /** If rounding to f64 spoils the point, the value is followed to this share of the tolerance. */
 const VALUE_SHARE = 1e-2;
 /** The estimate of the value's error is of first order. Where the optimum is not attained, the error is a few times it. */
 const VALUE_SAFETY = 2;
+/** The value's error has turned when it is this many times its least. */
+const RELAPSE = 10;
 /** A ray ends the iteration once it is this good, in norm and for each entry. */
 const CONCLUSIVE = { error: 1e-26, share: 1e-10 };
 /** One that stops short of that must still be this good. */
@@ -53,9 +54,13 @@ export class DdJudge {
   private value: KnownValue | undefined;
   private certificate: Certificate | undefined;
   private suspect: Certificate | undefined;
-  private readonly feasibility: DdFeasibility;
+  readonly feasibility: DdFeasibility;
   private marks: number[] = [];
+  /** Whether the errors of the latest iterate mean what they say. */
+  private isTrusted = false;
   private idle = 0;
+  /** That of the value, once it has been nearly within the tolerance. */
+  private leastError = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly scaled: DdProblem,
@@ -79,7 +84,9 @@ export class DdJudge {
 
   /** Returns the reason to stop at this iterate, if there is one. */
   check(point: DdPoint, measures: DdMeasures): Ending | null {
-    if (this.considerOptimum(point, measures)) return 'converged';
+    this.feasibility.update(point);
+    const ending = this.considerOptimum(point, measures);
+    if (ending) return ending;
     const { ws, b, C } = this.scaled;
     const { cost, bound, primalResidual, dualResidual, valueError } = measures;
     const yRay = bound > 0 ? (ddNorm(ws, C) + dualResidual) / bound : Number.POSITIVE_INFINITY;
@@ -90,12 +97,32 @@ export class DdJudge {
     return this.isStuck(errors) || (ray > 0 && ray < EXHAUSTED_RAY) ? 'no-progress' : null;
   }
 
+  /**
+   * The residuals of a large point make X•Z far larger than the gap. Where that alone keeps the latest iterate from
+   * being optimal, this is the share of X•Z to give up, which widens the gap by as much. Otherwise it is 0.
+   */
+  excessProduct(): number {
+    const { latest, tolerance } = this;
+    if (!latest || !this.isTrusted || latest.error <= tolerance) return 0;
+    const [gap, product] = latest.errors.slice(4);
+    const canPass = (product - gap) / 2 <= tolerance && Math.max(...latest.errors.slice(0, 4)) <= tolerance;
+    return canPass ? (product + gap) / (2 * product) : 0;
+  }
+
+  /** Keeps a point that was derived from the latest iterate, if it is optimal. */
+  offer(point: DdTriple): void {
+    const checked = checkOptimum(this.scaled.ws, this.problem, this.scaled.restore(point));
+    if (!(checked.error <= this.tolerance)) return;
+    this.points.push(checked);
+    this.trusted = checked;
+  }
+
   outcome(ending: Ending): DdOutcome {
     const { points, trusted, value, certificate, suspect } = this;
     return { ending, points, trusted, value, certificate, suspect };
   }
 
-  private considerOptimum(point: DdPoint, measures: DdMeasures): boolean {
+  private considerOptimum(point: DdPoint, measures: DdMeasures): Ending | null {
     const { scaled, problem, tolerance } = this;
     const before = this.latest?.error ?? Number.POSITIVE_INFINITY;
     const checked = checkOptimum(scaled.ws, problem, scaled.restore(point));
@@ -104,19 +131,29 @@ export class DdJudge {
     const value = unit * (problem.convention.form === 'primal' ? measures.cost : measures.bound);
     const error = VALUE_SAFETY * unit * measures.valueError + Number.EPSILON * Math.abs(value);
     const relative = relativeError(problem.convention, error, value);
-    const isSolved =
-      this.feasibility.isShown(point, measures) &&
-      measures.valueError <= SCALED_SLACK * tolerance * (1 + Math.abs(measures.cost));
-    if (isSolved && checked.error <= Math.max(tolerance, this.trusted?.error ?? NEAR * tolerance))
+    if (this.isLedByRounding(error, checked)) return this.value ? 'converged' : 'no-progress';
+    const scaledError = measures.valueError / (1 + Math.abs(measures.cost));
+    const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
+    if (this.feasibility.isShown && Math.max(relative, scaledError) <= NEAR * tolerance)
+      this.leastError = Math.min(this.leastError, error);
+    this.isTrusted = this.feasibility.isShown && scaledError <= Math.max(UNTRUSTED, SCALED_SLACK * tolerance);
+    if (this.isTrusted && checked.error <= Math.max(tolerance, this.trusted?.error ?? NEAR * tolerance))
       this.trusted = checked;
     const isBest = isSolved && relative <= tolerance && error < (this.value?.error ?? Number.POSITIVE_INFINITY);
     if (isBest) this.value = { value, error, source: 'in double-double arithmetic' };
     // A later iterate has the better objective, so an earlier one is of use only for its smaller errors.
     const kept = this.points.filter((earlier) => earlier.error < checked.error);
     if (isBest || kept.length === 0 || checked.error <= NEAR * tolerance) this.points = [...kept, checked];
-    return (
-      isBest && (checked.error <= tolerance || (relative <= VALUE_SHARE * tolerance && checked.error > before / 2))
-    );
+    const isSpoiled = relative <= VALUE_SHARE * tolerance && checked.error > before / 2;
+    return isBest && (checked.error <= tolerance || isSpoiled) ? 'converged' : null;
+  }
+
+  /**
+   * Data that was rounded from an ill-posed problem may have a quite different optimum, far away, that rests on its last
+   * bits. The iterates close in on the value that was meant, and then leave it. They are not followed.
+   */
+  private isLedByRounding(error: number, { solution }: Optimum): boolean {
+    return error > RELAPSE * this.leastError && dataSensitivity(this.problem, solution) > this.leastError;
   }
 
   /** Returns whether the point gives a conclusive certificate. */

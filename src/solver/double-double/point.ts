@@ -3,8 +3,9 @@ import { type DdArray, ddAddScaled, ddZeros, negate, widen } from '../../linalg/
 import type { Solution } from '../../problem/types.js';
 import { type DdProblem, type DdTriple, ddPart, plainPart } from './problem.js';
 
-/** As in f64, Z starts this many times larger than C, which removes the primal residual early. */
-const DUAL_START = Number(process.env.DS ?? 1024);
+/** The multiples of I that X and Z start as, where b and C have norms near 1. */
+export type DdSizes = readonly [number, number];
+
 /** Rounding to f64 may have pushed a guess out of N(θ), as far as this share of θ. */
 const LEAST_CENTRALITY = 0.1;
 
@@ -31,7 +32,7 @@ export class DdPoint implements DdTriple {
   }
 
   /** Becomes `guess` if that is in N(θ), and otherwise a multiple of the identity. */
-  start(guess: Solution | null, theta: number): void {
+  start(guess: Solution | null, sizes: DdSizes, theta: number): void {
     const { problem } = this;
     if (guess) {
       problem.reduce(guess, this);
@@ -39,11 +40,13 @@ export class DdPoint implements DdTriple {
       this.kappa = dotProduct(this.v, this.v) / problem.degree;
       this.rescale();
     }
-    if (process.env.WARM) console.log('centrality', this.centrality);
     if (!(guess && this.centrality >= LEAST_CENTRALITY * theta)) {
-      this.kappa = DUAL_START;
-      widen(problem.identity(), this.X);
-      ddAddScaled(problem.ws, this.Z.fill(0), this.kappa, this.X);
+      const identity = problem.identity();
+      [this.X, this.Z].forEach((x, side) => {
+        const scaled = identity.map((entry) => entry * sizes[side]);
+        widen(scaled, x);
+      });
+      this.kappa = sizes[0] * sizes[1];
       this.y.fill(0);
       this.rescale();
     }

@@ -2,20 +2,22 @@
 import { ddAddScaled } from '../../linalg/double-double/vector.js';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../options.js';
-import { type DdDirection, DdDirections } from './directions.js';
+import { type DdDirection, DdDirections, type DdSide } from './directions.js';
 import type { DdPoint } from './point.js';
-import { type DdProblem, plainPart } from './problem.js';
+import { type DdProblem, type DdTriple, plainPart } from './problem.js';
 import { DdSystem } from './system.js';
 
 /** The bounds on σ. Some centering in every step keeps the point off the edge of N(θ). */
-const LEAST_CENTERING = Number(process.env.LC ?? 0.02);
+const LEAST_CENTERING = 0.02;
 const MOST_CENTERING = 0.5;
 /** The first trial goes this share of the way to the cone's boundary, and each further one this share of the last. */
-const FIRST_TRIAL = Number(process.env.FT ?? 0.95);
-const BACKTRACK = Number(process.env.BT ?? 0.85);
+const FIRST_TRIAL = 0.95;
+const BACKTRACK = 0.85;
 /** A corrector that allows no more than this gives way to the paper's direction, which fails below the second. */
 const SHORT_STEP = 0.1;
 const SHORTEST_STEP = 1e-4;
+/** A repair may go this share of the way to the cone's boundary. */
+const REPAIR_DEPTH = 0.5;
 
 export interface DdStep {
   readonly length: number;
@@ -35,12 +37,30 @@ export class DdStepper {
     this.directions = new DdDirections(problem, this.system);
   }
 
-  /** The cones must have the scaling of `point`, and are left with that of `next`. Null if there is no step. */
-  async step(point: DdPoint, next: DdPoint): Promise<DdStep | null> {
+  /** Factors the system at a point, whose scaling the cones must have. */
+  async prepare(point: DdPoint): Promise<void> {
     await this.system.factor();
     this.clock.enter('direction');
     this.directions.prepare(point);
     await this.clock.checkpoint();
+  }
+
+  /** Whether one side's residual can be removed well inside the cone, which shows that side strictly feasible. */
+  canRepair(point: DdPoint, side: DdSide): boolean {
+    const change = this.directions.repair(point, side);
+    return change !== null && this.lowestRatio(point, change) > -REPAIR_DEPTH;
+  }
+
+  /** Writes to `out` the point with the same residuals and this share less of X•Z, as far as the cone allows. */
+  tighten(point: DdPoint, share: number, out: DdTriple): DdTriple {
+    const { move, dx, dz } = this.directions.inward(point);
+    const lowest = Math.min(this.lowestRatio(point, dx), this.lowestRatio(point, dz));
+    this.place(out, point, Math.min(share, FIRST_TRIAL / Math.abs(lowest)), move);
+    return out;
+  }
+
+  /** From the point last prepared. The cones are left with the scaling of `next`. Null if there is no step. */
+  async step(point: DdPoint, next: DdPoint): Promise<DdStep | null> {
     if (this.settings.method === 'predictor-corrector') {
       const step = await this.advance(point, await this.corrector(point), SHORT_STEP, next);
       if (step) return step;
@@ -74,27 +94,32 @@ export class DdStepper {
     return this.directions.toward(point, target, mu / kappa - 1 - predictor.growth * predictor.kappaGrowth);
   }
 
-  private stepToBoundary({ v }: DdPoint, { dx, dz, growth, kappaGrowth }: DdDirection): number {
-    let lowest = Math.min(0, growth, kappaGrowth);
-    for (const span of this.problem.cones) {
-      for (const d of [dx, dz])
-        lowest = Math.min(lowest, span.cone.lowestRatio(plainPart(v, span), plainPart(d, span)));
+  private lowestRatio({ v }: DdPoint, d: Float64Array): number {
+    return this.problem.cones.reduce(
+      (lowest, span) => Math.min(lowest, span.cone.lowestRatio(plainPart(v, span), plainPart(d, span))),
+      0,
+    );
+  }
+
+  private stepToBoundary(point: DdPoint, { dx, dz, growth, kappaGrowth }: DdDirection): number {
+    return 1 / Math.abs(Math.min(growth, kappaGrowth, this.lowestRatio(point, dx), this.lowestRatio(point, dz)));
+  }
+
+  private place(out: DdTriple, point: DdTriple, length: number, move: DdTriple): void {
+    for (const name of ['X', 'y', 'Z'] as const) {
+      out[name].set(point[name]);
+      ddAddScaled(this.problem.ws, out[name], length, move[name]);
     }
-    return 1 / Math.abs(lowest);
   }
 
   private async advance(point: DdPoint, direction: DdDirection, least: number, next: DdPoint): Promise<DdStep | null> {
-    const { ws } = this.problem;
     const { move, growth, kappaGrowth, refinements } = direction;
     this.clock.enter('step');
     const first = Math.min(1, FIRST_TRIAL * this.stepToBoundary(point, direction));
     for (let length = first; length >= least; length *= BACKTRACK) {
       await this.clock.checkpoint();
       const tau = 1 + length * growth;
-      for (const name of ['X', 'y', 'Z'] as const) {
-        next[name].set(point[name]);
-        ddAddScaled(ws, next[name], length / tau, move[name]);
-      }
+      this.place(next, point, length / tau, move);
       next.kappa = (point.kappa * (1 + length * kappaGrowth)) / tau;
       next.rescale();
       if (next.centrality >= Math.min(this.settings.theta, point.centrality)) {

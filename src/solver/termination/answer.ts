@@ -7,6 +7,7 @@ import { chain, type Reduction, unchanged } from '../../presolve/reduction.js';
 import { type BlockError, rayHoldsByBlock, worstBlock } from '../../problem/measures/block-errors.js';
 import { certificateTolerance, dualRayErrors, primalRayErrors } from '../../problem/measures/certificate.js';
 import { type Measurement, measure, worstError } from '../../problem/measures/dimacs.js';
+import { isExactRay } from '../../problem/measures/ray-entries.js';
 import { costOf } from '../../problem/operators.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
@@ -35,6 +36,9 @@ export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: So
   return { kind: 'optimum', solution, block, error, ...measurement };
 }
 
+/** The backward error of a ray that only rounding to f64 has spoiled. */
+const EXACT_TO_ROUNDING = 1e-14;
+
 const balancedForms = new WeakMap<PackedProblem, Reduction | null>();
 
 /** The same problem in units that do not depend on the caller's, or null if theirs are about those already. */
@@ -51,13 +55,17 @@ function balancedForm(problem: PackedProblem): Reduction | null {
  * Where variables differ in size by many orders, the rounding of an exact certificate is large beside norms that mix
  * them. So the error is also measured with each variable rescaled by a power of two, which changes no digit.
  * That counts only for a ray that is also nearly exact in the caller's units, so badly chosen scales prove nothing.
+ * A ray that is exact to rounding is not held against bounds that it hardly uses, and a y that is an exact certificate
+ * by itself leaves only the error of Z.
  */
 function normwiseError(ws: Workspace, problem: PackedProblem, side: 'primal' | 'dual', ray: Solution): number {
   const errorsOf = side === 'primal' ? primalRayErrors : dualRayErrors;
-  const { error, backward } = errorsOf(ws, problem, ray);
+  const { error, backward, weighted } = errorsOf(ws, problem, ray);
   const balanced = error > Math.max(backward, certificateTolerance(0)) ? balancedForm(problem) : null;
-  if (!balanced) return error;
-  return Math.min(error, Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error));
+  const rescaled = balanced ? Math.max(backward, errorsOf(ws, balanced.problem, balanced.reduce(ray)).error) : error;
+  const least = Math.min(error, rescaled);
+  if (least <= certificateTolerance(0) || backward > EXACT_TO_ROUNDING) return least;
+  return side === 'primal' && isExactRay(ws, problem, ray.y) ? backward : Math.min(least, weighted);
 }
 
 /** Infinite for a ray that is good only because a block or a constraint is too small to show in its norms. */

@@ -1,5 +1,5 @@
 // How far a certificate with a small error rules out a huge feasible point.
-import { dualRayErrors, primalRayErrors } from '../../problem/measures/certificate.js';
+import { dualRayErrors, primalRayErrors, type RayErrors } from '../../problem/measures/certificate.js';
 import { depthOn, piecesOf } from '../../problem/measures/pieces.js';
 import { rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
 import type { PackedProblem } from '../../problem/packed.js';
@@ -20,14 +20,32 @@ const AT_ROUNDING = 1e-12;
 /** The rows of a true ray that tend to zero do so as the root of its error, and leave this much in other equations. */
 const ENTRY_SHARE = 1e-4;
 
-export function gradeRay(ws: Workspace, problem: PackedProblem, side: 'primal' | 'dual', ray: Solution): RayGrade {
-  const { backward, defect } = (side === 'primal' ? primalRayErrors : dualRayErrors)(ws, problem, ray);
+/** One point cannot show that its error has stopped falling, so a stored ray is only held to this. */
+const STORED_SHARE = 1e-3;
+
+type RaySide = 'primal' | 'dual';
+
+function errorsOf(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution): RayErrors {
+  return (side === 'primal' ? primalRayErrors : dualRayErrors)(ws, problem, ray);
+}
+
+function isInterior(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution, defect: number): boolean {
   const name = side === 'primal' ? 'Z' : 'X';
-  const isDeep = piecesOf(problem).list.every(
+  return piecesOf(problem).list.every(
     (piece) =>
       problem.blocks[piece.block].type === 'free' ||
       depthOn(ws, problem, piece, ray[name], name) > AMPLIFICATION * defect,
   );
-  if (isDeep) return 'interior';
+}
+
+export function gradeRay(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution): RayGrade {
+  const { backward, defect } = errorsOf(ws, problem, side, ray);
+  if (isInterior(ws, problem, side, ray, defect)) return 'interior';
   return backward <= AT_ROUNDING && rayHoldsByEntry(ws, problem, side, ray, ENTRY_SHARE) ? 'rounding' : 'doubtful';
+}
+
+/** The part of that test which a ray from a file can be put to. */
+export function rulesOutHugePoints(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution): boolean {
+  const { defect } = errorsOf(ws, problem, side, ray);
+  return isInterior(ws, problem, side, ray, defect) || rayHoldsByEntry(ws, problem, side, ray, STORED_SHARE);
 }

@@ -9,12 +9,8 @@ import { readPoint } from '../translation.js';
 import { type Certificate, checkCertificate, checkOptimum, type Optimum } from './answer.js';
 import type { Progress } from './progress.js';
 import { gradeRay } from './ray-grade.js';
-import type { Ending, Verdict } from './verdict.js';
+import { type Ending, SCALED_SLACK, UNTRUSTED, type Verdict } from './verdict.js';
 
-/** The scaled problem has to be solved too, to this many times the tolerance, before the iterations stop. */
-const SCALED_SLACK = 100;
-/** A point whose scaled error is above this, and above what `SCALED_SLACK` allows, is no answer at all. */
-const UNTRUSTED = 1e-2;
 /**
  * A feasible problem with a huge solution looks infeasible for a while. A true certificate goes on improving quickly,
  * so one is accepted before the iterations end only when it is this good.

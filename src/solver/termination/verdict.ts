@@ -8,6 +8,10 @@ import type { RayGrade } from './ray-grade.js';
 export const NEAR = 1000;
 /** An objective is accurate within this many times the tolerance. A gap at the tolerance alone makes about 2. */
 export const ACCURATE = 5;
+/** The scaled problem has to be solved too, to this many times the tolerance, before the iterations stop. */
+export const SCALED_SLACK = 100;
+/** A point whose scaled error is above this, and above what `SCALED_SLACK` allows, is no answer at all. */
+export const UNTRUSTED = 1e-2;
 
 /** Why the iterations ended. */
 export type Ending = 'converged' | 'no-progress' | 'no-step' | 'iteration-limit' | 'time-limit' | 'aborted';

@@ -1,0 +1,32 @@
+// The sizes of the terms in the problem's sums, which is what rounding is a share of.
+import { dotProduct } from '../../linalg/dense/vector.js';
+import { applyConstraints } from '../operators.js';
+import type { EntryRows, PackedProblem, Rows } from '../packed.js';
+import type { Solution } from '../types.js';
+
+export function absolute(values: Float64Array): Float64Array {
+  return values.map(Math.abs);
+}
+
+function absoluteEntries(rows: EntryRows): EntryRows {
+  return rows.kind === 'dense'
+    ? { ...rows, values: rows.values.map(absolute) }
+    : { ...rows, value: absolute(rows.value) };
+}
+
+function absoluteRows(rows: Rows): Rows {
+  if (rows.kind !== 'factored') return absoluteEntries(rows);
+  const { weights, vectors } = rows.factors;
+  const factors = { ...rows.factors, weights: absolute(weights), vectors: vectors.map(absolute) };
+  return { ...rows, entries: absoluteEntries(rows.entries), factors };
+}
+
+/** The problem with each entry or factor of its constraints replaced by its magnitude. */
+export function absoluteProblem(problem: PackedProblem): PackedProblem {
+  return { ...problem, blocks: problem.blocks.map((block) => ({ ...block, rows: absoluteRows(block.rows) })) };
+}
+
+/** How far the objective at a point could move, to first order, with the last bit of each entry of the constraints. */
+export function dataSensitivity(problem: PackedProblem, { X, y }: Solution): number {
+  return Number.EPSILON * dotProduct(absolute(y), applyConstraints(absoluteProblem(problem), X.map(absolute)));
+}
