@@ -24,6 +24,8 @@ const COLD_STEPS = 35;
 const RESUMED_STEPS = 12;
 /** It is cut off at this many times what it may cost. */
 const OVERRUN = 2;
+/** A start that has shown nothing after this many steps is following a weakly infeasible problem outward. */
+const MOST_STEPS = 120;
 /** A cold start is the safer, and is preferred up to this much work. */
 const RESTART_WORK = 5e8;
 /**
@@ -93,7 +95,11 @@ export async function escalate(run: Run, presolved: Presolved, f64: Trajectory):
   for (const start of starts) {
     const steps = lastStep - history.length;
     if (steps < (start.guess ? RESUMED_STEPS : COLD_STEPS)) return { rung: 'too-slow', ...verdict };
-    const outcome = await iterateInDoubleDouble(run, { ...start, presolved, steps: OVERRUN * steps }, history);
+    const outcome = await iterateInDoubleDouble(
+      run,
+      { ...start, presolved, steps: Math.min(MOST_STEPS, OVERRUN * steps) },
+      history,
+    );
     // The steps left to a further start are not the caller's to worry about.
     if (verdict.rung && outcome.ending === 'iteration-limit' && !outcome.value && !outcome.certificate) break;
     verdict = combine(run, verdict, outcome);

@@ -14,6 +14,10 @@ const LEAST_MARGIN = 1e-20;
 /** A side has settled if it grew by less than the second factor while its residual fell by the first. */
 const TREND_SPAN = 1000;
 const SETTLED_GROWTH = 1.5;
+/** A point that is large from the start need not grow for a while, so its residual must be smaller, up to this size. */
+const MASKING_SIZE = 1e5;
+/** With no objective, feasibility is the whole question, and the residual must come down to the rounding of the data. */
+const BARE_RESIDUAL = 1e-15;
 
 class SideEvidence {
   private hasInterior = false;
@@ -21,9 +25,13 @@ class SideEvidence {
   private readonly path: { residual: number; size: number }[] = [];
   private readonly allowed: number;
 
-  constructor(margins: Float64Array, tolerance: number) {
+  constructor(
+    margins: Float64Array,
+    private readonly tolerance: number,
+    hasObjective: boolean,
+  ) {
     const least = margins.reduce((bound, value) => (value === 0 ? bound : Math.min(bound, Math.abs(value))), 1);
-    this.allowed = Math.min(tolerance, MARGIN_SHARE * Math.max(LEAST_MARGIN, least));
+    this.allowed = Math.min(hasObjective ? tolerance : BARE_RESIDUAL, MARGIN_SHARE * Math.max(LEAST_MARGIN, least));
   }
 
   get isShown(): boolean {
@@ -33,7 +41,8 @@ class SideEvidence {
   update(residual: number, size: number): void {
     const earlier = this.path.findLast((step) => step.residual >= TREND_SPAN * residual);
     this.path.push({ residual, size });
-    this.hasSettled = earlier !== undefined && size <= SETTLED_GROWTH * earlier.size && residual <= this.allowed;
+    const allowed = Math.min(this.allowed, this.tolerance / Math.min(size, MASKING_SIZE) ** 2);
+    this.hasSettled = earlier !== undefined && size <= SETTLED_GROWTH * earlier.size && residual <= allowed;
   }
 
   seekInterior(canRepair: () => boolean): void {
@@ -51,8 +60,8 @@ export class DdFeasibility {
   ) {
     const diagonal = problem.identity().map((entry, i) => entry * problem.C[2 * i]);
     this.sides = {
-      primal: new SideEvidence(rounded(problem.b), tolerance),
-      dual: new SideEvidence(diagonal, tolerance),
+      primal: new SideEvidence(rounded(problem.b), tolerance, problem.C.some(Boolean)),
+      dual: new SideEvidence(diagonal, tolerance, problem.b.some(Boolean)),
     };
   }
 

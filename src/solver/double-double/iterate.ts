@@ -34,8 +34,8 @@ async function follow(ws: Workspace, run: Run, attempt: DdAttempt, history: Iter
   let ending: Ending | null = judge.check(point, judge.measure(point));
   try {
     for (let steps = 0; !ending; steps++) {
-      if (history.length >= settings.maxIterations) return judge.outcome('iteration-limit');
       if (steps >= attempt.steps) return judge.outcome('no-progress');
+      if (history.length >= settings.maxIterations) return judge.outcome('iteration-limit');
       await clock.checkpoint();
       await stepper.prepare(point);
       judge.feasibility.seekInterior((side) => stepper.canRepair(point, side));

@@ -1,7 +1,7 @@
 // How far a certificate with a small error rules out a huge feasible point.
 import { dualRayErrors, primalRayErrors, type RayErrors } from '../../problem/measures/certificate.js';
 import { depthOn, piecesOf } from '../../problem/measures/pieces.js';
-import { rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
+import { isExactRay, rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
@@ -30,6 +30,7 @@ function errorsOf(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Sol
 }
 
 function isInterior(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution, defect: number): boolean {
+  if (side === 'primal' && isExactRay(ws, problem, ray.y)) return true;
   const name = side === 'primal' ? 'Z' : 'X';
   return piecesOf(problem).list.every(
     (piece) =>
