@@ -4,7 +4,7 @@ import type { Cone } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
 import { patternsOf } from './pattern.js';
 import { PsdCone } from './psd.js';
-import { SecondOrderCone } from './second-order.js';
+import { SecondOrderCone, SecondOrderCones } from './second-order.js';
 import { SMALL_ORDER, SmallPsdCones } from './small-psd.js';
 
 /** A vector or a frame of the product: all of it, a view of each block's part, and one of each run's. */
@@ -20,7 +20,7 @@ export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePat
     const { type, size } = block;
     if (type === 'psd')
       return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern(k) ? patternsOf(ws, block) : null);
-    return type === 'second-order' ? new SecondOrderCone(size) : new NonnegativeCone(size);
+    return type === 'second-order' ? new SecondOrderCone(ws, size) : new NonnegativeCone(size);
   });
 }
 
@@ -38,6 +38,10 @@ const BATCHES: readonly Batch[] = [
         ws,
         cones.map(({ degree }) => degree),
       ),
+  },
+  {
+    takes: (cone) => cone instanceof SecondOrderCone,
+    join: (ws, cones) => new SecondOrderCones(ws, cones.map(({ length }) => length)),
   },
 ];
 
