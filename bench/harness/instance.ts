@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { schurFlops } from '../../src/constraints/dense/group.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import type { Problem } from '../../src/problem/types.js';
+import { chainProblem } from './chain.js';
 import { phaseRetrievalProblem, rankTwoProblem } from './factored.js';
 import { loadPackage } from './package.js';
 import { tomographyProblem } from './tomography.js';
@@ -15,6 +16,7 @@ export interface Size {
 const FAMILIES = {
   planted: plantedProblem,
   tomography: (n, m, seed) => ({ problem: tomographyProblem(n, m, seed) }),
+  chain: chainProblem,
   'rank-two': rankTwoProblem,
   'phase-retrieval': (n, m, seed) => phaseRetrievalProblem(n, m, seed, false),
   'complex-phase-retrieval': (n, m, seed) => phaseRetrievalProblem(n, m, seed, true),

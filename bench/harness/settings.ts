@@ -18,6 +18,8 @@ export interface Settings extends Limits {
   readonly runs: number;
   readonly seed: number;
   readonly megabytes: number;
+  /** A Python that has Clarabel. */
+  readonly clarabel?: string;
   readonly out: string;
 }
 
@@ -33,6 +35,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --limit SECONDS       give up on a run after this long (default 600)
   --seed N              default 1
   --megabytes N         the size of the file for "reading" (default 100)
+  --clarabel PYTHON     a Python with clarabel and scipy (default python3, or else one from micromamba)
   --out FOLDER          where the table, the JSON and the chart go (default .cache/bench)`;
 
 function positive(name: string, text: string): number {
@@ -83,6 +86,7 @@ export function parseSettings(args: string[]): Settings {
       limit: text,
       seed: text,
       megabytes: text,
+      clarabel: text,
       out: text,
     },
   });
@@ -102,6 +106,7 @@ export function parseSettings(args: string[]): Settings {
     limit: positive('limit', values.limit ?? '600'),
     seed,
     megabytes: positive('megabytes', values.megabytes ?? '100'),
+    clarabel: values.clarabel,
     out: values.out ?? '.cache/bench',
   };
 }

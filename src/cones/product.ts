@@ -41,7 +41,11 @@ const BATCHES: readonly Batch[] = [
   },
   {
     takes: (cone) => cone instanceof SecondOrderCone,
-    join: (ws, cones) => new SecondOrderCones(ws, cones.map(({ length }) => length)),
+    join: (ws, cones) =>
+      new SecondOrderCones(
+        ws,
+        cones.map(({ length }) => length),
+      ),
   },
 ];
 

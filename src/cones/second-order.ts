@@ -64,7 +64,14 @@ export class SecondOrderCones implements Cone {
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
     const { table, room } = this.place();
     const pair = [x.byteOffset, z.byteOffset] as const;
-    return this.ws.kernels.rescaleCones(...table, frame.byteOffset, ...pair, nextFrame.byteOffset, nextV.byteOffset, room);
+    return this.ws.kernels.rescaleCones(
+      ...table,
+      frame.byteOffset,
+      ...pair,
+      nextFrame.byteOffset,
+      nextV.byteOffset,
+      room,
+    );
   }
 
   stepToBoundary(v: Float64Array, d: Float64Array): number {

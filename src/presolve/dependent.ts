@@ -55,7 +55,7 @@ function termSizes({ constraints, weights }: Dependence, norms: Float64Array): n
 function vanishes(problem: PackedProblem, norms: Float64Array, dependence: Dependence, search?: SparseSearch): boolean {
   const { constraints, weights } = dependence;
   const parts = search
-    ? [Float64Array.from(search.entriesOf(constraints, weights), ({ sum }) => sum)]
+    ? [Float64Array.from(search.entriesOf(constraints, weights).sums)]
     : combineConstraints(problem, asVector(dependence, norms.length));
   const left = parts.reduce((sum, part) => sum + dotProduct(part, part), 0);
   return Math.sqrt(left) <= VANISHES * termSizes(dependence, norms).reduce((sum, size) => sum + size, 0);
@@ -69,8 +69,8 @@ function vanishesEntrywise(
 ): boolean {
   const largestTerm = termSizes(dependence, norms).reduce((most, size) => Math.max(most, size), 0);
   if (search) {
-    const entries = search.entriesOf(dependence.constraints, dependence.weights);
-    return entries.every(({ sum, size }) => Math.abs(sum) <= ROUNDED * largestTerm * size);
+    const { sums, sizes } = search.entriesOf(dependence.constraints, dependence.weights);
+    return sums.every((sum, at) => Math.abs(sum) <= ROUNDED * largestTerm * sizes[at]);
   }
   const y = asVector(dependence, norms.length);
   return combineConstraints(problem, y).every((sum, k) => {
@@ -159,16 +159,20 @@ function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Ar
   for (const combination of candidates) {
     const [dropped] = combination.keys();
     const without = (noise: number): Dependence => {
-      const terms = [...combination].filter(([, weight]) => Math.abs(weight) > noise);
-      return {
-        constraints: terms.map(([i]) => i),
-        weights: terms.map(([i, weight]) => (weight * norms[dropped]) / norms[i]),
-      };
+      const [constraints, weights]: number[][] = [[], []];
+      combination.forEach((weight, i) => {
+        if (Math.abs(weight) <= noise) return;
+        constraints.push(i);
+        weights.push((weight * norms[dropped]) / norms[i]);
+      });
+      return { constraints, weights };
     };
     const exact = without(NOISE);
-    const rounded = { ...without(ROUNDED), isRounded: true };
     if (vanishes(problem, norms, exact, local)) found.push(exact);
-    else if (misfit(rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded, local)) found.push(rounded);
+    else {
+      const rounded = { ...without(ROUNDED), isRounded: true };
+      if (misfit(rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded, local)) found.push(rounded);
+    }
   }
   return found;
 }

@@ -1,6 +1,7 @@
 // Moves each index of each block to where it costs least. A PSD block falls apart into the connected components of
 // its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
 
+import { SMALL_ORDER } from '../cones/small-psd.js';
 import { components } from '../problem/components.js';
 import { FactorsBuilder, type FactorTerm, joinRows, splitFactors, termsOf } from '../problem/factors.js';
 import {
@@ -31,6 +32,13 @@ interface Target {
   readonly pieces: Piece[];
 }
 
+/** Up to this many blocks keep their order. */
+const FEW_BLOCKS = 16;
+
+function rankOf({ type, size }: Target): number {
+  return ['nonnegative', 'free', 'second-order', 'psd'].indexOf(type) + Number(type === 'psd' && size > SMALL_ORDER);
+}
+
 function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[] {
   const scalars: Target = { type: 'nonnegative', size: 0, pieces: [] };
   const free: Target = { type: 'free', size: 0, pieces: [] };
@@ -49,7 +57,9 @@ function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[
       target.size += indices.length;
     }
   });
-  return targets.filter(({ size }) => size > 0);
+  const filled = targets.filter(({ size }) => size > 0);
+  // Small cones of a kind are worked on together only where they lie side by side.
+  return filled.length > FEW_BLOCKS ? filled.sort((p, q) => rankOf(p) - rankOf(q)) : filled;
 }
 
 /** The terms of row r by the new block that each lies in. `target` gives that for each old index. */

@@ -23,7 +23,10 @@ export class SparseSearch {
   private readonly isChosen: Uint8Array;
   /** The chosen constraints with a norm of 1, over the packed positions of all blocks but the bulky ones. */
   private readonly rows: SparseVectors;
-  private readonly width: number;
+  /** How many of those positions, the first, are in PSD blocks. */
+  private readonly inCliques: number;
+  /** For each position, where `entriesOf` last put it. */
+  private readonly slots: Int32Array;
 
   constructor(
     private readonly problem: PackedProblem,
@@ -31,7 +34,10 @@ export class SparseSearch {
     chosen: readonly number[],
   ) {
     const m = norms.length;
-    const blocks = problem.blocks.filter((block) => !isBulky(block));
+    const copied = problem.blocks.filter((block) => !isBulky(block));
+    const matrices = copied.filter(({ type }) => type === 'psd');
+    const blocks = [...matrices, ...copied.filter(({ type }) => type !== 'psd')];
+    this.inCliques = matrices.reduce((sum, block) => sum + packedLength(block), 0);
     this.isWhole = blocks.length === problem.blocks.length;
     this.isChosen = new Uint8Array(m);
     for (const i of chosen) this.isChosen[i] = 1;
@@ -43,7 +49,7 @@ export class SparseSearch {
         return base + packedLength(block);
       }, 0);
     const start = new Int32Array(m + 1);
-    this.width = forEach((i) => start[i + 1]++);
+    this.slots = new Int32Array(forEach((i) => start[i + 1]++));
     for (let i = 0; i < m; i++) start[i + 1] += start[i];
     const [next, index, value] = [start.slice(), new Int32Array(start[m]), new Float64Array(start[m])];
     forEach((i, position, entry) => {
@@ -56,25 +62,33 @@ export class SparseSearch {
   /** Combinations of the normalized constraints that nearly vanish. */
   candidates(ws: Workspace, elimination: BorderedElimination): Iterable<Combination> {
     const { blocks } = this.problem;
-    return nearDependences(ws, transposeVectors(this.rows, this.width), elimination, {
+    return nearDependences(ws, transposeVectors(this.rows, this.slots.length), elimination, {
       isSearched: this.isChosen,
-      addTo: (gram) => {
+      inCliques: this.inCliques,
+      addFurther: (gram) => {
         for (const block of blocks.filter(isBulky)) this.addBulky(gram, block);
       },
     });
   }
 
   /** At each position that these constraints use: Σ weights[k] A[constraints[k]], and the sum of their normalized sizes. */
-  entriesOf(constraints: readonly number[], weights: readonly number[]): { sum: number; size: number }[] {
+  entriesOf(constraints: readonly number[], weights: readonly number[]): { sums: number[]; sizes: number[] } {
+    const { slots } = this;
     const { start, index, value } = this.rows;
-    const entries = new Map<number, { sum: number; size: number }>();
-    for (const [k, i] of constraints.entries()) {
+    const [positions, sums, sizes]: number[][] = [[], [], []];
+    for (let k = 0; k < constraints.length; k++) {
+      const i = constraints[k];
       for (let e = start[i]; e < start[i + 1]; e++) {
-        const { sum, size } = entries.get(index[e]) ?? { sum: 0, size: 0 };
-        entries.set(index[e], { sum: sum + weights[k] * this.norms[i] * value[e], size: size + Math.abs(value[e]) });
+        if (positions[slots[index[e]]] !== index[e]) {
+          slots[index[e]] = positions.push(index[e]) - 1;
+          sums.push(0);
+          sizes.push(0);
+        }
+        sums[slots[index[e]]] += weights[k] * this.norms[i] * value[e];
+        sizes[slots[index[e]]] += Math.abs(value[e]);
       }
     }
-    return [...entries.values()];
+    return { sums, sizes };
   }
 
   private addBulky(gram: SparseCholesky, block: PackedBlock): void {

@@ -8,9 +8,23 @@ import type { Reduction } from './reduction.js';
 /** Below the square of the machine precision, no rounding of ordinary data explains a whole block. */
 const TINY = Number.EPSILON ** 2;
 
+/** Whether all the data is sparse, and no entry is tiny beside any other: then no block is. */
+function isEven({ blocks }: PackedProblem): boolean {
+  let [least, most] = [Number.POSITIVE_INFINITY, 0];
+  for (const { rows } of blocks) {
+    if (rows.kind !== 'sparse') return false;
+    for (let e = 0; e < rows.value.length; e++) {
+      least = Math.min(least, Math.abs(rows.value[e]));
+      most = Math.max(most, Math.abs(rows.value[e]));
+    }
+  }
+  return least >= TINY * most;
+}
+
 export function raiseTinyBlocks(problem: PackedProblem): Reduction | null {
   const { blocks, b } = problem;
   if (blocks.length === 1 && blocks[0].type === 'psd') return null;
+  if (isEven(problem)) return null;
   const { list, cost, links } = piecesOf(problem);
   const largest = new Float64Array(b.length);
   for (const [e, i] of links.constraint.entries()) largest[i] = Math.max(largest[i], links.weight[e]);

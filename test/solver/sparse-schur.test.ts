@@ -145,6 +145,10 @@ describe('free variables', () => {
 
 describe.each([
   ['sparse rows', BASES['small cones']],
+  [
+    'PSD blocks with long columns',
+    [...every(120, 140, { type: 'psd', size: 20, entries: 150 }), ...EXTRAS['dense columns']],
+  ],
   ['dense columns', [...BASES['small cones'], ...EXTRAS['dense columns'], ...EXTRAS['dense free variables']]],
 ])('presolve, among %s', (_, links) => {
   const { problem, optimum } = linkedProblem(links, M, 6);

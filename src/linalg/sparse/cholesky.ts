@@ -120,13 +120,13 @@ export class SparseCholesky {
   }
 
   /** Adds the terms of the vectors that are short enough to be in the pattern. */
-  addShortTerms(terms: WeightedVectors): void {
+  addShortTerms(terms: WeightedVectors, longest: number = this.elimination.longest): void {
     const { start, index, value, weight } = terms;
     // biome-ignore format: one line for the vectors
     this.ws.kernels.addSparseOuterProducts(
       this.layout, listCount(terms),
       start.byteOffset, index.byteOffset, value.byteOffset, weight.byteOffset,
-      Math.min(this.elimination.longest, this.order), this.pairs.byteOffset,
+      Math.min(longest, this.order), this.pairs.byteOffset,
     );
   }
 

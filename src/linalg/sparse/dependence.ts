@@ -3,7 +3,7 @@
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { dotProduct } from '../dense/vector.js';
 import { SparseCholesky, weighVectors } from './cholesky.js';
-import type { BorderedElimination } from './elimination.js';
+import { type BorderedElimination, withoutBorders } from './elimination.js';
 import { listCount, type SparseVectors, transposeVectors } from './lists.js';
 import { parentsOf } from './supernodes.js';
 
@@ -15,10 +15,13 @@ const NOISE = 1e-14;
 /** A weight for each of some rows. The first has the weight 1, and is in no other combination. */
 export type Combination = Map<number, number>;
 
-/** Further columns, which the caller adds to the Gram matrix, and the rows to look among. */
-export interface FurtherColumns {
-  readonly isSearched: Uint8Array;
-  addTo(gram: SparseCholesky): void;
+export interface SearchOptions {
+  /** Rows to look among, even if the given columns leave them empty. */
+  readonly isSearched?: Uint8Array;
+  /** This many of the first columns lie in cliques, however long they are. */
+  readonly inCliques?: number;
+  /** Adds the share of further columns, which lie in cliques, to the Gram matrix. */
+  addFurther?(gram: SparseCholesky): void;
 }
 
 /** The solutions of Lᵀy = 0 with a 1 in a column that was left out. */
@@ -31,10 +34,10 @@ class NullVectors {
     const { position } = gram.elimination;
     const parents = parentsOf(gram.supernodes);
     this.children = Array.from(parents, () => []);
-    for (const [s, parent] of parents.entries()) this.children[parent]?.push(s);
+    for (let s = 0; s < parents.length; s++) if (parents[s] >= 0) this.children[parents[s]].push(s);
     this.y = new Float64Array(position.length);
     this.nodeAt = new Int32Array(position.length);
-    for (const [node, column] of position.entries()) this.nodeAt[column] = node;
+    for (let node = 0; node < position.length; node++) this.nodeAt[position[node]] = node;
   }
 
   at(column: number): Combination {
@@ -46,8 +49,11 @@ class NullVectors {
       const s = open.pop() as number;
       if (this.substitute(s, column, found)) for (const child of this.children[s]) open.push(child);
     }
-    const combination = new Map(found.map((j) => [this.nodeAt[j], y[j]]));
-    for (const j of found) y[j] = 0;
+    const combination: Combination = new Map();
+    for (const j of found) {
+      combination.set(this.nodeAt[j], y[j]);
+      y[j] = 0;
+    }
     return combination;
   }
 
@@ -83,12 +89,13 @@ function addTo(sum: Combination, factor: number, term: Combination): void {
 function* throughLongColumns(
   candidates: Iterable<Combination>,
   columns: SparseVectors,
-  { longest, pattern }: BorderedElimination,
+  order: number,
+  isLong: (column: number) => boolean,
 ): Generator<Combination> {
-  const isLong = (k: number): boolean => columns.start[k + 1] - columns.start[k] > longest;
   const long = Array.from({ length: listCount(columns) }, (_, k) => k).filter(isLong);
+  if (long.length === 0) return yield* candidates;
   const place = new Map(long.map((k, at) => [k, at]));
-  const rows = transposeVectors(columns, pattern.order);
+  const rows = transposeVectors(columns, order);
   const basis: { image: Float64Array; combination: Combination }[] = [];
   for (const combination of candidates) {
     const image = new Float64Array(long.length);
@@ -117,24 +124,27 @@ export function* nearDependences(
   ws: Workspace,
   columns: SparseVectors,
   elimination: BorderedElimination,
-  further?: FurtherColumns,
+  { isSearched, inCliques = 0, addFurther }: SearchOptions = {},
 ): Generator<Combination> {
-  const gram = new SparseCholesky(ws, elimination);
+  const gram = new SparseCholesky(ws, withoutBorders(elimination));
   const terms = weighVectors(ws, columns);
   try {
-    gram.addShortTerms(terms);
-    further?.addTo(gram);
+    gram.addShortTerms({ ...terms, start: terms.start.subarray(0, inCliques + 1) }, Number.POSITIVE_INFINITY);
+    gram.addShortTerms({ ...terms, start: terms.start.subarray(inCliques) });
+    addFurther?.(gram);
     gram.finish(0);
     gram.factor(CANDIDATE_PIVOT);
-    const isUsed = further?.isSearched.slice() ?? new Uint8Array(gram.order);
+    const isUsed = isSearched?.slice() ?? new Uint8Array(gram.order);
     for (let e = 0; e < columns.index.length; e++) isUsed[columns.index[e]] = 1;
-    const lost = elimination.position.filter((column, row) => isUsed[row] && gram.pivots[column] === 0);
+    const lost = gram.elimination.position.filter((column, row) => isUsed[row] && gram.pivots[column] === 0);
     if (lost.length === 0) return;
     const vectors = new NullVectors(gram);
     const candidates = function* (): Generator<Combination> {
       for (const column of lost) yield vectors.at(column);
     };
-    yield* throughLongColumns(candidates(), columns, elimination);
+    const isLong = (k: number): boolean =>
+      k >= inCliques && columns.start[k + 1] - columns.start[k] > elimination.longest;
+    yield* throughLongColumns(candidates(), columns, gram.order, isLong);
   } finally {
     gram.free();
     ws.free(terms.start, terms.index, terms.value, terms.weight);

@@ -1,6 +1,6 @@
 // The order in which a sparse symmetric matrix is factored, and what that will cost. All of it takes time in proportion
 // to the pattern's lists, however much the factor fills.
-import { type IndexLists, listCount, transposeLists } from './lists.js';
+import { type IndexLists, ListsBuilder, listCount, transposeLists } from './lists.js';
 import { minimumDegree } from './minimum-degree.js';
 
 const NONE = -1;
@@ -159,8 +159,19 @@ function columnCounts({ start, index }: IndexLists, { parent, first }: Postorder
 }
 
 export function planElimination(pattern: SparsePattern): Elimination {
-  let tree = postorder(pattern, inverse(minimumDegree(pattern.order, pattern.cliques)));
-  if (listCount(pattern.borders) > 0) tree = postorder(pattern, withBorders(pattern, tree));
+  const tree = postorder(pattern, inverse(minimumDegree(pattern.order, pattern.cliques)));
+  return eliminationBy(pattern, listCount(pattern.borders) > 0 ? postorder(pattern, withBorders(pattern, tree)) : tree);
+}
+
+/** The same order for the matrix alone, whose factor can be much the smaller. */
+export function withoutBorders(given: BorderedElimination): BorderedElimination {
+  if (listCount(given.pattern.borders) === 0) return given;
+  const pattern = { ...given.pattern, borders: new ListsBuilder().finish() };
+  const order = inverse(given.position).filter((node) => node < pattern.order);
+  return { ...eliminationBy(pattern, postorder(pattern, inverse(order))), longest: given.longest };
+}
+
+function eliminationBy(pattern: SparsePattern, tree: Postorder): Elimination {
   const later = laterNeighbors(pattern, tree.position);
   let [entries, flops] = [0, 0];
   for (const count of columnCounts(later, tree)) {
@@ -175,12 +186,12 @@ const SPARSE_SLOWDOWN = 1.5;
 /** Each entry of the factor is cleared, and read by an iteration's solves: as long as this many flops. */
 export const FACTOR_ENTRY_COST = 100;
 /** The lengths above which a vector's outer product may be left out of the pattern, to be a border. */
-const CUTS = [4096, 512, 64];
+const CUTS = [64, 512, 4096];
 /** Borders cost accuracy, so more of them have to cut the cost to this share. */
 const WORTH_BORDERS = 0.5;
 
 /** What one factorization and its solves cost, in flops of a dense product that would take as long. */
-export function eliminationCost({ flops, entries }: Elimination): number {
+export function eliminationCost({ flops, entries }: Pick<Elimination, 'flops' | 'entries'>): number {
   return SPARSE_SLOWDOWN * flops + FACTOR_ENTRY_COST * entries;
 }
 
@@ -194,15 +205,19 @@ export function chooseBorders(
   lengths: readonly number[],
   patternAt: (longest: number) => SparsePattern,
 ): BorderedElimination {
-  const longerThan = (longest: number): number => lengths.reduce((sum, length) => sum + Number(length > longest), 0);
+  const longestUpTo = (cut: number): number =>
+    lengths.reduce((most, own) => (own > most && own <= cut ? own : most), 0);
   const planAt = (longest: number): BorderedElimination => ({ ...planElimination(patternAt(longest)), longest });
-  let best = planAt(Number.POSITIVE_INFINITY);
-  let borders = 0;
-  for (const cut of CUTS) {
-    if (longerThan(cut) === borders) continue;
-    borders = longerThan(cut);
+  let kept = longestUpTo(CUTS[0]);
+  let best = planAt(CUTS[0]);
+  for (const cut of [...CUTS.slice(1), Number.POSITIVE_INFINITY]) {
+    if (longestUpTo(cut) === kept) continue;
+    kept = longestUpTo(cut);
+    // The longest vector alone makes a dense triangle, which often settles it.
+    const bound = eliminationCost({ flops: kept ** 3 / 3, entries: kept ** 2 / 2 });
+    if (WORTH_BORDERS * bound > eliminationCost(best)) break;
     const other = planAt(cut);
-    if (eliminationCost(other) < WORTH_BORDERS * eliminationCost(best)) best = other;
+    if (WORTH_BORDERS * eliminationCost(other) <= eliminationCost(best)) best = other;
   }
   return best;
 }

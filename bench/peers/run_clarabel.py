@@ -1,0 +1,37 @@
+"""Solves a problem of vector blocks with Clarabel, as (P) or as (D). Takes a JSON file, and prints the outcome as JSON."""
+import json
+import sys
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+with open(sys.argv[1]) as file:
+    job = json.load(file)
+b, c = np.array(job["b"], dtype=float), np.array(job["c"], dtype=float)
+A = sparse.csc_matrix((job["value"], (job["row"], job["col"])), shape=(len(b), len(c)))
+CONES = {"free": clarabel.ZeroConeT, "nonnegative": clarabel.NonnegativeConeT, "second-order": clarabel.SecondOrderConeT}
+blocks = job["blocks"]
+
+# Clarabel minimizes q'x with Gx + s = h, and s in the cones.
+if sys.argv[2] == "dual":
+    sign, q, G, h = -1, -b, A.T, c
+    cones = [CONES[block["type"]](block["size"]) for block in blocks]
+else:
+    bound = np.repeat([block["type"] != "free" for block in blocks], [block["size"] for block in blocks])
+    sign, q = 1, c
+    G = sparse.vstack([A, -sparse.identity(len(c), format="csr")[bound]])
+    h = np.concatenate([b, np.zeros(bound.sum())])
+    cones = [clarabel.ZeroConeT(len(b))]
+    cones += [CONES[block["type"]](block["size"]) for block in blocks if block["type"] != "free"]
+
+settings = clarabel.DefaultSettings()
+settings.verbose = False
+settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = job["tolerance"]
+solution = clarabel.DefaultSolver(sparse.csc_matrix((len(q), len(q))), q, G.tocsc(), h, cones, settings).solve()
+print(json.dumps({
+    "status": str(solution.status),
+    "seconds": solution.solve_time,
+    "iterations": solution.iterations,
+    "value": sign * solution.obj_val if np.isfinite(solution.obj_val) else None,
+}))
