@@ -1,4 +1,4 @@
-// The measurement that best tells two qubit states apart. Complex matrices need a problem in standard form.
+// The measurement that best tells two qubit states apart. It shows complex matrices in standard form.
 import { solve } from 'longstep';
 
 // The density matrices of |+⟩ = (|0⟩ + |1⟩)/√2 and |+i⟩ = (|0⟩ + i|1⟩)/√2, row by row.

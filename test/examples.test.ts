@@ -56,6 +56,32 @@ const CHECKS = {
     expect(await run(name)).toMatchObject({ status: 'optimal', 'relative error of the signal': near(0, 5) });
   },
 
+  // As the weight vanishes, the planted signal is recovered.
+  async lasso(name) {
+    const printed = await run(name);
+    expect(printed['weight 0.01']).toBe('optimal, misfit 0.000, x[3] = 2.00, x[17] = -3.00, x[30] = 1.00');
+    expect(printed['weight 100']).toMatch(/all zero/);
+  },
+
+  // The least ellipse around a triangle is Steiner's, with 4π/(3√3) times its area.
+  async ellipsoid(name) {
+    const area = near((6 * 4 * Math.PI) / (3 * Math.sqrt(3)), 3);
+    expect(await run(name)).toMatchObject({ status: 'optimal', area, 'points that hold it up': '0 1 2' });
+  },
+
+  async 'matrix-completion'(name) {
+    expect(await run(name)).toMatchObject({ status: 'optimal', 'largest error': near(0) });
+  },
+
+  // The least eigenvalue of the partial transpose is (1 − 3p)/4.
+  async entanglement(name) {
+    expect(await run(name)).toMatchObject({
+      'p = 0.3': 'separable, least mean 0.02500',
+      'p = 0.4': 'entangled, least mean -0.05000',
+      'p = 1': 'entangled, least mean -0.50000',
+    });
+  },
+
   async 'dense-gpu'(name) {
     const printed = await run(name, '40', '160');
     expect(printed).toMatchObject({ status: 'optimal', objective: near(printed['planted optimum']) });
