@@ -3,13 +3,12 @@ import { coordinateOf } from '../problem/conic/program.js';
 import { describe, invalid } from '../problem/input/fields.js';
 import { scaled, spread, sumOf } from './affine/algebra.js';
 import { isMirrored, lowerTriangle, occupied, requireMirrored, semidefinite } from './affine/coordinates.js';
-import { describeBend, describeCurvature, opposite } from './affine/derive.js';
+import { atomEntryAt, derive, describeBend, describeCurvature, opposite } from './affine/derive.js';
 import { requireReal } from './affine/entries.js';
 import { termsOf } from './affine/pending.js';
-import { describeShape, isSingle, matrixShape, mismatch, SCALAR, sameShape } from './affine/shape.js';
-import { entryOfPlace, ONE, TermsBuilder } from './affine/terms.js';
+import { describeShape, isSingle, matrixShape, mismatch, SCALAR, sameShape, vectorShape } from './affine/shape.js';
+import { entryOfPlace, forEachRun, ONE, TermsBuilder } from './affine/terms.js';
 import type { Affine, Atom, Conic, Shape, Terms } from './affine/types.js';
-import { requireConvexSizes } from './convex/atom.js';
 import { entrywiseNorm, withinBall } from './convex/norms.js';
 
 export interface ConicConstraint extends Conic {
@@ -102,7 +101,48 @@ function matrixDual(type: 'psd' | 'hermitian', n: number): ConicConstraint['dual
     });
 }
 
-const firstDual: ConicConstraint['dual'] = (duals) => constantOf(1, false, (visit) => visit(0, duals[0]));
+function headsDual(
+  cones: Conic['cones'],
+  places: readonly number[],
+  scales: readonly number[],
+): ConicConstraint['dual'] {
+  return (duals) =>
+    constantOf(1, false, (visit) => {
+      for (let k = 0, head = 0; k < cones.length; head += cones[k++].size) visit(places[k], duals[head] / scales[k]);
+    });
+}
+
+/**
+ * Where each entry of a slack is something affine less a multiple of one function, that is the function's bound, and
+ * no variable need stand for it. So a thousand bounds on norms add nothing to the order of the Schur matrix of (D).
+ */
+function directBound(slack: Affine): Omit<ConicConstraint, 'dualShape'> | undefined {
+  const atom = slack.curvature?.concave;
+  if (!atom?.within) return undefined;
+  const [terms, out] = [termsOf(slack), new TermsBuilder()];
+  const [entries, places, scales]: number[][] = [[], [], []];
+  let isDirect = true;
+  forEachRun(terms, 1, (from, to) => {
+    const curved: number[] = [];
+    for (let t = from; t < to; t++) if (atomEntryAt(terms, t)) curved.push(t);
+    const entry = curved.length === 1 ? atomEntryAt(terms, curved[0]) : undefined;
+    // A norm that is compared with many limits would be stated once for each.
+    isDirect &&= entry?.atom === atom && entry.index > (entries.at(-1) ?? -1);
+    if (!isDirect || !entry) return;
+    const scale = -terms.coefficient[curved[0]];
+    for (let t = from; t < to; t++) if (t !== curved[0]) out.copy(terms, t, 2 * entries.length, 1 / scale);
+    entries.push(entry.index);
+    places.push(terms.place[from]);
+    scales.push(scale);
+  });
+  if (!isDirect || entries.length === 0) return undefined;
+  const conic = atom.within(
+    atom.argument,
+    entries,
+    derive('constrain', vectorShape(entries.length), [slack], out.finish()),
+  );
+  return { ...conic, dual: headsDual(conic.cones, places, scales) };
+}
 
 export function entrywise(left: Affine, relation: string, right: Affine): ConicConstraint {
   checkRelation('constrain', relation, ['==', '<=', '>=']);
@@ -111,13 +151,16 @@ export function entrywise(left: Affine, relation: string, right: Affine): ConicC
   if (!sameShape(sides[0], sides[1])) throw mismatch('constrain', left, right);
   const difference = slackOf('constrain', sides[0], relation, sides[1]);
   const slack = relation === '==' ? difference : requireReal('constrain', difference, SEMIDEFINITE);
+  const { kind, rows, cols, complex } = slack;
+  const dualShape = { kind, rows, cols, complex };
+  const direct = directBound(slack);
+  if (direct) return { ...direct, dualShape };
   const isFolded = isMirrored(slack, sides);
   const { coordinates, places } = occupied(isFolded ? lowerTriangle(slack, 1) : termsOf(slack));
-  const { kind, rows, cols, complex } = slack;
   return {
     cones: [{ type: relation === '==' ? 'zero' : 'nonnegative', size: places.length }],
     coordinates,
-    dualShape: { kind, rows, cols, complex },
+    dualShape,
     dual: entrywiseDual(places, cols, isFolded),
   };
 }
@@ -137,9 +180,11 @@ export function normBound(argument: Affine, relation: string, bound: Affine, p: 
   if (!isSingle(bound)) throw invalid('norm', `needs a scalar bound, but got ${describeShape(bound)}`);
   const radius = requireReal('norm', bound);
   requireBend('norm', radius, 'concave', 'its bound', BOUNDS);
-  requireConvexSizes('norm', argument);
   const dualShape = { ...SCALAR, complex: false };
-  if (p === 2) return { ...withinBall(argument, radius), dualShape, dual: firstDual };
+  if (p === 2 && !argument.curvature) {
+    const ball = withinBall(argument, radius);
+    return { ...ball, dualShape, dual: headsDual(ball.cones, [0], [1]) };
+  }
   return { ...entrywise(entrywiseNorm('norm', argument, p), '<=', radius), dualShape };
 }
 

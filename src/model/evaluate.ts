@@ -8,8 +8,11 @@ import { forEachRun, ONE, TermsBuilder } from './affine/terms.js';
 import type { Affine, Atom, Derived, Terms } from './affine/types.js';
 import { forEachAtom } from './lower.js';
 
-/** Turns expressions into constants. `point` has the value of each unknown, that of ONE included. */
-export function evaluator(operation: string, point: Float64Array): (a: Affine) => Affine {
+/** Turns expressions into constants: at the point x, or along the ray x, where constants count for nothing. */
+export function evaluator(operation: 'value' | 'ray', x: Float64Array): (a: Affine) => Affine {
+  const point = new Float64Array(x.length + 1);
+  point[ONE] = operation === 'value' ? 1 : 0;
+  point.set(x, 1);
   const atoms = new WeakMap<Atom, ArrayLike<number>>();
 
   const unknownValue = (unknown: number): number => {

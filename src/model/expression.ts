@@ -22,7 +22,7 @@ export type Matrix<F = unknown> = Expression<'matrix', F>;
 /** From a start up to an end that is left out. `[]` is everything, and `[2]` everything from 2 on. */
 type Range = readonly [start?: number, end?: number];
 
-const contents = new WeakMap<object, ModelFormula>();
+let contentsOf: (operand: unknown) => ModelFormula | undefined;
 
 /**
  * An affine, convex or concave function of a model's variables. It never changes: each method returns a new one.
@@ -34,13 +34,18 @@ export class Expression<K extends Kind = Kind, out F = unknown> {
   readonly rows: number;
   readonly cols: number;
   declare readonly [FIELD]: F;
+  readonly #formula: ModelFormula;
+
+  static {
+    contentsOf = (operand) => (operand instanceof Expression ? operand.#formula : undefined);
+  }
 
   /** Expressions come from a `Model` or from `constant`. */
   constructor(formula: ModelFormula) {
     this.kind = formula.result.kind as K;
     this.rows = formula.result.rows;
     this.cols = formula.result.cols;
-    contents.set(this, formula);
+    this.#formula = formula;
   }
 
   /** A scalar is added to each entry of a vector. To a matrix, the only scalar that can be added is 0. */
@@ -198,7 +203,7 @@ function holdsExpressions(data: unknown, depth = 2): boolean {
 }
 
 export function formulaOf(operation: string, operand: unknown): ModelFormula {
-  const formula = contents.get(operand as object);
+  const formula = contentsOf(operand);
   if (formula) return formula;
   if (holdsExpressions(operand)) {
     throw invalid(operation, 'got an array that holds expressions: make it one expression with stack() or blocks()');

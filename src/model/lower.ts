@@ -4,6 +4,15 @@ import { termsOf } from './affine/pending.js';
 import { rearranged } from './affine/terms.js';
 import type { Atom, Auxiliary, Conic, Scope, Terms } from './affine/types.js';
 
+export interface Statements {
+  readonly variables: Scope;
+  readonly constraints: readonly Conic[];
+  readonly sense: 'minimize' | 'maximize';
+  readonly objective: Terms;
+  /** The magnitudes that some functions are expected to have. */
+  readonly sizes?: ReadonlyMap<Atom, number>;
+}
+
 /** The model's own variables and constraints come first, so they keep their places. */
 export interface Lowered {
   readonly scope: Scope;
@@ -36,8 +45,31 @@ export function forEachAtom(terms: Terms, isDone: (atom: Atom) => boolean, visit
   }
 }
 
+/** The functions that some terms use, the inner ones first, each with those of its entries that are used. */
+export function usedAtoms(roots: readonly Terms[]): Map<Atom, Set<number>> {
+  const used = new Map<Atom, Set<number>>();
+  const note = (terms: Terms): void => {
+    for (let t = 0; t < terms.place.length && terms.derived.length > 0; t++) {
+      const entry = atomEntryAt(terms, t);
+      if (entry) used.get(entry.atom)?.add(entry.index);
+    }
+  };
+  for (const terms of roots) {
+    forEachAtom(
+      terms,
+      (atom) => used.has(atom),
+      (atom) => {
+        if (atom.argument.curvature) note(termsOf(atom.argument));
+        used.set(atom, new Set());
+      },
+    );
+    note(terms);
+  }
+  return used;
+}
+
 /** The rules of convexity make sure that a bound in place of a function loses nothing at the optimum. */
-export function lower(variables: Scope, constraints: readonly Conic[], objective: Terms): Lowered {
+export function lower({ variables, constraints, objective, sizes }: Statements): Lowered {
   const scope = { cones: [...variables.cones], starts: [...variables.starts], coordinates: variables.coordinates };
   const added: Conic[] = [];
   const auxiliary: Auxiliary = { scope, require: (conic) => added.push(conic) };
@@ -50,20 +82,12 @@ export function lower(variables: Scope, constraints: readonly Conic[], objective
       else out.addEntry(bounds.get(entry.atom) as Terms, entry.index, terms.place[t] / 2, terms.coefficient[t]);
     });
   };
-  const affine = (terms: Terms): Terms => {
-    forEachAtom(
-      terms,
-      (atom) => bounds.has(atom),
-      (atom) => {
-        const { name, argument } = atom;
-        const traits = { owner: scope, constant: false, complex: argument.complex, matrix: argument.matrix };
-        const plain = derive(name, argument, [], substituted(termsOf(argument)), traits);
-        bounds.set(atom, termsOf(atom.bound(plain, auxiliary)));
-      },
-    );
-    return substituted(terms);
-  };
-  const own = constraints.map(({ cones, coordinates }) => ({ cones, coordinates: affine(coordinates) }));
-  const goal = affine(objective);
-  return { scope, constraints: [...own, ...added], objective: goal };
+  for (const [atom, entries] of usedAtoms([...constraints.map(({ coordinates }) => coordinates), objective])) {
+    const { name, argument } = atom;
+    const traits = { owner: scope, constant: false, complex: argument.complex, matrix: argument.matrix };
+    const plain = derive(name, argument, [], substituted(termsOf(argument)), traits);
+    bounds.set(atom, termsOf(atom.bound(plain, auxiliary, { entries: [...entries], size: sizes?.get(atom) ?? 1 })));
+  }
+  const own = constraints.map(({ cones, coordinates }) => ({ cones, coordinates: substituted(coordinates) }));
+  return { scope, constraints: [...own, ...added], objective: substituted(objective) };
 }

@@ -20,7 +20,8 @@ import {
 } from './expression.js';
 import { combined, type ModelFormula, ParameterValues, resolve } from './formula.js';
 import type { Data, FieldOf, KindOf, SumKind } from './kinds.js';
-import { programOf, type Statements } from './program.js';
+import type { Statements } from './lower.js';
+import { programOf } from './program.js';
 import { type ModelSolveOptions, run } from './run.js';
 import { type Constraint, type ModelSolution, type Snapshot, solutionOf } from './solution.js';
 
@@ -138,9 +139,7 @@ export class Model {
   async solve(options?: ModelSolveOptions): Promise<ModelSolution> {
     written('solve', arguments, 1, 'put all the options in one object');
     const snapshot = this.#snapshot();
-    const { problem, recover } = compile(programOf(snapshot));
-    const outcome = await run(problem, options);
-    return solutionOf(snapshot, outcome, recover(outcome.result));
+    return solutionOf(snapshot, await run(snapshot, options));
   }
 
   #plain<K extends Kind>(operation: string, shape: Shape, options: unknown, advice?: string): Expression<K> {

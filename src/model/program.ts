@@ -8,15 +8,8 @@ import {
 } from '../problem/conic/program.js';
 import { withoutSquares } from './affine/entries.js';
 import { ONE } from './affine/terms.js';
-import type { Conic, Scope, Square, Terms } from './affine/types.js';
-import { lower } from './lower.js';
-
-export interface Statements {
-  readonly variables: Scope;
-  readonly constraints: readonly Conic[];
-  readonly sense: ConicProgram['sense'];
-  readonly objective: Terms;
-}
+import type { Conic, Square } from './affine/types.js';
+import { lower, type Statements } from './lower.js';
 
 interface Table {
   readonly A: ConicEntries;
@@ -62,7 +55,7 @@ function tabulate(constraints: readonly Conic[], weights: Uint8Array): Table {
 }
 
 export function programOf(statements: Statements): ConicProgram {
-  const { scope, constraints, objective } = lower(statements.variables, statements.constraints, statements.objective);
+  const { scope, constraints, objective } = lower(statements);
   const weights = new Uint8Array(scope.coordinates);
   forEachCoordinate(scope.cones, (j, _type, weight) => {
     weights[j] = weight;

@@ -1,12 +1,11 @@
 // A solver's result in the terms of the model.
 // biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
-import { type ConicPoint, totalDimension } from '../problem/conic/program.js';
+import { totalDimension } from '../problem/conic/program.js';
 import { invalid } from '../problem/input/fields.js';
 import type { Result, Status } from '../solver/types.js';
 import { scaled } from './affine/algebra.js';
 import { denseEntries } from './affine/data.js';
 import { derive, describeCurvature } from './affine/derive.js';
-import { ONE } from './affine/terms.js';
 import type { Affine, Kind, Scope } from './affine/types.js';
 import { writtenOrMapped } from './arguments.js';
 import type { ConicConstraint } from './constraints.js';
@@ -14,7 +13,7 @@ import { evaluator } from './evaluate.js';
 import { Expression, ownedFormula } from './expression.js';
 import { type Assignment, resolve } from './formula.js';
 import type { FIELD, Value } from './kinds.js';
-import type { Statements } from './program.js';
+import type { Statements } from './lower.js';
 import type { ModelOutcome } from './run.js';
 
 export type ModelStatus = Exclude<Status, 'primal-infeasible' | 'dual-infeasible'> | 'infeasible' | 'unbounded';
@@ -82,13 +81,9 @@ function verdictOf(
   return { status, message, objective };
 }
 
-/** Reads expressions at the point x, or along the ray x, where constants count for nothing. */
 function reader(snapshot: Snapshot, x: Float64Array, operation: 'value' | 'ray'): ModelSolution['value'] {
   const { owner, variables, assignment } = snapshot;
-  const point = new Float64Array(variables.coordinates + 1);
-  point[ONE] = operation === 'value' ? 1 : 0;
-  point.set(x.subarray(0, variables.coordinates), 1);
-  const evaluate = evaluator(operation, point);
+  const evaluate = evaluator(operation, x.subarray(0, variables.coordinates));
   return function read(expression) {
     writtenOrMapped(operation, arguments, 'ask for one expression at a time');
     if (!(expression instanceof Expression) && snapshot.handles.includes(expression)) {
@@ -126,7 +121,8 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
   };
 }
 
-export function solutionOf(snapshot: Snapshot, outcome: ModelOutcome, { x, duals }: ConicPoint): ModelSolution {
+export function solutionOf(snapshot: Snapshot, outcome: ModelOutcome): ModelSolution {
+  const { x, duals } = outcome.point;
   const verdict = verdictOf(outcome, snapshot.sense);
   const { status } = verdict;
   const instead = status === 'infeasible' ? 'dual(constraint)' : status === 'unbounded' ? 'ray(x)' : 'value(x)';

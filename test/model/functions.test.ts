@@ -343,3 +343,35 @@ describe('a use that is not convex throws at that call, and names the function a
     expect(mistake).toThrow(message);
   });
 });
+
+test('bounds on norms and absolute values need no variables of their own', async () => {
+  const model = new Model();
+  const [centre, radius] = [model.vector(2), model.scalar()];
+  const points = Array.from({ length: 30 }, (_, k) => (k < 2 ? [2 * k - 1, 0] : [Math.sin(k) / 2, Math.cos(k) / 2]));
+  const inside = points.map((point) => model.constrain(norm(centre.minus(point)).times(2), '<=', radius.times(2)));
+  model.constrain(abs(constant(points).times(centre)), '<=', 9);
+  model.minimize(radius);
+  expect(model.toProblem().b.length).toBe(3);
+  const { objective, dual } = await model.solve();
+  expect([objective, inside.slice(0, 3).map(dual)]).toEqual(near([1, [0.25, 0.25, 0]]));
+});
+
+test('one function can have several limits, and an entry of abs that is not used costs nothing', async () => {
+  const model = new Model();
+  const x = model.vector(40);
+  const limits = model.constrain(abs(x).at(7), '<=', [3, 2]);
+  model.maximize(x.at(7));
+  expect(model.toProblem().blocks.filter(({ type }) => type === 'second-order')).toHaveLength(1);
+  const { objective, dual } = await model.solve();
+  expect([objective, dual(limits)]).toEqual(near([2, [0, 1]]));
+});
+
+test.each([1e4, 1e6, 1e8, 1e11])('least squares is solved with data of size %d', async (size) => {
+  const model = new Model();
+  const x = model.vector(3);
+  const plane = model.constrain(x.dot([1, 2, 2]), '==', 9 * size);
+  model.minimize(sumSquares(x));
+  const { status, objective, value, dual } = await model.solve();
+  expect(status).toBe('optimal');
+  expect([objective / size ** 2, scaled(value(x), 1 / size), dual(plane) / size]).toEqual(near([9, [1, 2, 2], 2], 2));
+});

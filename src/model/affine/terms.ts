@@ -103,9 +103,12 @@ export class TermsBuilder {
 
   /** Adds up what has been pushed, so that it takes no more room than its sum. */
   merge(): void {
-    this.sort();
     const { place, unknown, coefficient } = this;
-    let end = this.settled;
+    let end = this.settled + 1;
+    while (end < this.end && place[end - 1] < place[end]) end++;
+    if (end >= this.end) return;
+    this.sort();
+    end = this.settled;
     for (let t = end, first = end; t < this.end; t++) {
       if (end > first && place[t] !== place[first]) first = end;
       const key = unknown[t] >= 0 ? 2 * unknown[t] : 2 * ~unknown[t] + 1;
@@ -119,8 +122,10 @@ export class TermsBuilder {
         coefficient[end++] = coefficient[t];
       }
     }
+    // Pushing them again drops those that have cancelled.
     this.end = this.settled;
-    for (let t = this.settled; t < end; t++) this.push(place[t], unknown[t], coefficient[t]);
+    while (this.end < end && coefficient[this.end] !== 0) this.end++;
+    for (let t = this.end; t < end; t++) this.push(place[t], unknown[t], coefficient[t]);
   }
 
   /** As `merge`, with a promise that all later terms have later places. */

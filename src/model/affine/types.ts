@@ -99,16 +99,28 @@ export interface Auxiliary {
   require(conic: Conic): void;
 }
 
+/** What is known of a function when it is replaced by a bound. */
+export interface AtomUse {
+  /** Those of its entries that the model uses. */
+  readonly entries: readonly number[];
+  /** Roughly its magnitude at the optimum, or 1. */
+  readonly size: number;
+}
+
 export interface AtomRule {
   readonly name: string;
   readonly bend: 'convex' | 'concave';
   readonly nonnegative: boolean;
+  /** It grows as the square of its argument, so its cone is well scaled only if `size` is about right. */
+  readonly quadratic?: boolean;
   /** What its argument must be, if not everything will do. */
   readonly domain?: string;
   /** Its entries at a constant argument. */
   value(argument: Affine): ArrayLike<number>;
   /** An affine expression that is at least a convex function, or at most a concave one, and can equal it. */
-  bound(argument: Affine, auxiliary: Auxiliary): Affine;
+  bound(argument: Affine, auxiliary: Auxiliary, use: AtomUse): Affine;
+  /** That `entries[k]` is at most entry k of `limits`, with no new variable: cone k, of which that is coordinate 0. */
+  within?(argument: Affine, entries: readonly number[], limits: Affine): Conic;
 }
 
 /** A convex or concave function of one argument. */

@@ -8,8 +8,8 @@ import { derive } from '../affine/derive.js';
 import { stacked } from '../affine/layouts.js';
 import { termsOf } from '../affine/pending.js';
 import { total } from '../affine/reductions.js';
-import { SCALAR } from '../affine/shape.js';
-import { entryOfPlace, forEachRun, TermsBuilder } from '../affine/terms.js';
+import { SCALAR, vectorShape } from '../affine/shape.js';
+import { entryOfPlace, firstTerm, forEachRun, hasImaginary, TermsBuilder } from '../affine/terms.js';
 import type { Affine, AtomRule, Auxiliary, Conic, Terms } from '../affine/types.js';
 import { plainVariable } from '../affine/variables.js';
 import { applied, requireConvexSizes } from './atom.js';
@@ -34,34 +34,34 @@ function filledEntries(terms: Terms): number[] {
   return entries;
 }
 
-/** That the k-th entry with terms has a modulus of at most entry `boundOf(k)` of `bounds`. */
-function boundModuli(terms: Terms, bounds: Terms, boundOf: (k: number) => number): Conic {
-  const out = new TermsBuilder(2 * terms.place.length);
-  const cones: ConicSet[] = [];
+/** That the modulus of `entries[k]` is at most entry k of `limits`, or at most its only entry. */
+function withinDiscs(argument: Affine, entries: readonly number[], limits: Affine): Conic {
+  const [terms, radii] = [termsOf(argument), termsOf(limits)];
+  const out = new TermsBuilder(2 * entries.length);
   let row = 0;
-  forEachRun(terms, 2, (from, to) => {
-    out.addEntry(bounds, boundOf(cones.length), row, 1);
+  const cones = entries.map((entry, k): ConicSet => {
+    out.addEntry(radii, limits.rows === 1 ? 0 : k, row, 1);
+    const [from, to] = [firstTerm(terms, entry), firstTerm(terms, entry + 1)];
     for (let t = from; t < to; t++) out.copy(terms, t, 2 * (row + 1 + terms.place[t] - terms.place[from]), 1);
-    const size = 2 + terms.place[to - 1] - terms.place[from];
-    cones.push({ type: 'second-order', size });
+    const size = from === to ? 2 : 2 + terms.place[to - 1] - terms.place[from];
     row += size;
+    return { type: 'second-order', size };
   });
   return { cones, coordinates: out.finish() };
 }
 
+/** Even a real entry gets a cone, which needs one row of (P) where two inequalities need two and a free variable. */
 function absoluteRule(name: string): AtomRule {
   return {
     ...CONVEX,
     name,
     value: moduli,
-    bound(argument, { scope, require }) {
-      const entries = filledEntries(termsOf(argument));
+    within: withinDiscs,
+    bound(argument, { scope, require }, { entries }) {
+      const bounds = plainVariable(scope, vectorShape(entries.length));
+      require(withinDiscs(argument, entries, bounds));
       const out = new TermsBuilder(entries.length);
-      if (entries.length > 0) {
-        const bounds = termsOf(plainVariable(scope, { kind: 'vector', rows: entries.length, cols: 1 }));
-        require(boundModuli(termsOf(argument), bounds, (k) => k));
-        for (const [k, entry] of entries.entries()) out.addEntry(bounds, k, entry, 1);
-      }
+      for (const [k, entry] of entries.entries()) out.addEntry(termsOf(bounds), k, entry, 1);
       return derive(name, argument, [argument], out.finish(), { complex: false });
     },
   };
@@ -82,16 +82,9 @@ export function withinBall(argument: Affine, radius: Affine): Conic {
 }
 
 function withinBox(argument: Affine, radius: Affine): Conic {
-  if (argument.complex && termsOf(argument).place.length > 0) {
-    return boundModuli(termsOf(argument), termsOf(radius), () => 0);
-  }
+  if (hasImaginary(termsOf(argument))) return withinDiscs(argument, filledEntries(termsOf(argument)), radius);
   const { coordinates, places } = occupied(termsOf(argument));
-  const entries = derive(
-    'norm',
-    { kind: 'vector', rows: Math.max(1, places.length), cols: 1 },
-    [argument],
-    coordinates,
-  );
+  const entries = derive('norm', vectorShape(Math.max(1, places.length)), [argument], coordinates);
   const slacks = stacked([sumOf('norm', [radius, entries], 1), sumOf('norm', [radius, entries], -1)]);
   return { cones: [{ type: 'nonnegative', size: slacks.rows }], coordinates: termsOf(slacks) };
 }
@@ -111,23 +104,27 @@ export function entrywiseNorm(name: string, argument: Affine, p: number): Affine
   if (p === 1) return total(absolute(name, argument));
   requireConvexSizes(name, argument);
   const value = (at: Affine): number[] => [p === 2 ? euclidean(at) : largestEntry(moduli(at))];
-  const within = p === 2 ? withinBall : withinBox;
-  return applied({ ...CONVEX, name, value, bound: epigraph((a, t) => [within(a, t)]) }, argument);
+  if (p !== 2) return applied({ ...CONVEX, name, value, bound: epigraph((a, t) => [withinBox(a, t)]) }, argument);
+  const bound = epigraph((a, t) => [withinBall(a, t)]);
+  return applied({ ...CONVEX, name, value, bound, within: (a, _, limit) => withinBall(a, limit) }, argument);
 }
 
 /** `sign` times the sum of the squared moduli. */
 export function squaredNorm(name: string, argument: Affine, sign: 1 | -1 = 1): Affine {
   requireConvexSizes(name, argument);
-  const above = epigraph((a, t) => {
-    const coordinates = stacked([t, fromValues(SCALAR, [0.5]), normCoordinates(a)]);
-    return [{ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) }];
-  });
   const rule: AtomRule = {
     name,
     bend: sign > 0 ? 'convex' : 'concave',
     nonnegative: sign > 0,
+    quadratic: true,
     value: (at) => [sign * termsOf(at).coefficient.reduce((sum, value) => sum + value * value, 0)],
-    bound: (a, auxiliary) => scaled(above(a, auxiliary), sign),
+    // ‖a‖² ≤ 2·t·(s/2), where t and s are alike if s is about ‖a‖.
+    bound(a, { scope, require }, { size }) {
+      const [t, s] = [plainVariable(scope, SCALAR), Math.sqrt(size)];
+      const coordinates = stacked([t, fromValues(SCALAR, [s / 2]), normCoordinates(a)]);
+      require({ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) });
+      return scaled(t, sign * s);
+    },
   };
   return applied(rule, argument);
 }
