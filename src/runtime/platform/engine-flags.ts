@@ -24,5 +24,7 @@ export function engineFlags(): string[] {
 
 /** For the whole process. It has to come before the first workspace. */
 export function setEngineFlags(): void {
+  // Node's own modules come precompiled only for the flags that it started with, so the clock's are loaded first.
+  performance.now();
   for (const flag of engineFlags()) setFlagsFromString(flag);
 }
