@@ -1,5 +1,5 @@
 // Operations on f64 vectors. Pointers are byte offsets into the workspace's memory.
-import { addProduct, storeSlot } from './shared/engine';
+import { addProduct, park, parked, storeSlot } from './shared/engine';
 
 export function dot(n: i32, x: usize, y: usize): f64 {
   let s0 = f64x2.splat(0);
@@ -13,7 +13,9 @@ export function dot(n: i32, x: usize, y: usize): f64 {
     s2 = addProduct<f64>(s2, v128.load(x, 32), v128.load(y, 32));
     s3 = addProduct<f64>(s3, v128.load(x, 48), v128.load(y, 48));
   }
-  s0 = f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3));
+  park(0, s0, s1);
+  park(1, s2, s3);
+  s0 = f64x2.add(parked<f64>(0), parked<f64>(1));
   let sum = f64x2.extract_lane(s0, 0) + f64x2.extract_lane(s0, 1);
   for (; i < n; i++, x += 8, y += 8) sum += load<f64>(x) * load<f64>(y);
   return sum;

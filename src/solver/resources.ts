@@ -20,6 +20,8 @@ const BYTES_A_NONZERO = 48;
 export const SCALING_FLOPS = 24;
 /** Starting a thread pays when it gets about this many flops an iteration. */
 const FLOPS_A_THREAD = 5e7;
+/** A shorter solve is over before the engine has finished compiling it in the background, which needs a core. */
+const FLOPS_FOR_ALL_CORES = 5e8;
 
 function denseRows({ rows }: PackedBlock): number {
   return rows.kind === 'dense' ? rows.constraints.length : 0;
@@ -76,6 +78,8 @@ export function chooseThreads(problem: PackedProblem, most: number | undefined):
       (rows.kind === 'dense' ? schurFlops([size], denseRows(block)) : 8 * rows.value.length * met)
     );
   }, 0);
-  const useful = Math.ceil((SCALING_FLOPS * cubes(blocks) + factor + schur) / FLOPS_A_THREAD);
-  return Math.max(1, Math.min(useful, platform.availableThreads(), most ?? Number.POSITIVE_INFINITY));
+  const flops = SCALING_FLOPS * cubes(blocks) + factor + schur;
+  const cores = platform.availableThreads();
+  const unlessTold = flops < FLOPS_FOR_ALL_CORES ? cores - 1 : cores;
+  return Math.max(1, Math.min(Math.ceil(flops / FLOPS_A_THREAD), cores, most ?? unlessTold));
 }

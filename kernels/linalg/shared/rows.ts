@@ -1,6 +1,6 @@
 // Operations on the rows of a matrix. Strides are in bytes.
 import { combine, dot } from '../vector';
-import { addProduct, storeSlot } from './engine';
+import { addProduct, park, parked, storeSlot } from './engine';
 
 export function get(x: usize, i: i32): f64 {
   return load<f64>(x + 8 * i);
@@ -55,10 +55,14 @@ function addFourDots(n: i32, y: usize, alpha: f64, a: usize, stride: usize, x: u
     low3 = addProduct<f64>(low3, low, v128.load(a + 3 * stride));
     high3 = addProduct<f64>(high3, high, v128.load(a + 3 * stride, 16));
   }
-  let sum0 = sumLanes(f64x2.add(low0, high0));
-  let sum1 = sumLanes(f64x2.add(low1, high1));
-  let sum2 = sumLanes(f64x2.add(low2, high2));
-  let sum3 = sumLanes(f64x2.add(low3, high3));
+  park(0, low0, high0);
+  park(1, low1, high1);
+  park(2, low2, high2);
+  park(3, low3, high3);
+  let sum0 = sumLanes(parked<f64>(0));
+  let sum1 = sumLanes(parked<f64>(1));
+  let sum2 = sumLanes(parked<f64>(2));
+  let sum3 = sumLanes(parked<f64>(3));
   for (let j = 0; j < (n & 3); j++) {
     sum0 += get(x, j) * get(a, j);
     sum1 += get(x, j) * get(a + stride, j);

@@ -2,7 +2,7 @@
 // nearer pole (its origin) plus an offset, so that its distance from every pole is known to full precision.
 
 import { dot } from '../vector';
-import { addProduct } from './engine';
+import { addProduct, park, parked } from './engine';
 import { copyScaled, get, put, sumLanes } from './rows';
 
 const MAX_STEPS = 200;
@@ -28,8 +28,10 @@ function sumTerms(from: i32, to: i32, poles: usize, z: usize, origin: f64, offse
     slopes = addProduct<f64>(slopes, ratios, ratios);
     moreSlopes = addProduct<f64>(moreSlopes, more, more);
   }
-  let value = sumLanes(f64x2.add(values, moreValues));
-  let slope = sumLanes(f64x2.add(slopes, moreSlopes));
+  park(0, values, moreValues);
+  park(1, slopes, moreSlopes);
+  let value = sumLanes(parked<f64>(0));
+  let slope = sumLanes(parked<f64>(1));
   for (; j < to; j++) {
     const ratio = get(z, j) / (get(poles, j) - origin - offset);
     value += ratio * get(z, j);

@@ -1,6 +1,6 @@
 // Products of a symmetric matrix with a vector, in one pass over its lower triangle. Strides are in bytes.
 import { combine, dot } from '../vector';
-import { addProduct, storeSlot } from './engine';
+import { addProduct, park, parked, storeSlot } from './engine';
 import { get, put, sumLanes } from './rows';
 import { SLOT } from './tiles';
 
@@ -64,10 +64,14 @@ export function addRowsAndColumns<T>(i: i32, slots: i32, y: usize, a: usize, str
     yHigh = addProduct<T>(yHigh, right, scalar);
     storeSlot(y, yLow, yHigh);
   }
-  addLanes<T>(sums, v128.add<T>(low0, high0));
-  addLanes<T>(sums + sizeof<T>(), v128.add<T>(low1, high1));
-  addLanes<T>(sums + 2 * sizeof<T>(), v128.add<T>(low2, high2));
-  addLanes<T>(sums + 3 * sizeof<T>(), v128.add<T>(low3, high3));
+  park(0, low0, high0);
+  park(1, low1, high1);
+  park(2, low2, high2);
+  park(3, low3, high3);
+  addLanes<T>(sums, parked<T>(0));
+  addLanes<T>(sums + sizeof<T>(), parked<T>(1));
+  addLanes<T>(sums + 2 * sizeof<T>(), parked<T>(2));
+  addLanes<T>(sums + 3 * sizeof<T>(), parked<T>(3));
 }
 
 /** y += a x for a 4×4 block on the diagonal. */

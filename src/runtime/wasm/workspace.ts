@@ -3,6 +3,9 @@ import { Heap } from './heap.js';
 import { compileKernels, type KernelSet, tileRace } from './kernel-set.js';
 import { controlBytes, Pool, type Task } from './pool.js';
 
+/** kernels/linalg/shared/engine.ts has room for the sums of this many. */
+const MOST_THREADS = 256;
+
 /** The arguments of a kernel that follow its leading `task` and `thread`. */
 type TaskArguments<K extends keyof Kernels> =
   Parameters<Kernels[K]> extends [number, number, ...infer Rest] ? Rest : never;
@@ -30,7 +33,8 @@ export class Workspace {
   }
 
   /** The kernels are the fastest that the engine has, unless `set` names some. An engine may only have `plain`. */
-  static async create(threads = 1, set?: KernelSet): Promise<Workspace> {
+  static async create(wanted = 1, set?: KernelSet): Promise<Workspace> {
+    const threads = Math.min(wanted, MOST_THREADS);
     const { module, isFused } = await compileKernels(set !== 'plain');
     const heap = new Heap();
     const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
