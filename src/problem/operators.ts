@@ -151,6 +151,15 @@ export function combineConstraints({ blocks }: PackedProblem, y: Float64Array): 
   });
 }
 
+/** weight × C − 𝒜*y, as a `Solution` holds Z. */
+export function slackOf(problem: PackedProblem, y: Float64Array, weight: number): Float64Array[] {
+  return combineConstraints(problem, y).map((sum, k) => {
+    const block = problem.blocks[k];
+    for (let p = 0; p < sum.length; p++) sum[p] = weight * block.cost[p] - sum[p];
+    return unpackBlock(block, sum);
+  });
+}
+
 /** C•X */
 export function costOf({ blocks }: PackedProblem, X: readonly Float64Array[]): number {
   return blocks.reduce((sum, block, k) => sum + dotProduct(block.cost, packBlock(block, X[k], 2)), 0);

@@ -7,6 +7,7 @@ import type { Problem, Solution } from '../problem/types.js';
 import { Workspace } from '../runtime/wasm/workspace.js';
 import { Clock } from './clock.js';
 import { escalate, mayResume, solveInDoubleDouble } from './escalation.js';
+import { type Iterations, solveWithFaces, type Trial } from './faces/solve.js';
 import { createInstance, type Instance } from './instance.js';
 import { iterate, type Observer, type Run } from './iterate.js';
 import { checkOptions, type Settings } from './options.js';
@@ -107,17 +108,61 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
   return solvePacked({ problem: packProblem(input), settings, clock, observer });
 }
 
+/** Runs the iterations on a problem and on its faces, with one history and one limit for all. */
+class Trials implements Iterations {
+  readonly history: Iteration[] = [];
+  readonly stages: Stage[] = [];
+
+  constructor(
+    private readonly run: Run,
+    private readonly asPrinted: boolean,
+  ) {}
+
+  async solve(problem: PackedProblem, start: Solution | null): Promise<Trial> {
+    const stage = await solveInF64(this.runOn(problem, 0), start, this.asPrinted);
+    this.stages.push(stage);
+    const { presolved, guess, history } = stage;
+    const verdict = stage.verdict ?? (await solveInDoubleDouble(this.runOn(problem, 0), presolved, guess, history));
+    return {
+      verdict,
+      climb: () => escalate(this.runOn(problem, history.length), presolved, { verdict, guess, history }),
+    };
+  }
+
+  async probe(problem: PackedProblem, tolerance: number): Promise<Verdict | undefined> {
+    const settings = checkOptions({ tolerance, backend: 'cpu', threads: this.run.settings.threads });
+    return (await solveInF64({ problem, settings, clock: this.run.clock }, null, false)).verdict;
+  }
+
+  /** `done` is how many of the iterations so far were on this problem. */
+  private runOn(problem: PackedProblem, done: number): Run {
+    const { history, run } = this;
+    const onIteration = (step: Iteration): void => {
+      history.push({ ...step, iteration: history.length + 1 });
+      run.settings.onIteration?.({ ...history[history.length - 1] });
+    };
+    const maxIterations = run.settings.maxIterations - history.length + done;
+    return { ...run, problem, settings: { ...run.settings, maxIterations, onIteration } };
+  }
+}
+
+/** What is reported when exact steps settle a problem before any backend is opened. */
+const NO_BACKEND = { backend: 'cpu', adapter: null, gpuShare: 0 } as const;
+
 /** The whole solve, once the problem and the options have been checked. */
 export async function solvePacked(run: Run): Promise<Result> {
   const { problem, settings, clock } = run;
   const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
   const asPrinted = start !== null && asksForPaperStart(settings) && (await startsFeasible(problem, start));
-  const { presolved, verdict: f64, guess, history, report } = await solveInF64(run, start, asPrinted);
-  const verdict = f64
-    ? await escalate(run, presolved, { verdict: f64, guess, history })
-    : await solveInDoubleDouble(run, presolved, guess, history);
+  const trials = new Trials(run, asPrinted);
+  const verdict = await (asPrinted
+    ? (await trials.solve(problem, start)).climb()
+    : solveWithFaces(problem, start, settings.tolerance, trials));
+  const { history, stages } = trials;
   const findings = findingsOf(verdict, problem, settings);
-  const warnings = [...presolved.warnings, ...report.warnings, ...findings.warnings];
+  const { backend, adapter, gpuShare } = stages[0]?.report ?? NO_BACKEND;
+  const ofStages = stages.flatMap(({ presolved, report }) => [...presolved.warnings, ...report.warnings]);
+  const warnings = [...new Set(ofStages), ...findings.warnings];
   if (!asPrinted && asksForPaperStart(settings)) {
     warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
   }
@@ -125,10 +170,10 @@ export async function solvePacked(run: Run): Promise<Result> {
     ...findings,
     iterations: history.length,
     history,
-    backend: report.backend,
-    adapter: report.adapter,
-    gpuShare: report.gpuShare,
-    seconds: clock.seconds(report.waitSeconds),
+    backend,
+    adapter,
+    gpuShare,
+    seconds: clock.seconds(stages.reduce((sum, { report }) => sum + report.waitSeconds, 0)),
     warnings,
   };
 }

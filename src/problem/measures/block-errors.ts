@@ -5,7 +5,7 @@
 // of C − 𝒜*y, and its unknowns are the entries of y.
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { applyConstraints, combineConstraints, largestMagnitude, unpackBlock } from '../operators.js';
+import { applyConstraints, largestMagnitude, slackOf, unpackBlock } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
 import { errorScales, worstError } from './dimacs.js';
@@ -124,15 +124,6 @@ function constraintScales({ condition, unknown, weight }: Side, data: Float64Arr
     if (data[c] > 0 && (scales[c] === 0 || scale < scales[c])) scales[c] = scale;
   }
   return scales.map((scale, c) => scale || data[c]);
-}
-
-/** weight × C − 𝒜*y */
-function slackOf(problem: PackedProblem, y: Float64Array, weight: number): Float64Array[] {
-  return combineConstraints(problem, y).map((sum, k) => {
-    const block = problem.blocks[k];
-    for (let p = 0; p < sum.length; p++) sum[p] = weight * block.cost[p] - sum[p];
-    return unpackBlock(block, sum);
-  });
 }
 
 function depths(ws: Workspace, problem: PackedProblem, point: readonly Float64Array[], side: 'X' | 'Z'): Float64Array {

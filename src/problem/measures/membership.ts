@@ -3,6 +3,7 @@ import { eigenvalues } from '../../linalg/dense/eigen.js';
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { largestMagnitude } from '../operators.js';
+import { isMatrix } from '../packed.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
 
@@ -18,6 +19,15 @@ export function embedHermitian(full: Float64Array, n: number, out: Float64Array)
       out[2 * n * i + n + j] = -imaginary;
     }
   }
+}
+
+/** A principal submatrix of a real or Hermitian matrix of order n, in the same layout. */
+export function principalPart(full: Float64Array, n: number, rows: readonly number[]): Float64Array {
+  const part = new Float64Array((full.length / (n * n)) * rows.length ** 2);
+  for (let base = 0, at = 0; base < full.length; base += n * n) {
+    for (const i of rows) for (const j of rows) part[at++] = full[base + i * n + j];
+  }
+  return part;
 }
 
 function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => void): number {
@@ -77,6 +87,29 @@ function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, s
     case 'rotated-second-order':
       return Math.max(0, -secondOrderDepth(x, type === 'rotated-second-order'));
   }
+}
+
+/** Whether the part of a block on some of its rows has no eigenvalue at or below −`shift`. */
+export function isNearlyInside(
+  ws: Workspace,
+  block: Block,
+  full: Float64Array,
+  rows: readonly number[],
+  shift: number,
+): boolean {
+  const { type, size: n } = block;
+  const isRotated = type === 'rotated-second-order';
+  if (type === 'nonnegative' || (isRotated && rows.length === 1)) return rows.every((i) => full[i] > -shift);
+  if (!isMatrix(block)) return secondOrderDepth(full, isRotated) > -shift;
+  const part = principalPart(full, n, rows);
+  for (let i = 0; i < rows.length; i++) part[i * (rows.length + 1)] += shift;
+  const order = type === 'psd' ? rows.length : 2 * rows.length;
+  return ws.scope(() => {
+    const copy = ws.temp(order * order);
+    if (type === 'psd') copy.set(part);
+    else embedHermitian(part, rows.length, copy);
+    return Boolean(cholesky(ws, copy, order));
+  });
 }
 
 /** max(0, −λmin) over the blocks of X or of Z. */

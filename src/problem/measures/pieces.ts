@@ -6,7 +6,7 @@ import { components } from '../components.js';
 import { splitFactors, termsOf } from '../factors.js';
 import { largestMagnitude } from '../operators.js';
 import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, rowOf, triangle } from '../packed.js';
-import { embedHermitian, secondOrderDepth } from './membership.js';
+import { embedHermitian, principalPart, secondOrderDepth } from './membership.js';
 
 /** A dense block with more numbers than this is sized by a sample of each row, which saves a pass over it. */
 const MOST_READ = 1e6;
@@ -104,11 +104,7 @@ export function valuesOn(
   const [full, n, order] = [point[block], blocks[block].size, indices.length];
   if (order === n) return full;
   if (!isMatrix(blocks[block])) return full.subarray(indices[0], indices[0] + 1);
-  const values = new Float64Array((full.length / (n * n)) * order * order);
-  for (let base = 0, at = 0; base < full.length; base += n * n) {
-    for (const i of indices) for (const j of indices) values[at++] = full[base + i * n + j];
-  }
-  return values;
+  return principalPart(full, n, indices);
 }
 
 function lowestEigenvalue(ws: Workspace, x: Float64Array, n: number): number {

@@ -1,0 +1,184 @@
+// Judges a point or a ray that came from elsewhere, by the guards of a solve.
+//
+// Some guards need more than one point: the value on a face, the trend of the iterates, higher precision. Where the
+// point gives a reason to ask them, the problem is solved afresh. That can refuse the point, and never improves it.
+import { isCurved } from '../presolve/faces/lines.js';
+import { reportInfeasible, reportValues } from '../problem/convention.js';
+import { certificateTolerance } from '../problem/measures/certificate.js';
+import { errorScales, worstError } from '../problem/measures/dimacs.js';
+import { constraintNorms, largestMagnitude } from '../problem/operators.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { Solution } from '../problem/types.js';
+import { LongstepError } from '../runtime/errors.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
+import { Clock } from './clock.js';
+import { isDeepInside } from './faces/interior.js';
+import { describeFaces, leadingSide, planFaces } from './faces/plan.js';
+import { checkOptions } from './options.js';
+import { solvePacked } from './solve.js';
+import { certificateError, checkOptimum, type Optimum } from './termination/answer.js';
+import { gradeRay, type RayGrade, rulesOutHugePoints } from './termination/ray-grade.js';
+import { NEAR, objectiveErrorOf } from './termination/verdict.js';
+import type { Result } from './types.js';
+
+/** A point is doubted if its residuals, beside the data's own size or times its own, exceed this many tolerances. */
+const DOUBTED = 100;
+/** Where the data is tiny, an objective must be right to this share of what the data suggest. */
+const TINY_DATA_SHARE = 1e-2;
+/** The errors of a solve's own objective are allowed this many times over. */
+const ERROR_SLACK = 10;
+/** A ray that is exact to rounding is confirmed up to this m × m × (entries of X), about where a solve confirms it. */
+const MOST_CONFIRMED = 1e8;
+
+export interface Review
+  extends Pick<Result, 'message' | 'objective' | 'dualObjective' | 'objectiveError' | 'errors' | 'certificateError'> {
+  readonly status: 'optimal' | 'near-optimal' | 'not-optimal' | 'primal-infeasible' | 'dual-infeasible';
+}
+
+/** A ray whose error is small enough, on the whole cone or on a face. */
+interface Claim {
+  readonly side: 'primal' | 'dual';
+  readonly error: number;
+  readonly grade: RayGrade;
+  /** Empty for the whole cone. */
+  readonly where: string;
+}
+
+/** Null if the problem is too large to solve. */
+async function solveAfresh(problem: PackedProblem, tolerance: number): Promise<Result | null> {
+  const settings = checkOptions({ tolerance, backend: 'cpu' });
+  try {
+    return await solvePacked({ problem, settings, clock: new Clock(settings.timeLimit) });
+  } catch (error) {
+    if (error instanceof LongstepError && error.code === 'limit') return null;
+    throw error;
+  }
+}
+
+function hasValue({ status }: Result): boolean {
+  return status === 'optimal' || status === 'near-optimal' || status === 'optimal-value';
+}
+
+/** The sizes of X and of Z that b and C suggest. */
+function suggestedSizes({ blocks, b }: PackedProblem, norms: Float64Array): [number, number] {
+  const cost = blocks.reduce((most, block) => Math.max(most, largestMagnitude(block.cost)), 0);
+  return [largestMagnitude(b.map((value, i) => (norms[i] > 0 ? value / norms[i] : 0))), cost];
+}
+
+/** Whether small errors may be due to tiny data, a huge point, or a problem with no interior. */
+function isDoubted(ws: Workspace, problem: PackedProblem, point: Optimum, tolerance: number): boolean {
+  if (planFaces(problem, 'quick').isUrgent) return true;
+  const { errors, solution, primalValue, dualValue, valueError } = point;
+  const norms = constraintNorms(problem);
+  const [ofX, ofZ] = suggestedSizes(problem, norms);
+  if (ofX === 0 || ofZ === 0) {
+    // With no objective there is no gap to show what the residuals hide. A polyhedron hides nothing.
+
+    return ofX + ofZ > 0 && problem.blocks.some(isCurved) && !isDeepInside(ws, problem, leadingSide(problem), solution);
+  }
+  const scales = errorScales(problem);
+  const sizeOfX = solution.X.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0) / ofX;
+  const sizeOfY = largestMagnitude(solution.y.map((value, i) => value * norms[i])) / ofZ;
+  const concealed = Math.max(
+    (((errors[0] + errors[1]) * scales.primal) / largestMagnitude(problem.b)) * sizeOfX,
+    (((errors[2] + errors[3]) * scales.dual) / ofZ) * sizeOfY,
+  );
+  const unit = Math.min(1, ofX * ofZ) + Math.abs(primalValue) + Math.abs(dualValue);
+  return valueError > DOUBTED * tolerance * unit || concealed > NEAR * tolerance;
+}
+
+/** Why a solve would not accept a point with small errors, if it would not. */
+async function objection(
+  ws: Workspace,
+  problem: PackedProblem,
+  point: Optimum,
+  tolerance: number,
+): Promise<string | null> {
+  const solved = isDoubted(ws, problem, point, tolerance) ? await solveAfresh(problem, tolerance) : null;
+  if (!solved) return null;
+  if (solved.certificateError !== null) return `the problem is ${solved.status}`;
+  const { objective } = reportValues(problem.convention, point.primalValue, point.dualValue);
+  const off = Math.abs(objective - solved.objective);
+  const size = Math.abs(solved.objective);
+  if (!hasValue(solved)) {
+    // A solve that merely did worse says nothing against this point.
+    const isAlike = solved.status === 'stalled' && (worstError(solved.errors) <= NEAR * tolerance || off === 0);
+    return isAlike ? `a solve does not trust such a point. ${solved.message.slice(0, -1)}` : null;
+  }
+  const [ofX, ofZ] = suggestedSizes(problem, constraintNorms(problem));
+  const allowed = Math.min(NEAR * tolerance * (1 + size), TINY_DATA_SHARE * ((ofX * ofZ || 1) + size));
+  const isOff = off > allowed + ERROR_SLACK * solved.objectiveError * (1 + size);
+  return isOff ? `its objective is not the optimum, which is ${solved.objective.toPrecision(8)}` : null;
+}
+
+function claimOn(ws: Workspace, problem: PackedProblem, ray: Solution, bound: number, where: string): Claim[] {
+  return (['primal', 'dual'] as const).flatMap((side) => {
+    const error = certificateError(ws, problem, side, ray);
+    if (!(error <= bound)) return [];
+    // Another program's ray may have been stopped before it was exact to rounding.
+    const grade = gradeRay(ws, problem, side, ray);
+    const isExcused = grade === 'doubtful' && rulesOutHugePoints(ws, problem, side, ray);
+    return [{ side, error, grade: isExcused ? 'rounding' : grade, where }];
+  });
+}
+
+/** The best claim of a ray, on the whole cone or else on the faces that a solve would find. */
+function findClaim(ws: Workspace, problem: PackedProblem, ray: Solution, bound: number): Claim | undefined {
+  const claims = claimOn(ws, problem, ray, bound, '');
+  const sound = (): Claim | undefined => claims.find(({ grade }) => grade !== 'doubtful');
+  // A solve writes zeros for the side that a certificate does not use.
+  const isRay = [ray.X, [ray.y]].some((parts) => parts.every((part) => largestMagnitude(part) === 0));
+  for (const effort of ['quick', 'thorough'] as const) {
+    if (!isRay || sound()) break;
+    const { faces, isUnfinished } = planFaces(problem, effort);
+    const reduced = faces.reduce((point, face) => face.reduce(point), ray);
+    const where = `, on the face that ${describeFaces(faces)} found`;
+    for (const last of faces.slice(-1)) claims.push(...claimOn(ws, last.problem, reduced, bound, where));
+    if (!isUnfinished) break;
+  }
+  return sound() ?? claims[0];
+}
+
+async function holds(problem: PackedProblem, { side, grade }: Claim, tolerance: number): Promise<boolean> {
+  const size = problem.b.length ** 2 * problem.blocks.reduce((sum, { cost }) => sum + cost.length, 0);
+  if (grade === 'interior' || (grade === 'rounding' && size > MOST_CONFIRMED)) return true;
+  const solved = await solveAfresh(problem, tolerance);
+  if (grade === 'rounding') return !(solved && hasValue(solved));
+  return solved?.status === reportInfeasible(problem.convention, side);
+}
+
+export async function review(
+  ws: Workspace,
+  problem: PackedProblem,
+  solution: Solution,
+  tolerance: number,
+): Promise<Review> {
+  const { convention } = problem;
+  const point = checkOptimum(ws, problem, solution);
+  const { error, errors, block } = point;
+  const values = reportValues(convention, point.primalValue, point.dualValue);
+  const figures = { ...values, objectiveError: objectiveErrorOf(convention, point), errors, certificateError: null };
+  const bound = certificateTolerance(tolerance);
+  const claim = error <= tolerance ? undefined : findClaim(ws, problem, solution, bound);
+  if (claim && (await holds(problem, claim, tolerance))) {
+    const none = Number.NaN;
+    return {
+      status: reportInfeasible(convention, claim.side),
+      message: `The file is a certificate of infeasibility, with a relative error within ${bound}${claim.where}.`,
+      objective: none,
+      dualObjective: none,
+      objectiveError: none,
+      errors: [none, none, none, none, none, none],
+      certificateError: claim.error,
+    };
+  }
+  const worst = `The worst error is ${error.toExponential(1)}${block.error > 0 ? ` in ${block.place}, beside its own data` : ''}`;
+  const refusal = error <= NEAR * tolerance ? await objection(ws, problem, point, tolerance) : null;
+  if (refusal) return { status: 'not-optimal', message: `${worst}, but ${refusal}.`, ...figures };
+  if (error <= tolerance) return { status: 'optimal', message: `All six errors are within ${tolerance}.`, ...figures };
+  const asRay = claim
+    ? 'as a certificate the file does not rule out a huge feasible point'
+    : 'the file is no certificate';
+  const status = error <= NEAR * tolerance ? 'near-optimal' : 'not-optimal';
+  return { status, message: `${worst}, above ${tolerance}, and ${asRay}.`, ...figures };
+}
