@@ -75,10 +75,11 @@ export function composeCones(count: i32, lengths: usize, x: usize, values: usize
   }
 }
 
-export function scaleCones(count: i32, lengths: usize, frame: usize, s: usize, out: usize): void {
+/** Applies each frame, or its inverse if `sign` is −1. */
+export function scaleCones(count: i32, lengths: usize, frame: usize, s: usize, out: usize, sign: f64): void {
   for (let k = 0, n = 0; k < count; k++, frame += 8 * n + 8, s += 8 * n, out += 8 * n) {
     n = load<i32>(lengths + 4 * k);
-    boost(n, frame, get(frame, n), s, out, 1);
+    boost(n, frame, sign > 0 ? get(frame, n) : 1 / get(frame, n), s, out, sign);
   }
 }
 

@@ -24,6 +24,8 @@ export interface Cone {
   scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void;
   /** out = L_d d L_dᵀ. Unless `whole`, only the entries that the problem's data can see need be right. */
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void;
+  /** The inverse of `scaleDual`, for a cone in which that is cheap. */
+  unscaleDual?(frame: Float64Array, d: Float64Array, out: Float64Array): void;
   /**
    * The scaling of the pair that reads x and z in `frame`. Returns λmin of the new V, or NaN unless the pair is
    * inside the cone. Destroys x and z.

@@ -38,6 +38,10 @@ export class NonnegativeCone implements VectorCone {
     this.scaleDual(frame, d, out);
   }
 
+  unscaleDual(frame: Float64Array, d: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < this.length; i++) out[i] = d[i] / frame[i];
+  }
+
   squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm[] {
     for (let i = 0; i < this.length; i++) diagonal[i] = frame[i] ** 2;
     return [];

@@ -54,11 +54,15 @@ export class SecondOrderCones implements Cone {
   }
 
   scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    this.ws.kernels.scaleCones(...this.place().table, frame.byteOffset, s.byteOffset, out.byteOffset);
+    this.ws.kernels.scaleCones(...this.place().table, frame.byteOffset, s.byteOffset, out.byteOffset, 1);
   }
 
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
     this.scaleDual(frame, d, out);
+  }
+
+  unscaleDual(frame: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.ws.kernels.scaleCones(...this.place().table, frame.byteOffset, d.byteOffset, out.byteOffset, -1);
   }
 
   rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {

@@ -6,6 +6,7 @@ import { type Clock, Interruption } from './clock.js';
 import type { Instance } from './instance.js';
 import type { Settings } from './options.js';
 import { Point } from './point.js';
+import { remeasureResidual, SETTLED_RESIDUAL } from './step/residual.js';
 import { type Step, Stepper } from './step/stepper.js';
 import { ErrorEstimator, type Progress } from './termination/progress.js';
 import { StoppingRule } from './termination/stopping.js';
@@ -85,6 +86,8 @@ export async function iterate(
       [point, next] = [next, point];
       if (!step.refinement.converged) inexactSteps++;
       clock.enter('check');
+      if (next.rho > SETTLED_RESIDUAL && point.rho <= SETTLED_RESIDUAL && point.rho > 0)
+        await remeasureResidual(instance, point);
       progress = await estimator.measure(point);
       history.push(record(run, instance, history.length + 1, point, progress, step));
       settings.onIteration?.({ ...history[history.length - 1] });
