@@ -32,6 +32,10 @@ const ROUNDED = 1e-7;
 const SAMPLED_PIECES = 4;
 /** Up to this many suspects a dense Gram matrix is quick, and pivoting makes it the surer way. */
 const FEW_SUSPECTS = 200;
+/** Past this many, the Gram matrix of sparse data is factored as sparse even beside a dense M. */
+const MANY_SUSPECTS = 2000;
+/** Data is sparse enough for that if its nonzeros are under this share of the Gram matrix's entries. */
+const SPARSE_SHARE = 0.02;
 
 /** Σ weights[k] A[constraints[k]] = 0, where the first constraint is the one to drop and has the weight 1. */
 interface Dependence {
@@ -146,13 +150,21 @@ function denseCandidates(ws: Workspace, problem: PackedProblem, norms: Float64Ar
   });
 }
 
+function isSparseBeside({ blocks }: PackedProblem, order: number): boolean {
+  const nonzeros = blocks.reduce(
+    (sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : Number.POSITIVE_INFINITY),
+    0,
+  );
+  return nonzeros < SPARSE_SHARE * order ** 2;
+}
+
 function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
   const chosen = suspects(problem, norms);
   if (chosen.length === 0) return [];
   const elimination = chosen.length > FEW_SUSPECTS ? chooseSparseSchur(problem) : null;
-  const search = elimination ? new SparseSearch(problem, norms, chosen) : undefined;
-  const candidates =
-    (elimination && search?.candidates(ws, elimination)) ?? denseCandidates(ws, problem, norms, chosen);
+  const isWorthAnOrder = chosen.length > MANY_SUSPECTS && isSparseBeside(problem, chosen.length);
+  const search = elimination || isWorthAnOrder ? new SparseSearch(problem, norms, chosen) : undefined;
+  const candidates = search?.candidates(ws, elimination) ?? denseCandidates(ws, problem, norms, chosen);
   const local = search?.isWhole ? search : undefined;
   const misfit = misfitOf(problem.b, norms);
   const found: Dependence[] = [];

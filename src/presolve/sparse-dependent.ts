@@ -1,9 +1,9 @@
-// The search for dependent constraints where M is sparse. Their Gram matrix has M's pattern, and takes M's order.
+// The search for dependences among many constraints, with a sparse Gram matrix. Its pattern lies in M's.
 
 import { PackedTriangle } from '../linalg/packed/triangle.js';
 import { copyToWorkspace, type SparseCholesky } from '../linalg/sparse/cholesky.js';
 import { type Combination, nearDependences } from '../linalg/sparse/dependence.js';
-import type { BorderedElimination } from '../linalg/sparse/elimination.js';
+import { type BorderedElimination, gramElimination } from '../linalg/sparse/elimination.js';
 import { type SparseVectors, transposeVectors } from '../linalg/sparse/lists.js';
 import { forEachExpanded } from '../problem/factors.js';
 import { type PackedBlock, type PackedProblem, packedLength, triangle } from '../problem/packed.js';
@@ -59,10 +59,12 @@ export class SparseSearch {
     this.rows = { start, index, value };
   }
 
-  /** Combinations of the normalized constraints that nearly vanish. */
-  candidates(ws: Workspace, elimination: BorderedElimination): Iterable<Combination> {
+  /** Combinations of the normalized constraints that nearly vanish. With no order from a sparse M, it must be whole. */
+  candidates(ws: Workspace, elimination: BorderedElimination | null): Iterable<Combination> {
     const { blocks } = this.problem;
-    return nearDependences(ws, transposeVectors(this.rows, this.slots.length), elimination, {
+    const columns = transposeVectors(this.rows, this.slots.length);
+    if (!elimination) return nearDependences(ws, columns, gramElimination(columns, this.norms.length));
+    return nearDependences(ws, columns, elimination, {
       isSearched: this.isChosen,
       inCliques: this.inCliques,
       addFurther: (gram) => {

@@ -9,11 +9,13 @@ import { SparseCholesky } from '../linalg/sparse/cholesky.js';
 import { splitFactors } from '../problem/factors.js';
 import { fullLength, type PackedBlock, type PackedProblem, triangle } from '../problem/packed.js';
 import { memoryLimitError } from '../runtime/errors.js';
-import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
+import { heapLimit } from '../runtime/wasm/heap.js';
 
 /** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
 const VECTORS = 18;
 const SCRATCH_MATRICES = 2.25;
+/** And vectors with an entry for each constraint. */
+const VECTORS_OF_Y = 24;
 /** In the tables of the sparse route. */
 const BYTES_A_NONZERO = 48;
 /** An iteration's products, factorizations and eigendecomposition on a block of order n take about this times n³. */
@@ -42,6 +44,7 @@ function schurBytes(problem: PackedProblem): number {
   return SparseCholesky.bytes(sparse) + 8 * triangle(clique);
 }
 
+/** Refuses a reshaped problem that will not fit. docs/limits.md lists the terms. */
 export function checkMemory(problem: PackedProblem): void {
   const { blocks: whole, b } = problem;
   const blocks = whole.map((block) => splitFactors(block).rest);
@@ -49,18 +52,22 @@ export function checkMemory(problem: PackedProblem): void {
   const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
   const largest = blocks.reduce((most, block) => (fullLength(block) > fullLength(most) ? block : most));
   const scaledRows = blocks.reduce((sum, block) => sum + denseRows(block) * block.cost.length, 0);
+  // The dense route sums its entries of M in a square of their own.
+  const denseOrder = blocks.reduce((most, block) => Math.max(most, denseRows(block)), 0);
   const nonzeros = blocks.reduce((sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : 0), 0);
   const need =
     8 * (VECTORS * entries + SCRATCH_MATRICES * fullLength(largest)) +
     schurBytes(problem) +
     4 * scaledRows +
+    8 * (denseOrder ** 2 + VECTORS_OF_Y * m) +
     whole.reduce((sum, { rows }) => sum + (rows.kind === 'factored' ? lowRankBytes(rows.factors) : 0), 0) +
     BYTES_A_NONZERO * nonzeros;
-  if (need <= HEAP_LIMIT) return;
+  const limit = heapLimit();
+  if (need <= limit) return;
   throw memoryLimitError(
     `solving this problem (${m} constraints, a largest block of size ${largest.size})`,
     need,
-    HEAP_LIMIT,
+    limit,
   );
 }
 

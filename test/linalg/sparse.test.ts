@@ -65,7 +65,11 @@ test('a tree gets no fill, whatever its labels, and a grid far less than a band'
   expect(eliminationOf(100 ** 2, grid(100)).entries).toBeLessThan(0.35 * 100 ** 3);
 });
 
-describe.each(await testWorkspaces())('on $threads threads', ({ ws }) => {
+const workspaces = await testWorkspaces();
+// Addresses past 2 GiB are negative as 32-bit integers. This memory is never touched.
+workspaces[0].ws.f64(2 ** 28);
+
+describe.each(workspaces)('on $threads threads', ({ ws }) => {
   const vectorsOf = (lists: number[][]) => {
     const { start, index } = listsOf(lists);
     return { start, index, value: Float64Array.from(index, seeded(lists.length).normal) };

@@ -189,6 +189,15 @@ describe('memory', () => {
     const message = expect.stringMatching(/needs about [\d.]+ \w+ of memory, and the limit is 4 GiB/);
     expect(await refusal(problem)).toMatchObject({ code: 'limit', message });
   });
+
+  it('refuses more than a million constraints', async () => {
+    const m = 1_000_001;
+    const error = await refusal({ blocks: [psd(3)], C: none, A: new Array(m).fill(none), b: new Float64Array(m) });
+    expect(error).toMatchObject({
+      code: 'limit',
+      message: `the problem has ${m} constraints, and the limit is 1000000`,
+    });
+  });
 });
 
 it.each(METHODS)(

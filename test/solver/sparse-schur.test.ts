@@ -187,3 +187,15 @@ it('more constraints than a dense M could hold get through presolve and a step',
   const { status, elimination } = await solveBy('auto', withCombination(problem, [[7, 2]]), { maxIterations: 1 });
   expect([status, elimination.pattern.order]).toEqual(['iteration-limit', m]);
 }, 60_000);
+
+it('presolve finds a dependence among thousands of constraints beside a dense M', async () => {
+  const m = 2400;
+  // Each position is shared by two constraints, so that none is seen at once to be independent.
+  const place = (i: number) => [70 + Math.floor((i % m) / 70), (i % m) % 70];
+  const A = span(0, m, m).map((i) => {
+    const [row, col] = [0, 1].map((at) => [place(i)[at], place(i + 1)[at]]);
+    return { row, col, value: [1, -1] };
+  });
+  const problem = { blocks: [{ type: 'psd', size: 105 }], C: [null], A, b: A.map((_, i) => Number(i === 0)) };
+  expect(await solveBy('auto', problem)).toMatchObject({ status: 'primal-infeasible', iterations: 0 });
+});

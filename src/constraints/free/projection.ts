@@ -3,8 +3,8 @@
 import { addScaled, norm } from '../../linalg/dense/vector.js';
 import { SparseCholesky, type WeightedVectors, weighVectors } from '../../linalg/sparse/cholesky.js';
 import { type Combination, nearDependences } from '../../linalg/sparse/dependence.js';
-import { type BorderedElimination, chooseBorders } from '../../linalg/sparse/elimination.js';
-import { ListsBuilder, lengthsOf, type SparseVectors, transposeVectors } from '../../linalg/sparse/lists.js';
+import { gramElimination } from '../../linalg/sparse/elimination.js';
+import { type SparseVectors, transposeVectors } from '../../linalg/sparse/lists.js';
 import { columnsOf } from '../../problem/columns.js';
 import type { PackedBlock } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
@@ -15,18 +15,6 @@ const SETTLED = 1e-14;
 const MOST_PASSES = 5;
 /** A projection that leaves more than this would spoil the residuals at the usual tolerances. */
 const ACCURATE = 1e-10;
-
-/** How to factor the Gram matrix of the columns of a matrix with these rows. */
-function gramElimination(rows: SparseVectors, order: number): BorderedElimination {
-  return chooseBorders(lengthsOf(rows), (longest) => {
-    const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
-    for (let i = 0; i + 1 < rows.start.length; i++) {
-      const [first, end] = [rows.start[i], rows.start[i + 1]];
-      if (end - first > 1) (end - first > longest ? borders : cliques).add(rows.index, first, end);
-    }
-    return { order, cliques: cliques.finish(), borders: borders.finish() };
-  });
-}
 
 function vanishes({ start, index, value }: SparseVectors, combination: Combination): boolean {
   const excess = new Map<number, { sum: number; size: number }>();

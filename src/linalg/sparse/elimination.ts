@@ -1,6 +1,6 @@
 // The order in which a sparse symmetric matrix is factored, and what that will cost. All of it takes time in proportion
 // to the pattern's lists, however much the factor fills.
-import { type IndexLists, ListsBuilder, listCount, transposeLists } from './lists.js';
+import { type IndexLists, ListsBuilder, lengthsOf, listCount, transposeLists } from './lists.js';
 import { minimumDegree } from './minimum-degree.js';
 
 const NONE = -1;
@@ -220,4 +220,16 @@ export function chooseBorders(
     if (WORTH_BORDERS * eliminationCost(other) <= eliminationCost(best)) best = other;
   }
   return best;
+}
+
+/** How to factor Σ aaᵀ over these vectors a. */
+export function gramElimination(vectors: IndexLists, order: number): BorderedElimination {
+  return chooseBorders(lengthsOf(vectors), (longest) => {
+    const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
+    for (let k = 0; k + 1 < vectors.start.length; k++) {
+      const [first, end] = [vectors.start[k], vectors.start[k + 1]];
+      if (end - first > 1) (end - first > longest ? borders : cliques).add(vectors.index, first, end);
+    }
+    return { order, cliques: cliques.finish(), borders: borders.finish() };
+  });
 }
