@@ -7,6 +7,7 @@ import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { modelling } from './suites/modelling.js';
 import { reading, startup } from './suites/overheads.js';
+import { chain, sparse } from './suites/sparse.js';
 import { warmStart } from './suites/warm-start.js';
 import { manyBlocks, wholeProcess } from './suites/whole-process.js';
 
@@ -18,6 +19,8 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['low-rank', [lowRank, 'factors of rank two beside full matrices']],
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
+  ['sparse', [sparse, 'files with a sparse Schur matrix, beside Clarabel or SDPA']],
+  ['chain', [chain, 'time and peak memory of a chain of small blocks, at m = 10,000 and 100,000']],
   ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
   ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],

@@ -23,6 +23,8 @@ const LEAST_COST = 2e7;
 const WORTH_SPARSE = 0.5;
 /** A PSD block with this share of the constraints costs more than that by itself. */
 const FILLS = 0.8;
+/** Vector blocks with this share of m² nonzeros leave little to gain, and would take long to order. */
+const FULL_SHARE = 0.25;
 
 /** What a dense M takes, with the tables that eliminate free variables from it. */
 export function denseSchurBytes({ blocks, b }: PackedProblem): number {
@@ -82,6 +84,11 @@ function choose(problem: PackedProblem): BorderedElimination | null {
     type === 'psd' && rows.constraints.length > FILLS * problem.b.length;
   const dense = denseCost(problem);
   if (dense < LEAST_COST || problem.blocks.some(fills)) return null;
+  const nonzeros = problem.blocks.reduce(
+    (sum, { type, rows }) => sum + (type !== 'psd' && rows.kind === 'sparse' ? rows.value.length : 0),
+    0,
+  );
+  if (nonzeros > FULL_SHARE * problem.b.length ** 2) return null;
   const sparse = sparseElimination(problem);
   const denseBytes = denseSchurBytes(problem);
   const isOnlyHope = denseBytes > HEAP_LIMIT && SparseCholesky.bytes(sparse) < denseBytes;

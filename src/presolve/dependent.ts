@@ -212,16 +212,18 @@ function drop(problem: PackedProblem, dependences: Dependence[], kept: number[])
 
 /** The y with 𝒜*y = 0 and bᵀy = 1 from the dependence that b breaks most, if it breaks any by more than rounding. */
 function contradiction({ b }: PackedProblem, norms: Float64Array, dependences: Dependence[]): Float64Array | null {
-  let ray: Float64Array | null = null;
+  let broken: Dependence | undefined;
   let worst = 10 * VANISHES;
   const misfit = misfitOf(b, norms);
   for (const dependence of dependences) {
-    const [excess, relative] = misfit(dependence);
+    const [, relative] = misfit(dependence);
     if (dependence.isRounded || relative <= worst) continue;
     worst = relative;
-    ray = asVector(dependence, b.length).map((value) => value / excess);
+    broken = dependence;
   }
-  return ray;
+  if (!broken) return null;
+  const [excess] = misfit(broken);
+  return asVector(broken, b.length).map((value) => value / excess);
 }
 
 function roundingWarnings(dependences: Dependence[]): string[] {
