@@ -34,6 +34,8 @@ export async function modelling(settings: Settings): Promise<Report> {
       seconds,
       'added MiB': mebibytes(addedBytes),
       'peak MiB': mebibytes(peakBytes),
+      'µs a number': (1e6 * seconds) / numbers,
+      'bytes a number': addedBytes / numbers,
     })),
   );
   const growth = data.map(({ name, costs: [small, large] }) => ({

@@ -1,7 +1,7 @@
 // Each kind of constraint as coordinates that must lie in a cone, and the objective. The rules of convexity end here.
 import { coordinateOf } from '../problem/conic/program.js';
 import { describe, invalid } from '../problem/input/fields.js';
-import { scaled, spread, sumOf } from './affine/algebra.js';
+import { broadcastAdvice, scaled, spread, sumOf } from './affine/algebra.js';
 import { isMirrored, lowerTriangle, occupied, requireMirrored, semidefinite } from './affine/coordinates.js';
 import { atomEntryAt, derive, describeBend, describeCurvature, opposite } from './affine/derive.js';
 import { requireReal } from './affine/entries.js';
@@ -148,7 +148,7 @@ export function entrywise(left: Affine, relation: string, right: Affine): ConicC
   checkRelation('constrain', relation, ['==', '<=', '>=']);
   if (relation === '==') requireAffineSides('constrain', 'both sides of "=="', [left, right], BOUNDS);
   const sides = sameShape(left, right) ? [left, right] : [spread(left, right), spread(right, left)];
-  if (!sameShape(sides[0], sides[1])) throw mismatch('constrain', left, right);
+  if (!sameShape(sides[0], sides[1])) throw mismatch('constrain', left, right, broadcastAdvice(left, right));
   const difference = slackOf('constrain', sides[0], relation, sides[1]);
   const slack = relation === '==' ? difference : requireReal('constrain', difference, SEMIDEFINITE);
   const { kind, rows, cols, complex } = slack;

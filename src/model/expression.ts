@@ -194,6 +194,13 @@ export class Parameter<K extends Kind = Kind, out F = unknown> extends Expressio
   }
 }
 
+// An assignment, as in CVXPY, would otherwise pass unnoticed and leave the old value in force.
+Object.defineProperty(Parameter.prototype, 'value', {
+  set() {
+    throw invalid('value', 'cannot be assigned: write parameter.set(data)');
+  },
+});
+
 function holdsExpressions(data: unknown, depth = 2): boolean {
   return (
     depth > 0 &&
@@ -216,6 +223,7 @@ export function formulaOf(operation: string, operand: unknown): ModelFormula {
 }
 
 function dataOf(operation: string, data: unknown): Affine {
+  if (data === undefined) throw invalid(operation, `needs data, which gives it its shape, as in ${operation}([0, 0])`);
   const { result } = formulaOf(operation, data);
   if (!result.owner) return result;
   throw invalid(operation, 'needs data, not variables or parameters; their numbers are solution.value(x)');

@@ -7,7 +7,7 @@ import { describe, isRecord } from '../problem/input/fields.js';
 import { LongstepError } from '../runtime/errors.js';
 import { termsOf } from './affine/pending.js';
 import { magnitudes } from './affine/terms.js';
-import type { Atom } from './affine/types.js';
+import type { Atom, Terms } from './affine/types.js';
 import { evaluator } from './evaluate.js';
 import { type Statements, usedAtoms } from './lower.js';
 import { programOf } from './program.js';
@@ -26,12 +26,13 @@ export interface ModelOutcome {
 
 /** Up to this size a sum of squares is not why a solve fell short. */
 const LARGE_SQUARES = 1e4;
-/** The endings that are better than each that scaling may be to blame for. Past 10¹⁶, a point can be out of sight. */
+/** From this size on, a sum of squares puts the feasible points so far out that a solve may conclude there are none. */
+const REMOTE_SQUARES = 1e14;
+/** For each ending that scaling may be to blame for, those that are better. */
 const BETTER: Partial<Record<Status, readonly Status[]>> = {
   'near-optimal': ['optimal'],
   'optimal-value': ['optimal'],
   stalled: ['optimal', 'near-optimal', 'optimal-value'],
-  'primal-infeasible': ['optimal', 'near-optimal', 'optimal-value'],
 };
 
 function withoutObjective(problem: Problem): Problem {
@@ -65,6 +66,12 @@ function withLog(options: ModelSolveOptions): SolveOptions {
   };
 }
 
+/** The solver's list of its options lacks the one that only a model has. */
+function mentionVerbose(error: unknown): never {
+  if (!(error instanceof LongstepError && error.message.includes('the options are'))) throw error;
+  throw new LongstepError(error.code, `${error.message}, verbose`, error);
+}
+
 /** The options for a further solve. */
 function afterwards(options: SolveOptions, { seconds }: Result): SolveOptions {
   return {
@@ -91,29 +98,47 @@ async function decide(statements: Statements, options: SolveOptions): Promise<Mo
     : { ...outcome, doubt: search.status };
 }
 
-/** The sums of squares that are large: at the point, or if there is none, at one as large as the model's constants. */
-function largeSquares({ constraints, objective }: Statements, { result, point }: ModelOutcome): Map<Atom, number> {
-  const roots = constraints.map(({ coordinates }) => coordinates);
-  const atoms = [...usedAtoms([...roots, objective]).keys()];
-  const quadratics = atoms.filter(({ quadratic }) => quadratic);
-  if (quadratics.length === 0) return new Map();
-  const all = [...roots, ...atoms.map(({ argument }) => termsOf(argument))];
-  const guess = all.reduce((most, terms) => Math.max(most, magnitudes(terms).constant), 0) ** 2;
-  const evaluate = evaluator('value', point.x);
-  const sizeOf = (atom: Atom): number =>
-    result.status === 'primal-infeasible' ? guess : Math.abs(atom.value(evaluate(atom.argument))[0]);
-  const sizes = quadratics.map((atom) => [atom, sizeOf(atom)] as const);
-  return new Map(sizes.filter(([, size]) => size > LARGE_SQUARES && Number.isFinite(size)));
+function rootsOf({ constraints }: Statements): Terms[] {
+  return constraints.map(({ coordinates }) => coordinates);
 }
 
-/** A large sum of squares makes a lopsided cone. If a solve falls short, its point tells how to even that out. */
+function squaresIn(roots: readonly Terms[]): Atom[] {
+  return [...usedAtoms(roots).keys()].filter(({ quadratic }) => quadratic);
+}
+
+/** Those of some sums of squares that exceed `least` at a point, with their sizes. */
+function sizesAbove(least: number, squares: readonly Atom[], { x }: ConicPoint): Map<Atom, number> {
+  const evaluate = evaluator('value', x);
+  const sizes = squares.map((atom) => [atom, Math.abs(atom.value(evaluate(atom.argument))[0])] as const);
+  return new Map(sizes.filter(([, size]) => size > least && Number.isFinite(size)));
+}
+
+/** A large sum of squares makes a lopsided cone. The point at which a solve fell short tells how to even it out. */
+async function improve(statements: Statements, options: SolveOptions, first: ModelOutcome): Promise<ModelOutcome> {
+  const sizes = sizesAbove(LARGE_SQUARES, squaresIn([...rootsOf(statements), statements.objective]), first.point);
+  if (sizes.size === 0) return first;
+  const second = await decide({ ...statements, sizes }, afterwards(options, first.result));
+  return BETTER[first.result.status]?.includes(second.result.status) ? second : first;
+}
+
+/** Squares that only the objective has cannot make a model infeasible, but at the size of huge data they can seem to. */
+async function reconsider(statements: Statements, options: SolveOptions, first: ModelOutcome): Promise<ModelOutcome> {
+  const constrained = new Set(squaresIn(rootsOf(statements)));
+  const squares = squaresIn([statements.objective]).filter((atom) => !constrained.has(atom));
+  if (squares.length === 0) return first;
+  const data = [...rootsOf(statements), ...squares.map(({ argument }) => termsOf(argument))];
+  const guess = data.reduce((most, terms) => Math.max(most, magnitudes(terms).constant), 0) ** 2;
+  if (!(guess > LARGE_SQUARES && Number.isFinite(guess))) return first;
+  const sizes = new Map(squares.map((atom) => [atom, guess]));
+  const second = await decide({ ...statements, sizes }, afterwards(options, first.result));
+  const isFound = second.result.status === 'optimal' && sizesAbove(REMOTE_SQUARES, squares, second.point).size > 0;
+  return isFound ? second : first;
+}
+
 export async function run(statements: Statements, given: ModelSolveOptions = {}): Promise<ModelOutcome> {
   const options = withLog(given);
   refuseModelSolution(options?.start);
-  const first = await decide(statements, options);
-  const better = BETTER[first.result.status];
-  const sizes = better && largeSquares(statements, first);
-  if (!sizes?.size) return first;
-  const second = await decide({ ...statements, sizes }, afterwards(options, first.result));
-  return better?.includes(second.result.status) ? second : first;
+  const first = await decide(statements, options).catch(mentionVerbose);
+  if (first.result.status === 'primal-infeasible') return reconsider(statements, options, first);
+  return first.result.status in BETTER ? improve(statements, options, first) : first;
 }

@@ -68,17 +68,21 @@ function verdictOf(
 ): Pick<ModelSolution, 'status' | 'message' | 'objective'> {
   const { status, message, objective } = result;
   const worst = sense === 'minimize' ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
+  const caveat = message.includes('on a face')
+    ? ` The proof takes several steps, and this is the last. ${message}`
+    : '';
   if (status === 'primal-infeasible') {
     const proof = 'No point satisfies all the constraints. Those with a nonzero dual are the ones in conflict.';
-    return { status: 'infeasible', message: proof, objective: worst };
+    return { status: 'infeasible', message: proof + caveat, objective: worst };
   }
   if (status === 'dual-infeasible') {
     const proof = doubt
       ? `The objective improves without end along a ray, if any point satisfies the constraints. The search for one ended as "${doubt}".`
       : 'The constraints can be met, and the objective improves without end along a ray.';
-    return { status: 'unbounded', message: proof, objective: -worst };
+    return { status: 'unbounded', message: proof + caveat, objective: -worst };
   }
-  return { status, message, objective };
+  const numbering = /(constraint|block)s? \d/.test(message) ? ' The numbering is that of model.toProblem().' : '';
+  return { status, message: message + numbering, objective };
 }
 
 function reader(snapshot: Snapshot, x: Float64Array, operation: 'value' | 'ray'): ModelSolution['value'] {

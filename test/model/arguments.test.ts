@@ -36,6 +36,8 @@ describe('an argument that cannot work as meant throws, and says what to write',
     [/model\.matrix\(2, 3\)/, () => model.vector([2, 3])],
     [/symmetric takes one argument.*model\.psd/, () => model.symmetric(2, { psd: true })],
     [/psd takes one argument.*model\.constrain\(X, '>=', 0\)/, () => model.psd(2, { nonnegative: true })],
+    [/model\.matrix\(2, 3\)/, () => model.matrix(2)],
+    [/repeat a vector/, () => X.minus(x)],
     [/is square/, () => model.psd(2, 3)],
     [/first value and nothing else/, () => model.parameter(1, { nonneg: true })],
     [/options go to model\.solve/, () => new Model({ tolerance: 1e-9 })],
@@ -155,5 +157,6 @@ test('verbose prints a line for each iteration, beside any listener', async () =
   expect(heading).toMatch(/^iter +objective/);
   expect([lines.length, heard]).toEqual([result.iterations, result.iterations]);
   expect(Number(lines.at(-1).trim().split(/ +/)[1])).toBeCloseTo(5, 4);
+  await expect(model.solve({ verbos: true })).rejects.toThrow(/the options are .*verbose/);
   await expect(model.solve({ verbose: 1 })).rejects.toThrow(/true or false/);
 });

@@ -375,3 +375,12 @@ test.each([1e4, 1e6, 1e8, 1e11])('least squares is solved with data of size %d',
   expect(status).toBe('optimal');
   expect([objective / size ** 2, scaled(value(x), 1 / size), dual(plane) / size]).toEqual(near([9, [1, 2, 2], 2], 2));
 });
+
+test('large squares do not hide a conflict', async () => {
+  const model = new Model();
+  const x = model.vector(2);
+  model.constrain(x, '>=', 2e4);
+  model.constrain(x.sum(), '<=', 3.9e4);
+  model.minimize(sumSquares(x));
+  expect((await model.solve()).status).toBe('infeasible');
+});

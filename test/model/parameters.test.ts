@@ -101,6 +101,8 @@ test('mistakes with parameters throw, and leave the value as it was', async () =
   // Unlike the number 0, it cannot stand for a matrix.
   expect(() => identity(2).plus(zero)).toThrow(/for t·I/);
   expect(() => blocks([[identity(2), zero]])).toThrow(/call for 2×1/);
+  expect(() => Object.assign(p, { value: [5, 6] })).toThrow(/write parameter\.set/);
+  expect(() => model.parameter()).toThrow(/needs data/);
   p.set(constant([3, 4]));
   expect((await model.solve()).value(norm(p))).toBe(5);
 });

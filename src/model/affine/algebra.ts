@@ -22,13 +22,21 @@ export function spread(a: Affine, shape: Shape): Affine {
   return derive('spread', shape, [a], out.finish());
 }
 
+/** What to write where NumPy would broadcast. */
+export function broadcastAdvice(a: Affine, b: Affine): string {
+  if (a.number || b.number) return '; for t·I, write identity(n).times(t), and for t in every entry, t.times(ones)';
+  const [line, matrix] = a.kind === 'vector' ? [a, b] : [b, a];
+  if (line.kind !== 'vector' || matrix.rows === 1 || matrix.cols === 1) return '';
+  return '; to repeat a vector v in every column, write v.times([[1, 1, …]]), and transpose that for rows';
+}
+
 /** A scalar other than 0 is never spread over a matrix, since some would mean t·I by it and others all ones. */
 function sumShape(operation: string, parts: readonly Affine[]): Shape {
   const widest = parts.find((part) => !isSingle(part)) ?? parts[0];
   for (const part of parts) {
     if (sameShape(part, widest) || isZero(part) || (part.number && widest.kind === 'vector')) continue;
     const [a, b] = parts.indexOf(part) < parts.indexOf(widest) ? [part, widest] : [widest, part];
-    throw mismatch(operation, a, b, part.number ? '; for t·I, write identity(n).times(t)' : '');
+    throw mismatch(operation, a, b, broadcastAdvice(a, b));
   }
   return parts.find((part) => part.kind !== 'scalar' && sameShape(part, widest)) ?? SCALAR;
 }

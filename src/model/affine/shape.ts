@@ -32,7 +32,10 @@ export function isSingle({ rows, cols }: Shape): boolean {
 
 export function checkLength(operation: string, length: number): number {
   if (Number.isInteger(length) && length >= 1) return length;
-  const hint = Array.isArray(length) ? '; give each size as an argument of its own, as in model.matrix(2, 3)' : '';
+  const hint =
+    Array.isArray(length) || (operation === 'matrix' && length === undefined)
+      ? '; give each size as an argument of its own, as in model.matrix(2, 3)'
+      : '';
   throw invalid(operation, `needs a size that is a whole number of at least 1, not ${describe(length)}${hint}`);
 }
 
