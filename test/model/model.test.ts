@@ -231,3 +231,21 @@ test("options reach the solver, and the log shows the model's objective", async 
   const fromFile = await solve(await readProblem(writeProblem(model.toProblem(), 'cbf')));
   expect(fromFile.objective).toBeCloseTo(objective, 5);
 });
+
+test('with the status optimal-value the objective is right, and the best point can be read', async () => {
+  const [n, decay, gain] = [8, 1.1, 31 / 3];
+  const table = (entry) => Array.from({ length: n }, (_, i) => Array.from({ length: n }, (_, j) => entry(i, j)));
+  // The least P solves AᵀP + PA = −I. It is so large that rounding it to f64 leaves a residual.
+  const least = (i, j) =>
+    i < 0 || j < 0 ? 0 : (Number(i === j) + gain * (least(i - 1, j) + least(i, j - 1))) / (2 * decay);
+  const trace = table(least).reduce((sum, row, i) => sum + row[i], 0);
+  const model = new Model();
+  const P = model.symmetric(n);
+  const PA = P.times(table((i, j) => (i === j ? -decay : j === i + 1 ? gain : 0)));
+  const decrease = model.lmi(PA.transpose().plus(PA), '<=', identity(n).times(-1));
+  model.minimize(P.trace());
+  const { status, objective, value, dual } = await model.solve({ tolerance: 1e-9 });
+  expect(status).toBe('optimal-value');
+  expect(objective / trace).toBeCloseTo(1, 8);
+  expect([value(P.trace()) / trace, value(constant(dual(decrease)).trace()) / trace]).toEqual(near([1, 1]));
+});
