@@ -175,3 +175,11 @@ it.each([90, 91])('gets the same products from the patterns of a sparse block of
     expectNear(sparse.unscalePrimal(frame, scaled), full.unscalePrimal(frame, scaled));
   }
 });
+
+it.each([1e-25, 1e25])('squares a large block of size %f, which is beyond the range of f32', (size) => {
+  const n = 70;
+  const x = randomMatrix([psd(n)], seeded(2))[0].map((value) => size * value);
+  const out = ws.f64(n * n);
+  coneOf(psd(n)).square(copyInto(ws, x), out);
+  expectNear(out, product(x, x, n));
+});
