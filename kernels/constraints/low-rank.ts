@@ -1,6 +1,8 @@
 // The entries of the Schur matrix for constraints that are sums of ±v vᵀ.
 //
 // `owners` has each vector's constraint, ascending, and `signs` its ±1. `rowAt` and `columnOf` are the tables of a `Clique`.
+import { copyScaled, get, put } from '../linalg/shared/rows';
+import { dot } from '../linalg/vector';
 
 function item(list: usize, index: i32): i32 {
   return load<i32>(list + 4 * index);
@@ -88,4 +90,34 @@ export function lowRankBesideSparse(
       addAt(entry, load<f64>(signs + 8 * k) * load<f64>(sums + 8 * k));
     }
   }
+}
+
+/** Row k of `out` is row k of `rows` times weights[k]. */
+export function lowRankWeigh(
+  task: i32,
+  _thread: i32,
+  share: i32,
+  count: i32,
+  n: i32,
+  out: usize,
+  rows: usize,
+  weights: usize,
+): void {
+  for (let k = task * share; k < min(count, (task + 1) * share); k++) {
+    copyScaled(n, out + 8 * n * k, get(weights, k), rows + 8 * n * k);
+  }
+}
+
+/** out[k] is the product of row k of a with row k of b. */
+export function lowRankDots(
+  task: i32,
+  _thread: i32,
+  share: i32,
+  count: i32,
+  n: i32,
+  out: usize,
+  a: usize,
+  b: usize,
+): void {
+  for (let k = task * share; k < min(count, (task + 1) * share); k++) put(out, k, dot(n, a + 8 * n * k, b + 8 * n * k));
 }

@@ -163,18 +163,38 @@ function fourForms(x: Float64Array, [a, b, c, d]: Float64Array[]): number[] {
   return forms;
 }
 
+/** Adds Σ w v vᵀ over four vectors to a packed triangle, two rows at a time, so that they are read half as often. */
+function addFour(sum: Float64Array, [a, b, c, d]: Float64Array[], [wa, wb, wc, wd]: number[]): void {
+  if (a.length % 2 === 1) sum[0] += wa * a[0] * a[0] + wb * b[0] * b[0] + wc * c[0] * c[0] + wd * d[0] * d[0];
+  for (let i = a.length % 2; i < a.length; i += 2) {
+    const upper = triangle(i) | 0;
+    const lower = upper + i + 1;
+    const upperA = wa * a[i];
+    const upperB = wb * b[i];
+    const upperC = wc * c[i];
+    const upperD = wd * d[i];
+    const lowerA = wa * a[i + 1];
+    const lowerB = wb * b[i + 1];
+    const lowerC = wc * c[i + 1];
+    const lowerD = wd * d[i + 1];
+    for (let j = 0; j <= i; j++) {
+      const aj = a[j];
+      const bj = b[j];
+      const cj = c[j];
+      const dj = d[j];
+      sum[upper + j] += upperA * aj + upperB * bj + (upperC * cj + upperD * dj);
+      sum[lower + j] += lowerA * aj + lowerB * bj + (lowerC * cj + lowerD * dj);
+    }
+    sum[lower + i + 1] += lowerA * a[i + 1] + lowerB * b[i + 1] + (lowerC * c[i + 1] + lowerD * d[i + 1]);
+  }
+}
+
 /** Adds Σ w v vᵀ over real vectors to a packed triangle. */
 function addOuterProducts(sum: Float64Array, terms: readonly FactorTerm[]): void {
   const vectors = terms.map(({ vector }) => vector);
-  forEachFour(vectors, ([a, b, c, d], first) => {
-    const weights = [0, 1, 2, 3].map((at) => terms[first + at]?.weight ?? 0);
-    for (let i = 0, p = 0; i < a.length; i++) {
-      const timesA = weights[0] * a[i];
-      const timesB = weights[1] * b[i];
-      const timesC = weights[2] * c[i];
-      const timesD = weights[3] * d[i];
-      for (let j = 0; j <= i; j++) sum[p++] += timesA * a[j] + timesB * b[j] + timesC * c[j] + timesD * d[j];
-    }
+  forEachFour(vectors, (four, first) => {
+    const weights = four.map((_, at) => terms[first + at]?.weight ?? 0);
+    addFour(sum, four, weights);
   });
 }
 

@@ -1,9 +1,9 @@
 // A block's factored rows as the kernels take them: real vectors with signs, a panel at a time.
 import { lowerHalf } from '../../linalg/dense/diagonal.js';
-import { lower, type MatrixView, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
+import { FLOPS_PER_MOVE, lower, type MatrixView, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../../linalg/dense/product.js';
 import type { Factors } from '../../problem/packed.js';
-import { taskCount } from '../../runtime/wasm/tasks.js';
+import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Clique } from '../clique.js';
 import { SQUARE_COST } from './cost.js';
@@ -96,12 +96,13 @@ export class SignedVectors {
     a: MatrixView,
     visit: (owner: number, form: number) => void,
   ): void {
-    const { ws, n, owners, signs } = this;
+    const { ws, owners, signs } = this;
+    const { first, count } = panel;
     ws.scope(() => {
       const images = multiplyRows(ws, ws.temp(rows.length), rows, a);
-      for (let k = panel.first, at = 0; k < panel.first + panel.count; k++, at += 8 * n) {
-        visit(owners[k], signs[k] * ws.kernels.dot(n, images.byteOffset + at, rows.byteOffset + at));
-      }
+      const forms = ws.temp(count);
+      this.overRows('lowRankDots', count, forms, rows, images);
+      for (let k = 0; k < count; k++) visit(owners[first + k], signs[first + k] * forms[k]);
     });
   }
 
@@ -126,10 +127,9 @@ export class SignedVectors {
       ws.scope(() => {
         const { first, count } = panel;
         const [rows, weighted] = [source(panel), ws.temp(count * n)];
-        for (let k = first, at = 0; k < first + count; k++, at += 8 * n) {
-          const row = rows.byteOffset + at;
-          ws.kernels.combine(n, weighted.byteOffset + at, signs[k] * y[owners[k]], row, 0, row);
-        }
+        const weights = ws.temp(count);
+        for (let k = 0; k < count; k++) weights[k] = signs[first + k] * y[owners[first + k]];
+        this.overRows('lowRankWeigh', count, weighted, rows, weights);
         multiply(ws, lower(matrix(out, n)), transposed(matrix(weighted, count, n)), matrix(rows, count, n), 1, 1);
       });
     }
@@ -158,5 +158,11 @@ export class SignedVectors {
         );
       }
     });
+  }
+
+  private overRows(kernel: 'lowRankWeigh' | 'lowRankDots', count: number, ...[out, a, b]: Float64Array[]): void {
+    const { ws, n } = this;
+    const share = shareOf(count, taskCount(ws, FLOPS_PER_MOVE * count * n));
+    ws.parallel(kernel, Math.ceil(count / share), share, count, n, out.byteOffset, a.byteOffset, b.byteOffset);
   }
 }
