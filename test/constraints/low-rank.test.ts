@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { hermitian } from '../../src/cones/hermitian.js';
 import { Clique } from '../../src/constraints/clique.js';
+import { areHeld } from '../../src/constraints/low-rank/cost.js';
 import { factorize } from '../../src/constraints/low-rank/factorize.js';
 import { LowRankPart } from '../../src/constraints/low-rank/part.js';
 import { splitLowRank } from '../../src/constraints/low-rank/split.js';
@@ -19,7 +20,9 @@ import { copyInto, testWorkspaces } from '../support/workspace.js';
 
 const relative = (actual, wanted) => maxDifference(actual, wanted) / Math.max(...wanted.map(Math.abs));
 
-describe.each(await testWorkspaces())('with $kernels kernels on $threads threads', ({ ws }) => {
+const workspaces = await testWorkspaces();
+
+describe.each(workspaces)('with $kernels kernels on $threads threads', ({ ws }) => {
   const asBlocks = (values) => {
     const all = copyInto(ws, values);
     return { all, parts: [all] };
@@ -82,6 +85,20 @@ describe.each(await testWorkspaces())('with $kernels kernels on $threads threads
       expect(relative(sum.all, wantedSum)).toBeLessThan(1e-13);
     });
   });
+});
+
+it('applies vectors that are too long to be held', () => {
+  const [{ ws }, own] = [workspaces[0], block('hermitian', 257)];
+  const item = randomFactors(own, 3, seeded(1));
+  const problem = { blocks: [own], C: [null], A: [[item]], b: [1] };
+  const { rest, factors } = splitFactors(hermitian.embedData(packProblem(problem).blocks[0]));
+  const sum = ws.f64(rest.size ** 2);
+  new LowRankPart(ws, 0, rest, factors, Float64Array.of(1), 5).addAdjoint(
+    [Float64Array.of(1)],
+    [{ parts: [sum] } as never],
+  );
+  expect(areHeld(factors)).toBe(false);
+  expect(maxDifference(sum, realRows({ ...problem, A: [[expand(own, item)]] } as never)[0])).toBeLessThan(1e-13);
 });
 
 const packed = (full: Float64Array, n: number) => full.filter((_, at) => at % n <= Math.floor(at / n));

@@ -9,9 +9,16 @@ export function vectorCount({ vectors, isPaired }: Factors): number {
   return (isPaired ? 2 : 1) * vectors.length;
 }
 
-/** The workspace holds the scaled vectors only. */
+/** Longer vectors are copied in for each use, which is little beside a product with them. */
+const LONGEST_HELD = 512;
+
+/** Whether the workspace keeps the vectors as given, beside the scaled ones. */
+export function areHeld({ vectors }: Factors): boolean {
+  return vectors[0].length <= LONGEST_HELD;
+}
+
 export function lowRankBytes(factors: Factors): number {
-  return 8 * vectorCount(factors) * factors.vectors[0].length;
+  return (areHeld(factors) ? 16 : 8) * vectorCount(factors) * factors.vectors[0].length;
 }
 
 /** One triangle of the Gram matrix of `count` vectors of length n, summed into M. */

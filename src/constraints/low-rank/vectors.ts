@@ -6,7 +6,7 @@ import type { Factors } from '../../problem/packed.js';
 import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Clique } from '../clique.js';
-import { SQUARE_COST } from './cost.js';
+import { areHeld, SQUARE_COST } from './cost.js';
 
 /** Enough vectors for products at full speed, and few enough that a tile of their Gram matrix stays in the cache. */
 const PANEL = 512;
@@ -39,6 +39,7 @@ export class SignedVectors {
   readonly owners: Int32Array;
   readonly signs: Float64Array;
   private readonly scales: Float64Array;
+  private readonly held: Float64Array | null;
 
   constructor(
     readonly ws: Workspace,
@@ -65,17 +66,24 @@ export class SignedVectors {
       first: p * panelSize,
       count: Math.min(panelSize, this.count - p * panelSize),
     }));
+    this.held = areHeld(factors) ? this.copy({ first: 0, count: this.count }, ws.f64(this.count * n)) : null;
   }
 
   free(): void {
     this.ws.free(this.owners, this.signs);
+    if (this.held) this.ws.free(this.held);
   }
 
-  /** The vectors themselves. They are copied in for each use, which is little beside a product with them. */
-  readonly given: PanelSource = ({ first, count }) => {
+  /** The vectors themselves. */
+  readonly given: PanelSource = (panel) => {
+    const { ws, n, held } = this;
+    if (held) return held.subarray(panel.first * n, (panel.first + panel.count) * n);
+    return this.copy(panel, ws.temp(panel.count * n));
+  };
+
+  private copy({ first, count }: VectorPanel, rows: Float64Array): Float64Array {
     const { n, scales } = this;
     const { vectors, isPaired } = this.factors;
-    const rows = this.ws.temp(count * n);
     for (let k = first, at = 0; k < first + count; k++, at += n) {
       const vector = vectors[isPaired ? k >> 1 : k];
       const scale = scales[k];
@@ -87,7 +95,7 @@ export class SignedVectors {
       } else for (let i = 0; i < n; i++) rows[at + i] = scale * vector[i];
     }
     return rows;
-  };
+  }
 
   /** Visits each vector of a panel with its ±vᵀ a v. */
   forEachForm(
