@@ -134,6 +134,23 @@ describe('free variables', () => {
     expectValue(objective, optimum, 1e-5);
   });
 
+  it('may be tied together by constraints whose entries of M vanish, as in a fit with total variation', async () => {
+    const n = 200;
+    // The least Σ|xᵢ − dᵢ| + 30 Σ|xᵢ − xᵢ₊₁|, with each absolute value a cone of two entries.
+    const fits = span(0, n, n).map((i) => ({ block: [0, 1 + i], row: [i, 1], value: [1, -1] }));
+    const ties = span(1, n, n).map((i) => ({ block: [0, 0, n + i], row: [i - 1, i, 1], value: [1, -1, -1] }));
+    const A = [...fits, ...ties];
+    const fit = {
+      blocks: [{ type: 'free', size: n }, ...A.map(() => ({ type: 'second-order', size: 2 }))],
+      C: [null, ...A.map((_, i) => [i < n ? 1 : 30, 0])],
+      A,
+      b: A.map((_, i) => (i < n ? Math.sin(i / 20) + Math.sin(i * i) : 0)),
+    };
+    const [sparse, dense] = [await solveBy('sparse', fit, { precision: 'f64' }), await solveBy('dense', fit)];
+    expect(sparse.status).toBe('optimal');
+    expectValue(sparse.objective, dense.objective);
+  });
+
   it('may depend on each other, and then can be a ray', async () => {
     const { status, objective } = await solveBy('sparse', withCopy(problem, 7, 'free', 3));
     expect(status).toBe('optimal');

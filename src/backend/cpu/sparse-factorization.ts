@@ -88,8 +88,9 @@ export class SparseFactorization implements Factorization {
   }
 
   /**
-   * M alone may be singular. Adding F D Fᵀ mends that and leaves y as it is, since Fᵀy = 0. D gives each column a norm
-   * of 1 where M has a unit diagonal: any more would drown the entries of M that it is added to.
+   * M alone may be singular. Adding F D Fᵀ mends that and leaves y as it is, since Fᵀy = 0. Too large a weight drowns the
+   * small entries of M that it is added to. With too small a one, columns that share such an entry look parallel. So
+   * each is the geometric mean of the smallest and the largest entry on the diagonal that its column meets.
    */
   private addFreeVariables(columns: WeightedVectors): void {
     const { matrix } = this;
@@ -97,11 +98,13 @@ export class SparseFactorization implements Factorization {
     let [logs, count] = [0, 0];
     for (let j = 0; j < weight.length; j++) {
       let squares = 0;
+      let largest = 0;
       for (let e = start[j]; e < start[j + 1]; e++) {
         const diagonal = matrix.diagonal(index[e]);
         if (diagonal > 0) squares += (value[e] * value[e]) / diagonal;
+        largest = Math.max(largest, diagonal);
       }
-      weight[j] = squares > 0 ? 1 / squares : 0;
+      weight[j] = squares > 0 ? Math.sqrt(largest / squares) : 0;
       if (squares === 0) continue;
       logs += Math.log(weight[j]);
       count++;
