@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readProblem, readSolution, writeProblem } from '../../src/index.js';
+import { RESONANCE } from '../support/csdp-problems.js';
 import { writeMat } from '../support/mat-writer.js';
 import { ISOLATION } from '../support/serve.js';
 import { useBrowser } from './fixtures.js';
@@ -133,6 +134,18 @@ test('HTML in a name, a comment or an error is shown as text', async () => {
   await headline('This file could not be read');
   expect(await text('#explanation')).toContain(markup);
   expect(await page.locator('main img, main b').count()).toBe(0);
+});
+
+test('an optimal value found in double-double is told from an optimal point', async () => {
+  const { page, pick, press, headline, figure, text } = await visit();
+  await pick('resonance.dat-s', RESONANCE);
+  await press('Solve');
+  await headline('Optimal value');
+  expect(await figure('Objective')).toBeCloseTo(500.00025, 4);
+  expect(await figure('Objective error')).toBeLessThan(1e-7);
+  expect(await text('#figures')).toContain('in double-double');
+  expect(await text('#accuracy-caption')).toContain('the objective is known better');
+  expect(await page.locator('#error-table .beyond').count()).toBeGreaterThan(0);
 });
 
 test('an infeasible problem shows its certificate', async () => {

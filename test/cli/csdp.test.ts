@@ -3,6 +3,7 @@ import { movedInside } from '../../src/cli/csdp/interior.js';
 import { readProblem, solve } from '../../src/index.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { commandIn, slowProblem } from '../support/commands.js';
+import { COQ_CUBIC, RESONANCE } from '../support/csdp-problems.js';
 
 const csdp = (files = {}) => commandIn('longstep-csdp', files);
 
@@ -116,4 +117,21 @@ test('a point that is singular to rounding is moved inside the cones, and one th
   expect([a * d > b * b, moved.X[1][0] > 0]).toEqual([true, true]);
   expect(a + d + moved.X[1][0] + moved.X[1][1]).toBeCloseTo(8, 13);
   expect([moved.Z, moved.errors[3]]).toEqual([Z, expect.closeTo(1, 12)]);
+});
+
+test('gives Coq a code that it accepts, and a y that rounds to its proof', () => {
+  const { run, read } = csdp({ cubic: COQ_CUBIC });
+  expect([0, 3]).toContain(run(['cubic', 'out']).code);
+  const [first] = read('out').split('\n');
+  expect(first).toMatch(/^(\S+ ){7}$/);
+  expect(Math.hypot(...first.trim().split(' ').map(Number))).toBeLessThan(1e-5);
+});
+
+test('calls an optimal value a partial success, where longstep calls it an answer', () => {
+  const files = { resonance: RESONANCE };
+  const partly = /Partial Success.*\nPrimal objective value: 5\.000002\de\+02/;
+  expect(csdp(files).run(['resonance'])).toMatchObject({ code: 3, stdout: expect.stringMatching(partly) });
+  const { code, stdout, stderr } = commandIn('longstep', files).run(['solve', 'resonance']);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/ dd /)]);
+  expect(stdout).toMatch(/^status: +optimal-value$.*^objective error: +\d\.\de-\d\d$/ms);
 });
