@@ -6,7 +6,7 @@ import type { ConicPoint } from '../problem/conic/program.js';
 import { describe, isRecord } from '../problem/input/fields.js';
 import { LongstepError } from '../runtime/errors.js';
 import { termsOf } from './affine/pending.js';
-import { magnitudes } from './affine/terms.js';
+import { constantTerms, magnitudes } from './affine/terms.js';
 import type { Atom, Terms } from './affine/types.js';
 import { evaluator } from './evaluate.js';
 import { type Statements, usedAtoms } from './lower.js';
@@ -135,10 +135,22 @@ async function reconsider(statements: Statements, options: SolveOptions, first: 
   return isFound ? second : first;
 }
 
+/** The cones of the objective's functions have no part in a conflict, but they make its proof harder to find. */
+async function findConflict(
+  statements: Statements,
+  options: SolveOptions,
+  { result }: ModelOutcome,
+): Promise<ModelOutcome | undefined> {
+  if (usedAtoms([statements.objective]).size === 0) return undefined;
+  const alone = await decide({ ...statements, objective: constantTerms([]) }, afterwards(options, result));
+  return alone.result.status === 'primal-infeasible' ? alone : undefined;
+}
+
 export async function run(statements: Statements, given: ModelSolveOptions = {}): Promise<ModelOutcome> {
   const options = withLog(given);
   refuseModelSolution(options?.start);
   const first = await decide(statements, options).catch(mentionVerbose);
   if (first.result.status === 'primal-infeasible') return reconsider(statements, options, first);
-  return first.result.status in BETTER ? improve(statements, options, first) : first;
+  const best = first.result.status in BETTER ? await improve(statements, options, first) : first;
+  return best.result.status === 'stalled' ? ((await findConflict(statements, options, best)) ?? best) : best;
 }

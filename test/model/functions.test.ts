@@ -376,11 +376,13 @@ test.each([1e4, 1e6, 1e8, 1e11])('least squares is solved with data of size %d',
   expect([objective / size ** 2, scaled(value(x), 1 / size), dual(plane) / size]).toEqual(near([9, [1, 2, 2], 2], 2));
 });
 
-test('large squares do not hide a conflict', async () => {
+test.each([1, 1e4])('squares in the objective do not hide a conflict at size %d', async (size) => {
   const model = new Model();
   const x = model.vector(2);
-  model.constrain(x, '>=', 2e4);
-  model.constrain(x.sum(), '<=', 3.9e4);
+  const floor = model.constrain(x, '>=', 2 * size);
+  const budget = model.constrain(x.sum(), '<=', 3.9 * size);
   model.minimize(sumSquares(x));
-  expect((await model.solve()).status).toBe('infeasible');
+  const { status, dual } = await model.solve();
+  expect(status).toBe('infeasible');
+  expect(scaled(dual(floor), 1 / dual(budget))).toEqual(near([1, 1], 2));
 });
