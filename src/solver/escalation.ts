@@ -9,12 +9,13 @@ import type { DdOutcome } from './double-double/judge.js';
 import type { DdSizes } from './double-double/point.js';
 import type { Run, Trajectory } from './iterate.js';
 import type { Optimum } from './termination/answer.js';
+import { mayOweMargin } from './termination/margins.js';
 import { ACCURATE, isInterruption, NEAR, objectiveErrorOf, settle, type Verdict } from './termination/verdict.js';
 import type { Iteration } from './types.js';
 
 /** Double-double multiply-adds that one core does in a few seconds. */
 const FEW_SECONDS = 4e9;
-/** A certificate that is exact to rounding is confirmed only where that takes a moment. */
+/** A certificate that is exact to rounding, or an optimum that may owe a margin, is confirmed only where that takes a moment. */
 const A_MOMENT = 2e8;
 /** Double-double may also take this many times the solve so far, whose multiply-adds were the second times faster. */
 const MOST_SLOWDOWN = 10;
@@ -45,7 +46,8 @@ function worthOf({ problem, settings }: Run, verdict: Verdict, workSoFar: number
   if (isInterruption(ending)) return 0;
   if (answer.kind === 'certificate') return verdict.grade === 'rounding' ? A_MOMENT : 0;
   const isAccurate = objectiveErrorOf(problem.convention, answer) <= ACCURATE * settings.tolerance;
-  if (isTrusted && answer.error <= settings.tolerance && isAccurate) return 0;
+  if (isTrusted && answer.error <= settings.tolerance && isAccurate)
+    return !verdict.rung && mayOweMargin(problem, answer) ? A_MOMENT : 0;
   return Math.max(FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
 }
 

@@ -16,6 +16,9 @@ const VALUE_SHARE = 1e-2;
 const VALUE_SAFETY = 2;
 /** The value's error has turned when it is this many times its least. */
 const RELAPSE = 10;
+/** bᵀy − C•X is that of a ray from this size on, and rests on rounding if that could move it by the given share. */
+const RAY_LIKE = 1e3;
+const OWED_SHARE = 1e-2;
 /** A ray ends the iteration once it is this good, in norm and for each entry. */
 const CONCLUSIVE = { error: 1e-26, share: 1e-10 };
 /** One that stops short of that must still be this good. */
@@ -58,6 +61,8 @@ export class DdJudge {
   private marks: number[] = [];
   /** Whether the errors of the latest iterate mean what they say. */
   private isTrusted = false;
+  private mostProof = RAY_LIKE;
+  private owesFeasibility = false;
   private idle = 0;
   /** That of the value, once it has been nearly within the tolerance. */
   private leastError = Number.POSITIVE_INFINITY;
@@ -131,6 +136,8 @@ export class DdJudge {
     const value = unit * (problem.convention.form === 'primal' ? measures.cost : measures.bound);
     const error = VALUE_SAFETY * unit * measures.valueError + Number.EPSILON * Math.abs(value);
     const relative = relativeError(problem.convention, error, value);
+    this.watchRay(measures.bound - measures.cost, unit, checked);
+    if (this.owesFeasibility && this.feasibility.isShown) return 'no-progress';
     if (this.isLedByRounding(error, checked)) return this.value ? 'converged' : 'no-progress';
     const scaledError = measures.valueError / (1 + Math.abs(measures.cost));
     const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
@@ -156,11 +163,21 @@ export class DdJudge {
     return error > RELAPSE * this.leastError && dataSensitivity(this.problem, solution) > this.leastError;
   }
 
+  /**
+   * Likewise an infeasible problem may have been made feasible, far away, by its last bits. Then bᵀy − C•X grows as
+   * along a ray until it is no more than those bits could account for. What follows shows nothing.
+   */
+  private watchRay(proof: number, unit: number, { solution }: Optimum): void {
+    if (!(proof > this.mostProof)) return;
+    this.mostProof = proof;
+    this.owesFeasibility = dataSensitivity(this.problem, solution) > OWED_SHARE * unit * proof;
+  }
+
   /** Returns whether the point gives a conclusive certificate. */
   private considerRay(point: DdPoint, side: 'primal' | 'dual', estimate: number): boolean {
     const { scaled, problem } = this;
     if (!(estimate <= LIKELY_RAY)) {
-      this.suspect = this.certificate = undefined;
+      this.certificate = undefined;
       return false;
     }
     const checked = checkCertificate(scaled.ws, problem, side, scaled.restore(point));

@@ -1,0 +1,32 @@
+// A strict inequality is written with a small margin. Where a constraint's blocks differ much in size, a violation of one
+// block that is far below the tolerance can pay for the whole margin of another, and an infeasible problem looks solved.
+import { errorScales } from '../../problem/measures/dimacs.js';
+import { piecesOf } from '../../problem/measures/pieces.js';
+import { largestMagnitude } from '../../problem/operators.js';
+import type { PackedProblem } from '../../problem/packed.js';
+import type { Optimum } from './answer.js';
+
+/** A violation is harmless if it could pay for no more than this share of the least margin. */
+const MARGIN_SHARE = 0.1;
+
+/** The most by which one constraint's size differs from piece to piece. */
+function leverage(problem: PackedProblem): number {
+  const { constraint, weight } = piecesOf(problem).links;
+  const most = new Float64Array(problem.b.length);
+  for (const [e, i] of constraint.entries()) most[i] = Math.max(most[i], weight[e]);
+  return constraint.reduce((worst, i, e) => Math.max(worst, most[i] / weight[e]), 1);
+}
+
+function leastNonzero(values: Float64Array): number {
+  return values.reduce((least, value) => (value === 0 ? least : Math.min(least, Math.abs(value))), Number.POSITIVE_INFINITY);
+}
+
+/** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */
+export function mayOweMargin(problem: PackedProblem, { errors, solution }: Optimum): boolean {
+  const scales = errorScales(problem);
+  const rounding = (point: Float64Array[]): number =>
+    Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
+  const primal = ((errors[0] + errors[1]) * scales.primal + rounding(solution.X)) / leastNonzero(problem.b);
+  const dual = ((errors[2] + errors[3]) * scales.dual + rounding(solution.Z)) / leastNonzero(piecesOf(problem).cost);
+  return Math.max(primal, dual) * leverage(problem) > MARGIN_SHARE;
+}
