@@ -44,7 +44,7 @@ type DdStart = Pick<DdAttempt, 'guess' | 'sizes'>;
 function worthOf({ problem, settings }: Run, verdict: Verdict, workSoFar: number): number {
   const { answer, ending, isTrusted } = verdict;
   if (isInterruption(ending)) return 0;
-  if (answer.kind === 'certificate') return verdict.grade === 'rounding' ? A_MOMENT : 0;
+  if (answer.kind === 'certificate') return verdict.grade === 'likely' ? A_MOMENT : 0;
   const isAccurate = objectiveErrorOf(problem.convention, answer) <= ACCURATE * settings.tolerance;
   if (isTrusted && answer.error <= settings.tolerance && isAccurate)
     return !verdict.rung && mayOweMargin(problem, answer) ? A_MOMENT : 0;

@@ -65,7 +65,10 @@ export interface LyapunovOptions {
 }
 
 /** AᵀP + PA ⪯ −margin × I, as (D) in the entries of P. */
-export function lyapunov(A: Square, { margin = 1, floor = 0, bound = 0, hasObjective = true }: LyapunovOptions = {}): Problem {
+export function lyapunov(
+  A: Square,
+  { margin = 1, floor = 0, bound = 0, hasObjective = true }: LyapunovOptions = {},
+): Problem {
   const n = A.length;
   const pairs = A.flatMap((_, p) => A.slice(0, p + 1).map((_, q) => [p, q]));
   const identity = (size: number): Square => square(n, (i, j) => (i === j ? size : 0));

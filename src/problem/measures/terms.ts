@@ -1,5 +1,6 @@
 // The sizes of the terms in the problem's sums, which is what rounding is a share of.
 import { dotProduct } from '../../linalg/dense/vector.js';
+import { splitFactors } from '../factors.js';
 import { applyConstraints } from '../operators.js';
 import type { EntryRows, PackedProblem, Rows } from '../packed.js';
 import type { Solution } from '../types.js';
@@ -29,4 +30,21 @@ export function absoluteProblem(problem: PackedProblem): PackedProblem {
 /** How far the objective at a point could move, to first order, with the last bit of each entry of the constraints. */
 export function dataSensitivity(problem: PackedProblem, { X, y }: Solution): number {
   return Number.EPSILON * dotProduct(absolute(y), applyConstraints(absoluteProblem(problem), X.map(absolute)));
+}
+
+/** 2⁵ + 1: Dekker's split with this drops the last five bits of a number. */
+const LAST_BITS = 33;
+
+function usesLastBits(value: number): boolean {
+  const spread = LAST_BITS * value;
+  return spread - (spread - value) !== value;
+}
+
+/** Whether the constraints look rounded. Integers and short binary fractions are taken to be meant exactly. */
+export function isRounded({ blocks }: PackedProblem): boolean {
+  return blocks.some((block) => {
+    const { rest, factors } = splitFactors(block);
+    const own = rest.rows.kind === 'dense' ? rest.rows.values : [rest.rows.value];
+    return [...own, ...(factors?.vectors ?? [])].some((values) => values.some(usesLastBits));
+  });
 }

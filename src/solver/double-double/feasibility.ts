@@ -2,6 +2,7 @@
 // to any accuracy by large enough points. A value counts only once each side has given better evidence.
 
 import { type DdArray, ddNorm, rounded } from '../../linalg/double-double/vector.js';
+import { leverage } from '../termination/margins.js';
 import type { DdSide } from './directions.js';
 import type { DdPoint } from './point.js';
 import type { DdProblem } from './problem.js';
@@ -29,9 +30,11 @@ class SideEvidence {
     margins: Float64Array,
     private readonly tolerance: number,
     hasObjective: boolean,
+    lever: number,
   ) {
     const least = margins.reduce((bound, value) => (value === 0 ? bound : Math.min(bound, Math.abs(value))), 1);
-    this.allowed = Math.min(hasObjective ? tolerance : BARE_RESIDUAL, MARGIN_SHARE * Math.max(LEAST_MARGIN, least));
+    const ofMargin = MARGIN_SHARE * Math.max(LEAST_MARGIN, least);
+    this.allowed = hasObjective ? Math.min(tolerance, ofMargin) : Math.min(BARE_RESIDUAL, ofMargin / lever);
   }
 
   get isShown(): boolean {
@@ -58,10 +61,11 @@ export class DdFeasibility {
     private readonly problem: DdProblem,
     tolerance: number,
   ) {
+    const lever = leverage(problem.presolved.problem);
     const diagonal = problem.identity().map((entry, i) => entry * problem.C[2 * i]);
     this.sides = {
-      primal: new SideEvidence(rounded(problem.b), tolerance, problem.C.some(Boolean)),
-      dual: new SideEvidence(diagonal, tolerance, problem.b.some(Boolean)),
+      primal: new SideEvidence(rounded(problem.b), tolerance, problem.C.some(Boolean), lever),
+      dual: new SideEvidence(diagonal, tolerance, problem.b.some(Boolean), lever),
     };
   }
 

@@ -2,9 +2,10 @@
 import { type DdArray, ddDot, ddNorm } from '../../linalg/double-double/vector.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
 import { rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
-import { dataSensitivity } from '../../problem/measures/terms.js';
+import { dataSensitivity, isRounded } from '../../problem/measures/terms.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import { type Certificate, checkCertificate, checkOptimum, type Optimum } from '../termination/answer.js';
+import { FOR_ROUNDED_DATA, type RayStandard } from '../termination/ray-grade.js';
 import { type Ending, type KnownValue, NEAR, relativeError, SCALED_SLACK, UNTRUSTED } from '../termination/verdict.js';
 import { DdFeasibility } from './feasibility.js';
 import type { DdPoint } from './point.js';
@@ -20,9 +21,9 @@ const RELAPSE = 10;
 const RAY_LIKE = 1e3;
 const OWED_SHARE = 1e-2;
 /** A ray ends the iteration once it is this good, in norm and for each entry. */
-const CONCLUSIVE = { error: 1e-26, share: 1e-10 };
-/** One that stops short of that must still be this good. */
-const SUFFICIENT = { error: 1e-20, share: 1e-6 };
+const CONCLUSIVE: RayStandard = { backward: 1e-27, share: 1e-10 };
+/** One that stops short of that must still be this good, or as good in norm as rounded data allows. */
+const SUFFICIENT: RayStandard = { backward: 1e-21, share: 1e-6 };
 /** A ray is worth a full check from this error on. Past the second, the point would soon overflow. */
 const LIKELY_RAY = 1e-8;
 const EXHAUSTED_RAY = 1e-100;
@@ -63,7 +64,11 @@ export class DdJudge {
   private isTrusted = false;
   private mostProof = RAY_LIKE;
   private owesFeasibility = false;
+  private readonly isRounded: boolean;
   private idle = 0;
+  /** The same as `leastError`, but from before feasibility was shown too, and whether the error has turned since. */
+  private leastSeen = Number.POSITIVE_INFINITY;
+  private hasRelapsed = false;
   /** That of the value, once it has been nearly within the tolerance. */
   private leastError = Number.POSITIVE_INFINITY;
 
@@ -72,6 +77,7 @@ export class DdJudge {
     private readonly problem: PackedProblem,
     private readonly tolerance: number,
   ) {
+    this.isRounded = isRounded(problem);
     this.feasibility = new DdFeasibility(scaled, tolerance);
   }
 
@@ -141,8 +147,12 @@ export class DdJudge {
     if (this.isLedByRounding(error, checked)) return this.value ? 'converged' : 'no-progress';
     const scaledError = measures.valueError / (1 + Math.abs(measures.cost));
     const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
-    if (this.feasibility.isShown && Math.max(relative, scaledError) <= NEAR * tolerance)
-      this.leastError = Math.min(this.leastError, error);
+    if (Math.max(relative, scaledError) <= NEAR * tolerance) {
+      this.leastSeen = Math.min(this.leastSeen, error);
+      if (this.feasibility.isShown) this.leastError = Math.min(this.leastError, error);
+    }
+    this.hasRelapsed ||= error > RELAPSE * this.leastSeen;
+    if (isSolved && this.hasRelapsed && this.restsOnRounding(checked, value)) return 'no-progress';
     this.isTrusted = this.feasibility.isShown && scaledError <= Math.max(UNTRUSTED, SCALED_SLACK * tolerance);
     if (this.isTrusted && checked.error <= Math.max(tolerance, this.trusted?.error ?? NEAR * tolerance))
       this.trusted = checked;
@@ -163,12 +173,17 @@ export class DdJudge {
     return error > RELAPSE * this.leastError && dataSensitivity(this.problem, solution) > this.leastError;
   }
 
+  private restsOnRounding({ solution }: Optimum, value: number): boolean {
+    const { problem, isRounded, tolerance } = this;
+    return isRounded && relativeError(problem.convention, dataSensitivity(problem, solution), value) > NEAR * tolerance;
+  }
+
   /**
    * Likewise an infeasible problem may have been made feasible, far away, by its last bits. Then bᵀy − C•X grows as
    * along a ray until it is no more than those bits could account for. What follows shows nothing.
    */
   private watchRay(proof: number, unit: number, { solution }: Optimum): void {
-    if (!(proof > this.mostProof)) return;
+    if (!(this.isRounded && proof > this.mostProof)) return;
     this.mostProof = proof;
     this.owesFeasibility = dataSensitivity(this.problem, solution) > OWED_SHARE * unit * proof;
   }
@@ -177,24 +192,26 @@ export class DdJudge {
   private considerRay(point: DdPoint, side: 'primal' | 'dual', estimate: number): boolean {
     const { scaled, problem } = this;
     if (!(estimate <= LIKELY_RAY)) {
-      this.certificate = undefined;
+      if (!this.owesFeasibility) this.certificate = undefined;
       return false;
     }
     const checked = checkCertificate(scaled.ws, problem, side, scaled.restore(point));
-    const error = Math.max(estimate, this.rayRounding(point, side));
+    const cancellation = this.cancellation(point, side);
+    const error = Math.max(estimate, Number.EPSILON ** 2 * cancellation);
     if (!(this.suspect && this.suspect.error < error)) this.suspect = { ...checked, error };
-    const meets = (standard: typeof CONCLUSIVE): boolean =>
-      estimate <= standard.error && rayHoldsByEntry(scaled.ws, problem, side, checked.solution, standard.share);
+    const meets = ({ backward, share }: RayStandard): boolean =>
+      estimate / cancellation <= (this.isRounded ? FOR_ROUNDED_DATA.backward : backward) &&
+      rayHoldsByEntry(scaled.ws, problem, side, checked.solution, share);
     if (!(checked.error <= certificateTolerance(this.tolerance) && meets(SUFFICIENT))) return false;
     this.certificate = checked;
     return meets(CONCLUSIVE);
   }
 
-  /** The least error that a ray of this size can be shown to have. */
-  private rayRounding({ X, y }: DdPoint, side: 'primal' | 'dual'): number {
+  /** The size of a ray over what it proves. */
+  private cancellation({ X, y }: DdPoint, side: 'primal' | 'dual'): number {
     const { ws, b, C } = this.scaled;
     const [ray, data] = side === 'primal' ? [y, b] : [X, C];
-    return (Number.EPSILON ** 2 * ddNorm(ws, ray)) / Math.abs(ddDot(ws, ray, data));
+    return ddNorm(ws, ray) / Math.abs(ddDot(ws, ray, data));
   }
 
   private isStuck(errors: number[]): boolean {

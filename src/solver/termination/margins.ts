@@ -10,7 +10,7 @@ import type { Optimum } from './answer.js';
 const MARGIN_SHARE = 0.1;
 
 /** The most by which one constraint's size differs from piece to piece. */
-function leverage(problem: PackedProblem): number {
+export function leverage(problem: PackedProblem): number {
   const { constraint, weight } = piecesOf(problem).links;
   const most = new Float64Array(problem.b.length);
   for (const [e, i] of constraint.entries()) most[i] = Math.max(most[i], weight[e]);
@@ -18,7 +18,10 @@ function leverage(problem: PackedProblem): number {
 }
 
 function leastNonzero(values: Float64Array): number {
-  return values.reduce((least, value) => (value === 0 ? least : Math.min(least, Math.abs(value))), Number.POSITIVE_INFINITY);
+  return values.reduce(
+    (least, value) => (value === 0 ? least : Math.min(least, Math.abs(value))),
+    Number.POSITIVE_INFINITY,
+  );
 }
 
 /** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */

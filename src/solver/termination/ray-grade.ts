@@ -2,24 +2,37 @@
 import { dualRayErrors, primalRayErrors, type RayErrors } from '../../problem/measures/certificate.js';
 import { depthOn, piecesOf } from '../../problem/measures/pieces.js';
 import { isExactRay, rayHoldsByEntry } from '../../problem/measures/ray-entries.js';
+import { isRounded } from '../../problem/measures/terms.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 
 /**
- * - `interior`: so deep inside its cone that an exact certificate lies beside it.
- * - `rounding`: exact to rounding, and for each entry too. Only higher precision could tell more.
+ * - `conclusive`: an exact certificate lies beside it, for this data or for data that rounds to it.
+ * - `likely`: nearly exact, and for each entry too. Only higher precision could tell more.
  * - `doubtful`: neither.
  */
-export type RayGrade = 'interior' | 'rounding' | 'doubtful';
+export type RayGrade = 'conclusive' | 'likely' | 'doubtful';
+
+/** The backward error that a ray may have in norm, and the share of its terms by which it may miss an equation. */
+export interface RayStandard {
+  readonly backward: number;
+  readonly share: number;
+}
+
+/**
+ * Data that was rounded from a problem with a singular certificate is mostly feasible, at points of 10¹⁶ and beyond
+ * that rest on its last bits. No more can be asked of a ray there than this.
+ */
+export const FOR_ROUNDED_DATA: RayStandard = { backward: 2e-14, share: 1e-10 };
 
 /** Presolve leaves constraints independent enough that removing a defect moves a ray by less than this times it. */
 const AMPLIFICATION = 1e6;
-/** The iterations stop at a ray error of 1e-13 in their own units, which may be this much in the caller's. */
-const AT_ROUNDING = 1e-12;
-/** The rows of a true ray that tend to zero do so as the root of its error, and leave this much in other equations. */
-const ENTRY_SHARE = 1e-4;
-
+/**
+ * The iterations stop at a ray error of 1e-13 in their own units, which may be more in the caller's. The rows of a true
+ * ray that tend to zero do so as the root of its error.
+ */
+const LIKELY: RayStandard = { backward: 1e-12, share: 1e-4 };
 /** One point cannot show that its error has stopped falling, so a stored ray is only held to this. */
 const STORED_SHARE = 1e-3;
 
@@ -41,8 +54,11 @@ function isInterior(ws: Workspace, problem: PackedProblem, side: RaySide, ray: S
 
 export function gradeRay(ws: Workspace, problem: PackedProblem, side: RaySide, ray: Solution): RayGrade {
   const { backward, defect } = errorsOf(ws, problem, side, ray);
-  if (isInterior(ws, problem, side, ray, defect)) return 'interior';
-  return backward <= AT_ROUNDING && rayHoldsByEntry(ws, problem, side, ray, ENTRY_SHARE) ? 'rounding' : 'doubtful';
+  const meets = (standard: RayStandard): boolean =>
+    backward <= standard.backward && rayHoldsByEntry(ws, problem, side, ray, standard.share);
+  if (isInterior(ws, problem, side, ray, defect) || (isRounded(problem) && meets(FOR_ROUNDED_DATA)))
+    return 'conclusive';
+  return meets(LIKELY) ? 'likely' : 'doubtful';
 }
 
 /** The part of that test which a ray from a file can be put to. */
