@@ -118,7 +118,7 @@ function claimOn(ws: Workspace, problem: PackedProblem, ray: Solution, bound: nu
     // Another program's ray may have been stopped before it was exact to rounding.
     const grade = gradeRay(ws, problem, side, ray);
     const isExcused = grade === 'doubtful' && rulesOutHugePoints(ws, problem, side, ray);
-    return [{ side, error, grade: isExcused ? 'rounding' : grade, where }];
+    return [{ side, error, grade: isExcused ? 'likely' : grade, where }];
   });
 }
 
@@ -141,9 +141,9 @@ function findClaim(ws: Workspace, problem: PackedProblem, ray: Solution, bound: 
 
 async function holds(problem: PackedProblem, { side, grade }: Claim, tolerance: number): Promise<boolean> {
   const size = problem.b.length ** 2 * problem.blocks.reduce((sum, { cost }) => sum + cost.length, 0);
-  if (grade === 'interior' || (grade === 'rounding' && size > MOST_CONFIRMED)) return true;
+  if (grade === 'conclusive' || (grade === 'likely' && size > MOST_CONFIRMED)) return true;
   const solved = await solveAfresh(problem, tolerance);
-  if (grade === 'rounding') return !(solved && hasValue(solved));
+  if (grade === 'likely') return !(solved && hasValue(solved));
   return solved?.status === reportInfeasible(problem.convention, side);
 }
 

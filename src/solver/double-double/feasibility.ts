@@ -3,6 +3,7 @@
 
 import { type DdArray, ddNorm, rounded } from '../../linalg/double-double/vector.js';
 import { leverage } from '../termination/margins.js';
+import { SCALED_SLACK } from '../termination/verdict.js';
 import type { DdSide } from './directions.js';
 import type { DdPoint } from './point.js';
 import type { DdProblem } from './problem.js';
@@ -33,8 +34,8 @@ class SideEvidence {
     lever: number,
   ) {
     const least = margins.reduce((bound, value) => (value === 0 ? bound : Math.min(bound, Math.abs(value))), 1);
-    const ofMargin = MARGIN_SHARE * Math.max(LEAST_MARGIN, least);
-    this.allowed = hasObjective ? Math.min(tolerance, ofMargin) : Math.min(BARE_RESIDUAL, ofMargin / lever);
+    const ofMargin = (MARGIN_SHARE * Math.max(LEAST_MARGIN, least)) / lever;
+    this.allowed = Math.min(hasObjective ? tolerance : BARE_RESIDUAL, ofMargin);
   }
 
   get isShown(): boolean {
@@ -44,7 +45,7 @@ class SideEvidence {
   update(residual: number, size: number): void {
     const earlier = this.path.findLast((step) => step.residual >= TREND_SPAN * residual);
     this.path.push({ residual, size });
-    const allowed = Math.min(this.allowed, this.tolerance / Math.min(size, MASKING_SIZE) ** 2);
+    const allowed = Math.min(this.allowed, (SCALED_SLACK * this.tolerance) / Math.min(size, MASKING_SIZE));
     this.hasSettled = earlier !== undefined && size <= SETTLED_GROWTH * earlier.size && residual <= allowed;
   }
 
