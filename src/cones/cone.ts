@@ -20,9 +20,12 @@ export interface Cone {
 
   /** The frame L_d = I. */
   identityFrame(frame: Float64Array): void;
-  /** out = L_dᵀ s L_d. `s` is a combination of the problem's data. */
+  /** out = L_dᵀ s L_d */
   scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void;
-  /** out = L_d d L_dᵀ. Unless `whole`, only the entries that the problem's data can see need be right. */
+  /**
+   * out = L_d d L_dᵀ. Unless `whole`, only the entries that the constraints can see need be right, and those that C can
+   * see if d is diagonal, as V is.
+   */
   unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void;
   /** The inverse of `scaleDual`, for a cone in which that is cheap. */
   unscaleDual?(frame: Float64Array, d: Float64Array, out: Float64Array): void;

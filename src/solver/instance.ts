@@ -48,13 +48,13 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const freeAt = problem.blocks.findIndex(({ type }) => type === 'free');
   const blocks = problem.blocks.filter(({ type }) => type !== 'free');
   const plan = planParts(blocks, setup.keepDense);
-  // A pattern cannot serve where matrices may be nonzero anywhere: the residual of a caller's start, a C into which
-  // free variables mix factored rows, and the rows of B that a backend keeps on the dense route.
+  // A pattern cannot serve where matrices may be nonzero anywhere: a C into which free variables mix factored rows,
+  // and the rows of B that a backend keeps on the dense route.
   const mixed = freeAt >= 0 && plan.split.some(({ factors }) => factors);
   const cones = conesOf(
     ws,
     plan.split.map(({ rest }) => rest),
-    (k) => !setup.hasStart && !mixed && !plan.routes.denseBlocks.has(k),
+    (k) => !mixed && !plan.routes.denseBlocks.has(k),
   );
   const cone = new ProductCone(ws, embedding.extend(cones));
   const { free, sparseSchur } = chooseRoute(ws, problem, rowScale);
