@@ -4,6 +4,7 @@ import { packProblem } from '../../src/problem/input/pack.js';
 import { worstBlock } from '../../src/problem/measures/block-errors.js';
 import { measure, worstError } from '../../src/problem/measures/dimacs.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
+import { certificateError } from '../../src/solver/termination/answer.js';
 import { tabulate } from '../support/oracle.js';
 import { block, EVERY_CONE, feasibleProblem, mapData, psd } from '../support/problems.js';
 import { seeded } from '../support/random.js';
@@ -83,6 +84,15 @@ describe('a point', () => {
     const point = { X: [array(1, 0)], y: array(-1e-8), Z: [array(0, 1)] };
     expect((await errorsAt(problem, point)).error).toBe(0);
   });
+});
+
+it('takes no rounding beside a huge direction of no cost for a ray', async () => {
+  // x₁ + x₂ = 0 costs nothing, and beside it x₀ = −1 misses its constraint by all of its size.
+  const problem = packProblem({ blocks: [block('free', 3)], C: [[1, 0, 0]], A: [[[1, 1, 1]], [[0, 1, 1]]], b: [0, 0] });
+  const ws = await Workspace.create();
+  const ray = { X: [array(-1, 2 ** 53, -(2 ** 53))], y: array(0, 0), Z: [array(0, 0, 0)] };
+  expect(certificateError(ws, problem, 'dual', ray)).toBeGreaterThan(0.1);
+  ws.dispose();
 });
 
 describe('a Lyapunov inequality with an idle bound', () => {

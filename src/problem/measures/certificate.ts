@@ -2,7 +2,15 @@
 // The errors do not change when b, C or a constraint is rescaled, and they include what rounding could hide.
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { applyConstraints, constraintNorms, costOf, dualResidualNorm, squaredNorm } from '../operators.js';
+import {
+  applyConstraints,
+  constraintNorms,
+  costOf,
+  dualResidualNorm,
+  largestMagnitude,
+  squaredNorm,
+  unpackBlock,
+} from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { Solution } from '../types.js';
 import { coneViolation } from './membership.js';
@@ -10,6 +18,9 @@ import { piecesOf, valuesOn } from './pieces.js';
 
 /** A loose tolerance asks for a rough optimum, never for a rough proof of infeasibility. */
 const CERTIFICATE_TOLERANCE = 1e-8;
+
+/** A part of a ray that is no larger than this many times its defect may be nothing but rounding. */
+const ABOVE_DEFECT = 1e3;
 
 export function certificateTolerance(tolerance: number): number {
   return Math.max(1e-12, Math.min(tolerance, CERTIFICATE_TOLERANCE));
@@ -29,6 +40,14 @@ function relativeTo(error: number, size: number): number {
   return size > 0 && Number.isFinite(size) && error >= 0 ? error / size : Number.POSITIVE_INFINITY;
 }
 
+/** What a ray proves, less what its parts at the level of its defect add to that. */
+function soundProof(shares: ArrayLike<number>, sizeOf: (part: number) => number, defect: number): number {
+  return Array.from(shares).reduce(
+    (sum, share, at) => (share > 0 && sizeOf(at) <= ABOVE_DEFECT * defect ? sum : sum + share),
+    0,
+  );
+}
+
 /** How far y and Z are from bᵀy > 0, 𝒜*y + Z = 0 and Z ⪰ 0, which leave (P) no feasible point. */
 export function primalRayErrors(ws: Workspace, problem: PackedProblem, { y, Z }: Solution): RayErrors {
   const norms = constraintNorms(problem);
@@ -40,10 +59,12 @@ export function primalRayErrors(ws: Workspace, problem: PackedProblem, { y, Z }:
     used += Math.abs(y[i] * problem.b[i]);
   });
   const defect = dualResidualNorm(problem, y, Z, 0) + coneViolation(ws, problem.blocks, Z, 'Z') + Number.EPSILON * size;
+  const shares = y.map((value, i) => value * problem.b[i]);
+  const proof = soundProof(shares, (i) => Math.abs(y[i]) * norms[i], defect);
   // With b zero on every constraint that is not empty, X = 0 sets no scale.
   return {
     error: relativeTo(defect * (smallestX || 1), dotProduct(problem.b, y)),
-    weighted: relativeTo((defect * used) / size, dotProduct(problem.b, y)),
+    weighted: relativeTo((defect * used) / size, proof),
     backward: relativeTo(defect, size),
     defect,
   };
@@ -61,10 +82,13 @@ export function dualRayErrors(ws: Workspace, problem: PackedProblem, { X }: Solu
     const x = valuesOn(problem, piece, X);
     return sum + cost[g] * x.reduce((own, value) => own + Math.abs(value), 0);
   }, 0);
+  const C = problem.blocks.map((block) => unpackBlock(block, block.cost));
+  const shares = list.map((piece) => -dotProduct(valuesOn(problem, piece, C), valuesOn(problem, piece, X)));
+  const proof = soundProof(shares, (g) => largestMagnitude(valuesOn(problem, list[g], X)), defect);
   const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
   return {
     error: relativeTo(defect * costNorm, -costOf(problem, X)),
-    weighted: relativeTo((defect * used) / size, -costOf(problem, X)),
+    weighted: relativeTo((defect * used) / size, proof),
     backward: relativeTo(defect, size),
     defect,
   };
