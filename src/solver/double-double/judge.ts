@@ -116,8 +116,8 @@ export class DdJudge {
     const { latest, tolerance } = this;
     if (!latest || !this.isTrusted || latest.error <= tolerance) return 0;
     const [gap, product] = latest.errors.slice(4);
-    const canPass = (product - gap) / 2 <= tolerance && Math.max(...latest.errors.slice(0, 4)) <= tolerance;
-    return canPass ? (product + gap) / (2 * product) : 0;
+    const canPass = (product - gap) / 2 <= tolerance && latest.errors[0] <= tolerance;
+    return canPass && product > tolerance ? (product + gap) / (2 * product) : 0;
   }
 
   /** Keeps a point that was derived from the latest iterate, if it is optimal. */

@@ -1,5 +1,5 @@
 import { dotProduct } from '../../linalg/dense/vector.js';
-import { type DdArray, ddRange, ddZeros, rounded, widen } from '../../linalg/double-double/vector.js';
+import { type DdArray, ddAddScaled, ddRange, ddZeros, rounded, widen } from '../../linalg/double-double/vector.js';
 import type { Presolved } from '../../presolve/presolve.js';
 import { errorScales } from '../../problem/measures/dimacs.js';
 import { unpackBlock } from '../../problem/operators.js';
@@ -121,6 +121,16 @@ export class DdProblem {
       span.rows.addAdjoint(y, part);
       if (span.block.type === 'psd') this.ws.kernels.ddMirror(span.block.size, part.byteOffset, 0.5);
     }
+  }
+
+  /** Rounds y to f64, and lets Z take up the difference, so that it adds nothing to the dual residual. */
+  roundMultipliers({ y, Z }: DdTriple, scratch: DdArray): void {
+    const nearest = rounded(y);
+    const rest = nearest.map((_, i) => y[2 * i + 1]);
+    this.adjoint(widen(rest, y), scratch);
+    if (this.free) ddPart(scratch, this.free).fill(0);
+    ddAddScaled(this.ws, Z, 1, scratch);
+    widen(nearest, y);
   }
 
   /** The nearest point in f64, on the caller's problem. */

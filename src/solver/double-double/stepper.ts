@@ -56,6 +56,7 @@ export class DdStepper {
     const { move, dx, dz } = this.directions.inward(point);
     const lowest = Math.min(this.lowestRatio(point, dx), this.lowestRatio(point, dz));
     this.place(out, point, Math.min(share, FIRST_TRIAL / Math.abs(lowest)), move);
+    this.problem.roundMultipliers(out, move.Z);
     return out;
   }
 
