@@ -33,11 +33,11 @@ function readReferences(folder: string): Map<string, Reference> {
 
 /** Published values are often rough, so the objective is held against CSDP's, wherever CSDP is accurate itself. */
 function isFalse({ status, objective }: Result, { published, csdp_objective, csdp_error }: Reference): boolean {
-  const claimsOptimum = status.endsWith('optimal');
+  const claimsOptimum = status.includes('optimal');
   if (published.endsWith('infeasible')) return claimsOptimum || (status.endsWith('infeasible') && status !== published);
   if (status.endsWith('infeasible')) return true;
   const distance = Math.abs(objective - Number(csdp_objective)) / (1 + Math.abs(objective));
-  return status === 'optimal' && Number(csdp_error) <= 1e-6 && distance > 1e-5;
+  return status.startsWith('optimal') && Number(csdp_error) <= 1e-6 && distance > 1e-5;
 }
 
 function summarize(solver: string, scores: Score[]): TableRow {
@@ -49,9 +49,17 @@ function summarize(solver: string, scores: Score[]): TableRow {
   return { solver, ...Object.fromEntries(counts), iterations: Math.exp(logs / scores.length) };
 }
 
-function printLine(name: string, { status, iterations, objective, errors, certificateError, seconds }: Result): void {
+/** The iterations in f64, and those in double-double. */
+function countIterations({ history }: Result): [number, number] {
+  const precise = history.filter(({ precision }) => precision === 'double-double').length;
+  return [history.length - precise, precise];
+}
+
+function printLine(name: string, result: Result): void {
+  const { status, objective, errors, certificateError, seconds } = result;
+  const counts = countIterations(result).map((count, k) => `${count}`.padStart(k === 0 ? 10 : 14));
   const error = (certificateError ?? worstError(errors)).toExponential(1);
-  const cells = [`${iterations}`.padStart(10), objective.toExponential(7).padStart(15), error.padStart(12)];
+  const cells = [...counts, objective.toExponential(7).padStart(15), error.padStart(12)];
   console.log(name.padEnd(12), status.padEnd(18), ...cells, seconds.solve.toFixed(2).padStart(8));
 }
 
@@ -68,7 +76,8 @@ if (positionals.length !== 1 || !existsSync(folder)) {
 const references = readReferences(folder);
 const scores: Record<string, Score[]> = { longstep: [], CSDP: [], SDPA: [] };
 const faults: string[] = [];
-console.log('problem      status             iterations       objective  worst error  seconds');
+const inDoubleDouble: number[] = [];
+console.log('problem      status             iterations  double-double       objective  worst error  seconds');
 for (const file of readdirSync(folder)
   .filter((name) => SUFFIX.test(name))
   .sort()) {
@@ -82,7 +91,9 @@ for (const file of readdirSync(folder)
     printLine(name, result);
     if (reference && isFalse(result, reference)) faults.push(`${name}: the status ${result.status} is false`);
     if (reference ? Number.isNaN(Number(reference.csdp_error)) : result.certificateError !== null) continue;
-    scores.longstep.push({ error: worstError(result.errors), iterations: result.iterations });
+    const [iterations, precise] = countIterations(result);
+    if (precise > 0) inDoubleDouble.push(precise);
+    scores.longstep.push({ error: worstError(result.errors), iterations });
     for (const peer of reference ? ['CSDP', 'SDPA'] : []) {
       const column = (what: string): number => Number(reference?.[`${peer.toLowerCase()}_${what}`]);
       scores[peer].push({ error: column('error'), iterations: column('iterations') });
@@ -100,6 +111,8 @@ if (summary.length > 0) {
     `\nFeasible problems (${scores.longstep.length}) by worst DIMACS error, and the geometric mean of iterations.`,
   );
   console.log(`longstep ran on ${describeMachine()}.\n\n${markdownTable(summary)}`);
+  const further = inDoubleDouble.reduce((sum, count) => sum + count, 0);
+  console.log(`\n${inDoubleDouble.length} went on in double-double, for ${further} iterations in all, which are not counted above.`);
 }
 if (values.quick) {
   const [own, csdp] = summary;

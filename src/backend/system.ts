@@ -16,6 +16,8 @@ const LEAST_DEVICE_ORDER = 128;
 
 export interface SystemOptions extends BackendOptions {
   readonly precision: 'auto' | Precision;
+  /** Why the system will not be used at all, if it will not. */
+  readonly unused?: string;
   readonly gpuMemory?: number;
 }
 
@@ -37,9 +39,9 @@ function reasonForHost(constraints: Constraints, precision: SystemOptions['preci
 }
 
 /** Adds a warning if the caller asked for a GPU, and one was at hand but did nothing. */
-function withIdleWarning(report: BackendReport, { backend }: SystemOptions, flops: number): BackendReport {
+function withIdleWarning(report: BackendReport, { backend, unused }: SystemOptions, flops: number): BackendReport {
   if (backend !== 'webgpu' || report.backend !== 'webgpu' || report.gpuFlops > 0) return report;
-  const reason = (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
+  const reason = unused || (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
   return { ...report, warnings: [...report.warnings, `The GPU did no work: ${reason}.`] };
 }
 

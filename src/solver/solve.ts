@@ -63,7 +63,8 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
   const { settings, clock } = run;
   const point = await firstPoint(instance, start, settings.theta);
   const precision = settings.precision === 'double-double' ? 'f64' : settings.precision;
-  const opened = await openSystem(instance.constraints, { ...settings, precision }, clock);
+  const unused = precision === settings.precision ? undefined : 'double-double arithmetic runs on the CPU';
+  const opened = await openSystem(instance.constraints, { ...settings, precision, unused }, clock);
   const stage = (own: Partial<Stage>): Stage => ({
     presolved: instance.presolved,
     guess: null,
