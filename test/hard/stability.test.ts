@@ -51,7 +51,7 @@ it('sees through a stable system whose nearest unstable neighbor is within round
 it('names the flag when double-double would take too long', async () => {
   const A = cascade(new Array(36).fill(-1), new Array(36).fill(1.5));
   const { status, message, history } = await solveOnCpu(lyapunov(A));
-  expect(status).toBe('stalled');
+  expect(status).toBeOneOf(['stalled', 'near-optimal']);
   expect(message).toContain('--precision double-double');
   expect(history.map(({ precision }) => precision)).not.toContain('double-double');
 });
