@@ -30,7 +30,8 @@ for (const { file, expect, objective: truth } of cases) {
     'objective error': truth === undefined ? '' : error.toExponential(1),
     seconds: seconds.solve,
   });
-  if (!(status.includes(expect) && error <= MOST_ERROR)) faults.push(`${file}: ${status}, with the objective ${objective}`);
+  if (!(status.includes(expect) && error <= MOST_ERROR))
+    faults.push(`${file}: ${status}, with the objective ${objective}`);
   if (seconds.solve > MOST_SECONDS) faults.push(`${file}: over ${MOST_SECONDS} s`);
 }
 console.log(`Iterations and times on ${describeMachine()}.\n\n${markdownTable(rows)}`);

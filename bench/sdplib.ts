@@ -112,7 +112,9 @@ if (summary.length > 0) {
   );
   console.log(`longstep ran on ${describeMachine()}.\n\n${markdownTable(summary)}`);
   const further = inDoubleDouble.reduce((sum, count) => sum + count, 0);
-  console.log(`\n${inDoubleDouble.length} went on in double-double, for ${further} iterations in all, which are not counted above.`);
+  console.log(
+    `\n${inDoubleDouble.length} went on in double-double, for ${further} iterations in all, which are not counted above.`,
+  );
 }
 if (values.quick) {
   const [own, csdp] = summary;

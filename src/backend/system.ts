@@ -41,7 +41,8 @@ function reasonForHost(constraints: Constraints, precision: SystemOptions['preci
 /** Adds a warning if the caller asked for a GPU, and one was at hand but did nothing. */
 function withIdleWarning(report: BackendReport, { backend, unused }: SystemOptions, flops: number): BackendReport {
   if (backend !== 'webgpu' || report.backend !== 'webgpu' || report.gpuFlops > 0) return report;
-  const reason = unused || (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
+  const reason =
+    unused || (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
   return { ...report, warnings: [...report.warnings, `The GPU did no work: ${reason}.`] };
 }
 

@@ -64,8 +64,8 @@ function leastError(points: readonly Optimum[]): Optimum {
 function combine({ problem, settings: { tolerance } }: Run, earlier: Verdict | undefined, outcome: DdOutcome): Verdict {
   const { ending, points, trusted, value, certificate, suspect } = outcome;
   const incumbent = earnedPoint(earlier, tolerance);
-  if (certificate) return { ending, answer: certificate, isTrusted: true };
   if (value) return settle(problem.convention, points, value, tolerance, incumbent);
+  if (certificate) return { ending, answer: certificate, isTrusted: true };
   // A limit takes away nothing that f64 had earned.
   const hadEarned = incumbent || earlier?.answer.kind === 'certificate';
   if (earlier && hadEarned && isInterruption(ending)) return ending === 'aborted' ? { ...earlier, ending } : earlier;

@@ -85,7 +85,9 @@ it('refuses a problem that would not fit in memory', async () => {
 });
 
 it('warns of an optimal result only if its objective is much less accurate than the tolerance', () => {
-  expect(inaccuracyWarning({ status: 'optimal', objectiveError: 3e-5 }, 1e-7)).toEqual([expect.stringContaining('3.0e-5')]);
+  expect(inaccuracyWarning({ status: 'optimal', objectiveError: 3e-5 }, 1e-7)).toEqual([
+    expect.stringContaining('3.0e-5'),
+  ]);
   expect(inaccuracyWarning({ status: 'optimal', objectiveError: 3e-7 }, 1e-7)).toEqual([]);
 });
 
@@ -93,8 +95,21 @@ it('certifies a conflict in which a rotated cone has no part', async () => {
   // Minimize t ≥ x² + y² with x ≥ 2, y ≥ 2 and x + y ≤ 3.9.
   const problem = {
     blocks: [block('rotated-second-order', 4), block('nonnegative', 3)],
-    C: [[0, 0.5, 0, 0], [-2, -2, 3.9]],
-    A: [[[0, 0, -1, 0], [-1, 0, 1]], [[0, 0, 0, -1], [0, -1, 1]], [[-1, 0, 0, 0], null]],
+    C: [
+      [0, 0.5, 0, 0],
+      [-2, -2, 3.9],
+    ],
+    A: [
+      [
+        [0, 0, -1, 0],
+        [-1, 0, 1],
+      ],
+      [
+        [0, 0, 0, -1],
+        [0, -1, 1],
+      ],
+      [[-1, 0, 0, 0], null],
+    ],
     b: [0, 0, -1],
   };
   expect((await solveOnCpu(problem)).status).toBe('dual-infeasible');

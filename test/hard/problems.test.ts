@@ -27,12 +27,15 @@ it.each(cases)('gives $file its result', async (own) => {
     expect(Math.max(...errors.map(Math.abs))).toBeLessThan(status === 'optimal' ? 1e-7 : 1e-4);
 });
 
-it.each(['cascade-lyapunov.dat-s', 'hinf-high-gain.dat-s'])('in f64, says how large a point of %s must be', async (file) => {
-  const { status, message } = await solveFile(file, { precision: 'f64' });
-  expect(status).toBe('stalled');
-  expect(message).toMatch(/looks infeasible, most of all in .*block \d.* at least \de\+\d+ times larger/);
-  expect(message).toContain('--precision double-double');
-});
+it.each(['cascade-lyapunov.dat-s', 'hinf-high-gain.dat-s'])(
+  'in f64, says how large a point of %s must be',
+  async (file) => {
+    const { status, message } = await solveFile(file, { precision: 'f64' });
+    expect(status).toBe('stalled');
+    expect(message).toMatch(/looks infeasible, most of all in .*block \d.* at least \de\+\d+ times larger/);
+    expect(message).toContain('--precision double-double');
+  },
+);
 
 it('gives the value alone where no f64 point has small errors', async () => {
   const { status, message, objective, objectiveError, errors } = await solveFile('moment-wide-interval.dat-s');

@@ -37,21 +37,32 @@ it.each([
   expectValue(objective, leastTrace(A));
 });
 
-it('sees through a stable system whose nearest unstable neighbor is within rounding', async () => {
-  // [[−1, k], [0, −1]] after a shear. Its integers are exact, and both poles are at −1.
-  const k = 2 ** 24;
-  const A = [
-    [-1 - k, k],
-    [-k, k - 1],
-  ];
-  const { status } = await solveOnCpu(lyapunov(A));
-  expect(status).toBeOneOf([...SOLVED, 'stalled']);
-});
+it.each([20, 24, 27])(
+  'is not misled by an exact stable system within rounding of an unstable one: 2^%i',
+  async (power) => {
+    // [[−1, k], [0, −1]] after a shear, so both poles are at −1.
+    const k = 2 ** power;
+    const { status } = await solveOnCpu(
+      lyapunov([
+        [-1 - k, k],
+        [-k, k - 1],
+      ]),
+    );
+    expect(status).toBeOneOf([...SOLVED, 'stalled']);
+  },
+);
 
 it('names the flag when double-double would take too long', async () => {
-  const A = cascade(new Array(36).fill(-1), new Array(36).fill(1.5));
-  const { status, message, history } = await solveOnCpu(lyapunov(A));
-  expect(status).toBeOneOf(['stalled', 'near-optimal']);
+  // Variables between bounds of their own make a dense Schur matrix large, and change nothing else.
+  const { blocks, C, A, b } = lyapunov(cascade([-1, -1, -1], [1e3, 1e3]));
+  const idle = Array.from({ length: 1500 }, (_, i) => [null, null, { row: [2 * i, 2 * i + 1], value: [1, -2] }]);
+  const { status, message, history } = await solveOnCpu({
+    blocks: [...blocks, { type: 'nonnegative', size: 2 * idle.length }],
+    C: [...(C as number[][][]), new Array(2 * idle.length).fill(1)],
+    A: [...A.map((a) => [...(a as number[][][]), null]), ...idle],
+    b: [...Array.from(b), ...idle.map(() => 1)],
+  });
+  expect(status).toBe('stalled');
   expect(message).toContain('--precision double-double');
   expect(history.map(({ precision }) => precision)).not.toContain('double-double');
 });

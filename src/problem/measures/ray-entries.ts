@@ -86,7 +86,9 @@ function xRayHolds(
 ): boolean {
   const ray = new Trimmed(problem.blocks, X);
   // Rounding can leave a vanishing row with nothing on its diagonal.
-  ray.cut((k, at) => problem.blocks[k].type !== 'free' && diagonalsOf(problem.blocks[k], at)[0] === at && X[k][at] <= 0);
+  ray.cut(
+    (k, at) => problem.blocks[k].type !== 'free' && diagonalsOf(problem.blocks[k], at)[0] === at && X[k][at] <= 0,
+  );
   const least = -LEAST_PROOF * costOf(problem, X);
   while (-costOf(problem, ray.values) > least) {
     const bounds = ray.bounds();

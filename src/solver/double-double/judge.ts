@@ -21,12 +21,14 @@ const RELAPSE = 10;
 const RAY_LIKE = 1e3;
 const OWED_SHARE = 1e-2;
 /** A ray ends the iteration once it is this good, in norm and for each entry. */
-const CONCLUSIVE: RayStandard = { backward: 1e-27, share: 1e-10 };
+const CONCLUSIVE: RayStandard = { backward: 1e-30, share: 1e-10 };
 /** One that stops short of that must still be this good, or as good in norm as rounded data allows. */
-const SUFFICIENT: RayStandard = { backward: 1e-21, share: 1e-6 };
+const SUFFICIENT: RayStandard = { backward: 1e-26, share: 1e-6 };
 /** A ray is worth a full check from this error on. Past the second, the point would soon overflow. */
 const LIKELY_RAY = 1e-8;
 const EXHAUSTED_RAY = 1e-100;
+/** A ray whose error has grown back by this factor was none. */
+const RAY_RELAPSE = 100;
 /** The iteration ends after this many steps that have halved no error. */
 const MOST_IDLE = 12;
 
@@ -65,6 +67,7 @@ export class DdJudge {
   private mostProof = RAY_LIKE;
   private owesFeasibility = false;
   private readonly isRounded: boolean;
+  private leastRay = Number.POSITIVE_INFINITY;
   private idle = 0;
   /** The same as `leastError`, but from before feasibility was shown too, and whether the error has turned since. */
   private leastSeen = Number.POSITIVE_INFINITY;
@@ -191,10 +194,10 @@ export class DdJudge {
   /** Returns whether the point gives a conclusive certificate. */
   private considerRay(point: DdPoint, side: 'primal' | 'dual', estimate: number): boolean {
     const { scaled, problem } = this;
-    if (!(estimate <= LIKELY_RAY)) {
-      if (!this.owesFeasibility) this.certificate = undefined;
-      return false;
-    }
+    this.leastRay = Math.min(this.leastRay, estimate);
+    // What looked like a ray was a long way to a solution, unless only rounding put one there.
+    if (estimate > RAY_RELAPSE * this.leastRay && !this.owesFeasibility) this.certificate = undefined;
+    if (!(estimate <= LIKELY_RAY)) return false;
     const checked = checkCertificate(scaled.ws, problem, side, scaled.restore(point));
     const cancellation = this.cancellation(point, side);
     const error = Math.max(estimate, Number.EPSILON ** 2 * cancellation);
