@@ -23,12 +23,12 @@ const OWED_SHARE = 1e-2;
 /** A ray ends the iteration once it is this good, in norm and for each entry. */
 const CONCLUSIVE: RayStandard = { backward: 1e-30, share: 1e-10 };
 /** One that stops short of that must still be this good, or as good in norm as rounded data allows. */
-const SUFFICIENT: RayStandard = { backward: 1e-26, share: 1e-6 };
+const SUFFICIENT: RayStandard = { backward: 1e-23, share: 1e-6 };
 /** A ray is worth a full check from this error on. Past the second, the point would soon overflow. */
 const LIKELY_RAY = 1e-8;
 const EXHAUSTED_RAY = 1e-100;
-/** A ray whose error has grown back by this factor was none. */
-const RAY_RELAPSE = 100;
+/** An infeasible side's residual cannot fall. If it does by this factor, the ray was a long way to a solution. */
+const RAY_RELAPSE = 10;
 /** The iteration ends after this many steps that have halved no error. */
 const MOST_IDLE = 12;
 
@@ -67,7 +67,8 @@ export class DdJudge {
   private mostProof = RAY_LIKE;
   private owesFeasibility = false;
   private readonly isRounded: boolean;
-  private leastRay = Number.POSITIVE_INFINITY;
+  /** The residual of the side that the latest ray calls infeasible, when that first passed as a certificate. */
+  private refutedResidual = 0;
   private idle = 0;
   /** The same as `leastError`, but from before feasibility was shown too, and whether the error has turned since. */
   private leastSeen = Number.POSITIVE_INFINITY;
@@ -106,7 +107,12 @@ export class DdJudge {
     const yRay = bound > 0 ? (ddNorm(ws, C) + dualResidual) / bound : Number.POSITIVE_INFINITY;
     const xRay = cost < 0 ? (ddNorm(ws, b) + primalResidual) / -cost : Number.POSITIVE_INFINITY;
     const ray = Math.min(yRay, xRay);
-    if (this.considerRay(point, yRay < xRay ? 'primal' : 'dual', ray)) return 'converged';
+    const side = this.certificate?.side ?? (yRay < xRay ? 'primal' : 'dual');
+    const residual = side === 'primal' ? primalResidual : dualResidual;
+    if (residual * RAY_RELAPSE < this.refutedResidual) {
+      if (!this.owesFeasibility) this.certificate = undefined;
+    } else if (this.considerRay(point, side, side === 'primal' ? yRay : xRay)) return 'converged';
+    else if (this.certificate) this.refutedResidual ||= residual;
     const errors = [Math.max(primalResidual, dualResidual), valueError / (1 + Math.abs(cost)), ray];
     return this.isStuck(errors) || (ray > 0 && ray < EXHAUSTED_RAY) ? 'no-progress' : null;
   }
@@ -194,9 +200,6 @@ export class DdJudge {
   /** Returns whether the point gives a conclusive certificate. */
   private considerRay(point: DdPoint, side: 'primal' | 'dual', estimate: number): boolean {
     const { scaled, problem } = this;
-    this.leastRay = Math.min(this.leastRay, estimate);
-    // What looked like a ray was a long way to a solution, unless only rounding put one there.
-    if (estimate > RAY_RELAPSE * this.leastRay && !this.owesFeasibility) this.certificate = undefined;
     if (!(estimate <= LIKELY_RAY)) return false;
     const checked = checkCertificate(scaled.ws, problem, side, scaled.restore(point));
     const cancellation = this.cancellation(point, side);
