@@ -47,7 +47,7 @@ function worthOf({ problem, settings }: Run, verdict: Verdict, workSoFar: number
   if (answer.kind === 'certificate') return verdict.grade === 'likely' ? A_MOMENT : 0;
   const isAccurate = objectiveErrorOf(problem.convention, answer) <= ACCURATE * settings.tolerance;
   if (isTrusted && answer.error <= settings.tolerance && isAccurate)
-    return !verdict.rung && mayOweMargin(problem, answer) ? A_MOMENT : 0;
+    return !verdict.rung && mayOweMargin(problem, answer, settings.tolerance) ? A_MOMENT : 0;
   return Math.max(FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
 }
 

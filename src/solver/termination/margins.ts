@@ -8,6 +8,8 @@ import type { Optimum } from './answer.js';
 
 /** A violation is harmless if it could pay for no more than this share of the least margin. */
 const MARGIN_SHARE = 0.1;
+/** What a looser tolerance than this lets a point miss was asked for, and raises no doubt. */
+const USUAL_TOLERANCE = 1e-7;
 
 /** The most by which one constraint's size differs from piece to piece. */
 export function leverage(problem: PackedProblem): number {
@@ -25,7 +27,8 @@ function leastNonzero(values: Float64Array): number {
 }
 
 /** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */
-export function mayOweMargin(problem: PackedProblem, { errors, solution }: Optimum): boolean {
+export function mayOweMargin(problem: PackedProblem, { errors: all, solution }: Optimum, tolerance: number): boolean {
+  const errors = all.map((error) => error * Math.min(1, USUAL_TOLERANCE / tolerance));
   const scales = errorScales(problem);
   const rounding = (point: Float64Array[]): number =>
     Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
