@@ -114,3 +114,11 @@ it('certifies a conflict in which a rotated cone has no part', async () => {
   };
   expect((await solveOnCpu(problem)).status).toBe('dual-infeasible');
 });
+
+it('is not started by a stray tiny entry in a problem with no margin', async () => {
+  // Maximize y₁ + y₂ with each at most 1. y₁ also has a tiny part in the bound on y₂.
+  const problem = { blocks: [block('nonnegative', 2)], C: [[1, 1]], A: [[[1, 1e-12]], [[0, 1]]], b: [1, 1] };
+  const { status, history } = await solveOnCpu(problem);
+  expect(status).toBe('optimal');
+  expect(history.map((state) => state.precision)).not.toContain(precision);
+});

@@ -3,13 +3,15 @@
 import { errorScales } from '../../problem/measures/dimacs.js';
 import { piecesOf } from '../../problem/measures/pieces.js';
 import { largestMagnitude } from '../../problem/operators.js';
-import type { PackedProblem } from '../../problem/packed.js';
+import { isMatrix, type PackedBlock, type PackedProblem, triangle } from '../../problem/packed.js';
 import type { Optimum } from './answer.js';
 
 /** A violation is harmless if it could pay for no more than this share of the least margin. */
 const MARGIN_SHARE = 0.1;
 /** What a looser tolerance than this lets a point miss was asked for, and raises no doubt. */
 const USUAL_TOLERANCE = 1e-7;
+/** Where (P) has an objective, b is seldom a margin, and more leverage than this mostly comes from stray tiny entries. */
+const MOST_PRIMAL_LEVERAGE = 1e4;
 
 /** The most by which one constraint's size differs from piece to piece. */
 export function leverage(problem: PackedProblem): number {
@@ -26,6 +28,14 @@ function leastNonzero(values: Float64Array): number {
   );
 }
 
+/** A negative diagonal entry of C, without which y = 0 asks for no margin. */
+function hasMargin(block: PackedBlock): boolean {
+  const { type, size, cost } = block;
+  if (isMatrix(block))
+    return Array.from({ length: size }, (_, i) => cost[triangle(i + 1) - 1]).some((value) => value < 0);
+  return (type === 'nonnegative' || type === 'free' ? cost : cost.subarray(0, 1)).some((value) => value < 0);
+}
+
 /** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */
 export function mayOweMargin(problem: PackedProblem, { errors: all, solution }: Optimum, tolerance: number): boolean {
   const errors = all.map((error) => error * Math.min(1, USUAL_TOLERANCE / tolerance));
@@ -34,5 +44,7 @@ export function mayOweMargin(problem: PackedProblem, { errors: all, solution }: 
     Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
   const primal = ((errors[0] + errors[1]) * scales.primal + rounding(solution.X)) / leastNonzero(problem.b);
   const dual = ((errors[2] + errors[3]) * scales.dual + rounding(solution.Z)) / leastNonzero(piecesOf(problem).cost);
-  return Math.max(primal, dual) * leverage(problem) > MARGIN_SHARE;
+  const lever = leverage(problem);
+  const primalLever = piecesOf(problem).cost.some(Boolean) ? Math.min(lever, MOST_PRIMAL_LEVERAGE) : lever;
+  return primal * primalLever > MARGIN_SHARE || (dual * lever > MARGIN_SHARE && problem.blocks.some(hasMargin));
 }
