@@ -1,5 +1,6 @@
 import { type OpenSystem, openSystem } from '../backend/system.js';
 import { type Presolved, presolve, reshape } from '../presolve/presolve.js';
+import type { Reduction } from '../presolve/reduction.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
 import { certificateTolerance } from '../problem/measures/certificate.js';
 import type { PackedProblem } from '../problem/packed.js';
@@ -83,10 +84,15 @@ async function solveInstance(run: Run, instance: Instance, start: Solution | nul
   }
 }
 
-async function solveInF64(run: Run, start: Solution | null, asPrinted: boolean): Promise<Stage> {
-  const { problem, settings, clock } = run;
+/** The problem in the shape that the iterations take, unless that will not fit. */
+function admit(problem: PackedProblem, asPrinted: boolean): Reduction {
   const reshaped = reshape(problem, asPrinted);
   checkMemory(reshaped.problem);
+  return reshaped;
+}
+
+async function solveInF64(run: Run, reshaped: Reduction, start: Solution | null, asPrinted: boolean): Promise<Stage> {
+  const { settings, clock } = run;
   const ws = await Workspace.create(chooseThreads(reshaped.problem, settings.threads));
   ws.poll = clock.poll;
   try {
@@ -113,14 +119,19 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
 class Trials implements Iterations {
   readonly history: Iteration[] = [];
   readonly stages: Stage[] = [];
+  private readonly whole: Reduction;
 
   constructor(
     private readonly run: Run,
     private readonly asPrinted: boolean,
-  ) {}
+  ) {
+    // A problem that is too large is refused before any time goes into its faces.
+    this.whole = admit(run.problem, asPrinted);
+  }
 
   async solve(problem: PackedProblem, start: Solution | null): Promise<Trial> {
-    const stage = await solveInF64(this.runOn(problem, 0), start, this.asPrinted);
+    const reshaped = problem === this.run.problem ? this.whole : admit(problem, this.asPrinted);
+    const stage = await solveInF64(this.runOn(problem, 0), reshaped, start, this.asPrinted);
     this.stages.push(stage);
     const { presolved, guess, history } = stage;
     const verdict = stage.verdict ?? (await solveInDoubleDouble(this.runOn(problem, 0), presolved, guess, history));
@@ -132,7 +143,7 @@ class Trials implements Iterations {
 
   async probe(problem: PackedProblem, tolerance: number): Promise<Verdict | undefined> {
     const settings = checkOptions({ tolerance, backend: 'cpu', threads: this.run.settings.threads });
-    return (await solveInF64({ problem, settings, clock: this.run.clock }, null, false)).verdict;
+    return (await solveInF64({ problem, settings, clock: this.run.clock }, admit(problem, false), null, false)).verdict;
   }
 
   /** `done` is how many of the iterations so far were on this problem. */
