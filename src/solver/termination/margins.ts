@@ -12,13 +12,20 @@ const MARGIN_SHARE = 0.1;
 const USUAL_TOLERANCE = 1e-7;
 /** Where (P) has an objective, b is seldom a margin, and more leverage than this mostly comes from stray tiny entries. */
 const MOST_PRIMAL_LEVERAGE = 1e4;
+/** A coefficient this small beside both its constraint's and its piece's largest is rounding in place of a zero. */
+const NOISE = 1e-13;
 
-/** The most by which one constraint's size differs from piece to piece. */
-export function leverage(problem: PackedProblem): number {
-  const { constraint, weight } = piecesOf(problem).links;
-  const most = new Float64Array(problem.b.length);
-  for (const [e, i] of constraint.entries()) most[i] = Math.max(most[i], weight[e]);
-  return constraint.reduce((worst, i, e) => Math.max(worst, most[i] / weight[e]), 1);
+/** The most by which one constraint's size differs from piece to piece, leaving out coefficients under `noise`. */
+export function leverage(problem: PackedProblem, noise = 0): number {
+  const { list, links } = piecesOf(problem);
+  const { constraint, piece, weight } = links;
+  const [most, mostOfPiece] = [new Float64Array(problem.b.length), new Float64Array(list.length)];
+  for (const [e, i] of constraint.entries()) {
+    most[i] = Math.max(most[i], weight[e]);
+    mostOfPiece[piece[e]] = Math.max(mostOfPiece[piece[e]], weight[e]);
+  }
+  const isNoise = (e: number): boolean => weight[e] < noise * Math.min(most[constraint[e]], mostOfPiece[piece[e]]);
+  return constraint.reduce((worst, i, e) => (isNoise(e) ? worst : Math.max(worst, most[i] / weight[e])), 1);
 }
 
 function leastNonzero(values: Float64Array): number {
@@ -44,7 +51,7 @@ export function mayOweMargin(problem: PackedProblem, { errors: all, solution }: 
     Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
   const primal = ((errors[0] + errors[1]) * scales.primal + rounding(solution.X)) / leastNonzero(problem.b);
   const dual = ((errors[2] + errors[3]) * scales.dual + rounding(solution.Z)) / leastNonzero(piecesOf(problem).cost);
-  const lever = leverage(problem);
+  const lever = leverage(problem, NOISE);
   const primalLever = piecesOf(problem).cost.some(Boolean) ? Math.min(lever, MOST_PRIMAL_LEVERAGE) : lever;
   return primal * primalLever > MARGIN_SHARE || (dual * lever > MARGIN_SHARE && problem.blocks.some(hasMargin));
 }
