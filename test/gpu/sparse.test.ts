@@ -144,7 +144,7 @@ describe('gives the right answer and a warning after', () => {
 
 it.each([
   [{ precision: 'f64' }, /precision f64/],
-  [{ gpuMemory: 2 ** 18 }, /does not fit.*gpuMemory/],
+  [{ gpuMemory: 2 ** 19 }, /does not fit.*gpuMemory/],
   [{ maxIterations: 0 }, /ended before/],
 ])('says why the GPU did no work with %j', async (options, reason) => {
   const result = await solveOn(known.problem, options);

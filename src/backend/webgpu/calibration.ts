@@ -12,6 +12,7 @@ export type ProductKind = Variant | 'exact';
 const KNOWN_ROWS = 68;
 /** It is also longer than two runs of the exact sum, which carries between them. */
 const KNOWN_COLUMNS = 75;
+const KNOWN_SHAPE = { rows: KNOWN_ROWS, columns: KNOWN_COLUMNS, terms: KNOWN_COLUMNS };
 const TIMED_ROWS = 512;
 /** The timed sums go through the same few columns again and again. */
 const TIMED_COLUMNS = 256;
@@ -21,6 +22,15 @@ const MOST_TIMED_TERMS = 2 ** 20;
 const ENOUGH_SECONDS = 0.01;
 /** The first read-back also wakes the device, and another program may delay any one. */
 const LATENCY_RUNS = 3;
+
+/** What the known product takes with its staging, and the share of a bound that a timing may take in its five buffers. */
+const KNOWN_BYTES = 176 * 1024;
+const TIMED_SHARE = 1 / 8;
+
+/** The most that a calibration holds under this bound. The first use of a shader may call for one in mid-solve. */
+export function trialBytes(mostBytes: number): number {
+  return KNOWN_BYTES + TIMED_SHARE * mostBytes;
+}
 
 /** Flops a second, by adapter and kind of sum, for the life of the process. */
 const rates = new Map<string, number>();
@@ -53,6 +63,8 @@ export class Calibration {
     private readonly device: GPUDevice,
     private readonly adapter: string,
     private readonly clock: { waitSeconds: number },
+    /** The caller's bound on memory, of which this takes `trialBytes`. */
+    private readonly mostBytes: number = Infinity,
   ) {}
 
   /**
@@ -61,15 +73,19 @@ export class Calibration {
    */
   async rate(kind: ProductKind): Promise<number> {
     await this.vouch(kind);
-    const key = `${kind} ${this.adapter}`;
-    const rate = rates.get(key) ?? (await this.withTrial(kind, TIMED_ROWS, TIMED_COLUMNS, LONGEST_TIMED_SUM, time));
+    const bufferBytes = Math.min(largestBuffer(this.device), (TIMED_SHARE * this.mostBytes) / 5);
+    const fitting = Math.min(TIMED_ROWS, Math.sqrt(bufferBytes / 8), bufferBytes / (4 * TIMED_COLUMNS));
+    const rows = 4 * Math.max(1, Math.floor(fitting / 4));
+    const key = `${kind} ${rows} ${this.adapter}`;
+    const shape = { rows, columns: TIMED_COLUMNS, terms: Math.min(LONGEST_TIMED_SUM, Math.floor(bufferBytes / 4)) };
+    const rate = rates.get(key) ?? (await this.withTrial(kind, { ...shape, sumBytes: bufferBytes }, time));
     rates.set(key, rate);
     return rate;
   }
 
   /** The seconds from submitting next to no work until its result has been read. */
   async latency(): Promise<number> {
-    const stream = new CommandStream(this.device, this.clock);
+    const stream = new CommandStream(this.device, this.clock, this.mostBytes);
     try {
       const buffer = stream.buffer(16);
       let least = Infinity;
@@ -86,7 +102,7 @@ export class Calibration {
   }
 
   private vouch(kind: ProductKind): Promise<void> {
-    return this.withTrial(kind, KNOWN_ROWS, KNOWN_COLUMNS, KNOWN_COLUMNS, async ({ stream, sum, panel, list }) => {
+    return this.withTrial(kind, KNOWN_SHAPE, async ({ stream, sum, panel, list }) => {
       const { rows } = panel;
       const knownEntry = entryOf(kind);
       const gram = new Float64Array(rows * rows);
@@ -104,20 +120,18 @@ export class Calibration {
 
   private async withTrial<T>(
     kind: ProductKind,
-    rows: number,
-    columns: number,
-    terms: number,
+    { rows, columns, terms, sumBytes }: { rows: number; columns: number; terms: number; sumBytes?: number },
     use: (trial: Trial) => Promise<T>,
   ): Promise<T> {
     const bufferBytes = largestBuffer(this.device);
-    const layout = planLayout(rows, columns, { bufferBytes, budgetBytes: Infinity });
-    const stream = new CommandStream(this.device, this.clock);
+    const layout = planLayout(rows, columns, { bufferBytes, budgetBytes: Infinity, sumBytes });
+    const stream = new CommandStream(this.device, this.clock, this.mostBytes);
     try {
       const stride = 4 * layout.panels[0].quads;
       const entries = new Float32Array(stride * columns).map((_, at) =>
         entryOf(kind)(at % stride, Math.floor(at / stride)),
       );
-      const numbers = new Uint32Array(Math.min(terms, bufferBytes / 4)).map((_, k) => k % columns);
+      const numbers = new Uint32Array(terms).map((_, k) => k % columns);
       const [buffer, list] = [stream.buffer(entries.byteLength), stream.buffer(numbers.byteLength)];
       stream.write(buffer, entries);
       stream.write(list, numbers);

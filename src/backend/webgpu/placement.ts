@@ -1,6 +1,7 @@
 import type { DenseRowStore } from '../../constraints/dense/data.js';
 import { DeviceTriangle } from '../../linalg/webgpu/triangle.js';
 import { CommandStream, largestBuffer } from '../../runtime/webgpu/stream.js';
+import { trialBytes } from './calibration.js';
 import type { GpuContext } from './context.js';
 import type { MemoryLimits } from './dense/layout.js';
 
@@ -31,7 +32,8 @@ export class Placement {
     readonly budgetBytes: number,
   ) {
     const { device, report, settings } = context;
-    this.stream = new CommandStream(device, report, settings.gpuMemory);
+    const { gpuMemory } = settings;
+    this.stream = new CommandStream(device, report, gpuMemory, gpuMemory && trialBytes(gpuMemory));
     this.bufferBytes = settings.bufferBytes ?? largestBuffer(device);
     const usable = (1 - RESERVE) * budgetBytes;
     const factorBytes = DeviceTriangle.bytes(load.order);

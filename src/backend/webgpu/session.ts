@@ -83,7 +83,7 @@ export class GpuSession {
   ): Promise<void> {
     const { ws, report, settings, load } = this;
     const { description, software } = identify(info);
-    const calibration = new Calibration(device, description, report);
+    const calibration = new Calibration(device, description, report, settings.gpuMemory);
     report.adapter = description;
     try {
       const toBeat = mustBeFaster ? neededRate(load.flops, hostRate(ws), await calibration.latency()) : 0;

@@ -21,6 +21,8 @@ S seconds (default 60), and prints a table of each.`;
 const TOLERANCE = 1e-8;
 /** The memory that a problem's largest array may take, as a share of the machine's. */
 const MEMORY_SHARE = 1 / 6;
+/** A solve that was expected to fit gets at least this long. */
+const LEAST_LIMIT_SECONDS = 10;
 const TIMES_NOTE =
   '"host s" is the solve less its waits for the GPU. A faster GPU shortens only "GPU wait s", so "at best" is the ' +
   'speed-up that no GPU could pass on this processor.';
@@ -92,8 +94,9 @@ async function race(family: Family, backends: Backend[], deadline: number): Prom
     const due = backends.filter((backend) => runs.length === 0 || fits(backend));
     if (due.length === 0 || family.bytes(size) > MEMORY_SHARE * totalmem()) break;
     const { problem, optimum } = family.build(size);
+    const timeLimit = runs.length === 0 ? undefined : Math.max(left, LEAST_LIMIT_SECONDS);
     for (const backend of due) {
-      const result = await solveProblem(problem, { backend, tolerance: TOLERANCE, timeLimit: Math.max(left, 10) });
+      const result = await solveProblem(problem, { backend, tolerance: TOLERANCE, timeLimit });
       const distance = optimum === undefined ? 0 : (result.objective - optimum) / (1 + Math.abs(optimum));
       console.error(`${size.n} × ${size.m}, ${backend}: ${result.status} in ${figure(result.seconds.solve)} s`);
       runs.push({ size, backend, result, error: worstError([...result.errors, distance]) });

@@ -82,6 +82,8 @@ export class CommandStream {
     readonly device: GPUDevice,
     private readonly clock: { waitSeconds: number },
     private readonly mostBytes: number = Infinity,
+    /** What others may hold of `mostBytes` meanwhile. */
+    private readonly reservedBytes: number = 0,
   ) {
     this.watch = new ErrorWatch(device);
     this.pipelines = Pipelines.of(device);
@@ -281,7 +283,7 @@ export class CommandStream {
 
   private create(size: number, usage: number): GPUBuffer {
     this.heldBytes += size;
-    if (this.heldBytes > this.mostBytes) {
+    if (this.heldBytes + this.reservedBytes > this.mostBytes) {
       throw new OverBudget(`the problem needs more than the ${formatBytes(this.mostBytes)} that gpuMemory allows`);
     }
     const buffer = this.watch.attempt(() => this.blocking(() => this.device.createBuffer({ size, usage })));
