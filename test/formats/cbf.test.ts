@@ -103,7 +103,7 @@ describe('refusals', () => {
     ['limit', 7, /memory/, `${MIN}|VAR|900000000000 1|F 900000000000`],
     ['limit', 6, /cones/, `${MIN}|PSDCON|900000000`],
     ['limit', 9, /memory/, `${one}|OBJACOORD|900000000000`],
-    ['limit', undefined, /memory/, `${MIN}|VAR|900000 1|L+ 900000|CON|900000 1|L= 900000`],
+    ['limit', undefined, /memory/, `${MIN}|VAR|9000000 1|L+ 9000000|CON|9000000 1|L= 9000000`],
     ['invalid-file', 10, /ends before entry 2 of the 300000000/, `${one}|OBJACOORD|300000000|0 1`],
     ['invalid-file', 10, /must be 2 numbers \(variable, value\)/, `${one}|OBJACOORD|1|0`],
     ['invalid-file', 11, /entry 2 of the 2 in OBJACOORD, found "CON"/, `${one}|OBJACOORD|2|0 1|CON`],
