@@ -119,13 +119,14 @@ export class DenseRowStore {
   /** Writes `count` scaled rows end to end. `out` need not be in the workspace. */
   readF32(firstRow: number, count: number, out: Float32Array): void {
     const { ws, width } = this;
-    const narrow = ws.f32(count * width);
-    for (const batch of this.batches(firstRow, firstRow + count)) {
-      const to = narrow.byteOffset + 4 * (batch.first - firstRow) * width;
-      ws.parallel('denseNarrow', batch.count, batch.address, width, batch.scales, to);
-    }
-    out.set(narrow);
-    ws.free(narrow);
+    ws.scope(() => {
+      const { buffer, byteOffset } = ws.temp(Math.ceil((count * width) / 2));
+      for (const batch of this.batches(firstRow, firstRow + count)) {
+        const to = byteOffset + 4 * (batch.first - firstRow) * width;
+        ws.parallel('denseNarrow', batch.count, batch.address, width, batch.scales, to);
+      }
+      out.set(new Float32Array(buffer, byteOffset, count * width));
+    });
   }
 
   /** The rows from `start` to `end`, at most `limit` at a time. */

@@ -81,7 +81,7 @@ export class DensePart implements ConstraintPart {
     const { blocks, constraints } = this.route;
     for (const [at, k] of blocks.entries()) factorize(ws, frame.parts[k], data.group.orders[at], factors[at]);
     this.schur = to.denseSchur(data);
-    const gram = ws.f64(data.rows ** 2);
+    const gram = ws.uninitialized(data.rows ** 2);
     try {
       await this.schur.assemble(factors, to.precision, gram, to.checkpoint);
       await to.addClique(constraints, (clique) => clique.addTriangle(constraints, gram));

@@ -84,6 +84,12 @@ export class Workspace {
     return new Uint32Array(this.heap.buffer, pointer, length);
   }
 
+  /** Like `f64`, for a caller that writes each entry before it reads it. */
+  uninitialized(length: number): Float64Array {
+    const pointer = this.heap.allocate(8 * length);
+    return new Float64Array(this.heap.buffer, pointer, length);
+  }
+
   free(...arrays: ArrayBufferView[]): void {
     for (const array of arrays) this.heap.free(array.byteOffset);
   }
