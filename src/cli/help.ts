@@ -6,7 +6,7 @@ const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --tolerance X        bound on all six DIMACS errors (default 1e-7)
   --max-iterations N   default 200, or 500 for long-step
   --time-limit S       stop after S seconds, with the best point so far
-  --theta X            width of the neighborhood, between 0 and 1 (default 0.3)
+  --theta X            between 0 and 1; smaller widens the neighborhood (default 0.3)
   --gamma X            long-step target, below 1 and at most 2 theta (default 0.5)
   --precision P        auto (default), f32, split, f64 or double-double
   --threads N          the most threads to use (default one a core)
@@ -50,6 +50,7 @@ ${EXIT_CODES}`,
 
 Measures a solution file in CSDP's format, from any solver, on the problem's own
 data: as an optimum by the six DIMACS errors, or as a certificate of infeasibility.
+Where one point could mislead, it also solves the problem, and takes as long.
 
   --tolerance X   bound on all six errors (default 1e-7)
   --json          print the result as one JSON object
@@ -66,6 +67,6 @@ Any change of sign is told on standard error.
 
   devices: `Usage: longstep devices [--json]
 
-Lists the WebGPU adapters, the one that --backend webgpu would use first.
-If there is none, says how to get one.`,
+Names the CPU's threads and kernels, and lists the WebGPU adapters, the one that
+--backend webgpu would use first. If there is none, says how to get one.`,
 };
