@@ -209,7 +209,7 @@ function holdsExpressions(data: unknown, depth = 2): boolean {
   );
 }
 
-export function formulaOf(operation: string, operand: unknown): ModelFormula {
+function formulaOf(operation: string, operand: unknown): ModelFormula {
   const formula = contentsOf(operand);
   if (formula) return formula;
   if (holdsExpressions(operand)) {

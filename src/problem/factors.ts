@@ -69,7 +69,7 @@ export function termsOf({ start, weights, vectors }: Factors, r: number): Factor
 }
 
 /** The rows of the constraints i with place[i] ≥ 0, under those numbers, which must keep their order. */
-export function renumberFactors(factors: Factors, place: Int32Array): Factors {
+function renumberFactors(factors: Factors, place: Int32Array): Factors {
   const builder = new FactorsBuilder(factors.isPaired);
   for (const [r, i] of factors.constraints.entries()) if (place[i] >= 0) builder.addRow(place[i], termsOf(factors, r));
   return builder.finish();

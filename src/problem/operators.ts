@@ -67,7 +67,7 @@ export function squaredNorm(block: Block, packed: Float64Array): number {
   return sum + Math.max(0, sum - diagonal);
 }
 
-export function rowDot(given: Rows, r: number, x: Float64Array): number {
+function rowDot(given: Rows, r: number, x: Float64Array): number {
   const rows = entryRows(given);
   if (rows.kind === 'dense') return dotProduct(rows.values[r], x);
   let sum = 0;

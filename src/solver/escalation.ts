@@ -17,8 +17,9 @@ import type { Iteration } from './types.js';
 const FEW_SECONDS = 4e9;
 /** A certificate that is exact to rounding, or an optimum that may owe a margin, is confirmed only where that takes a moment. */
 const A_MOMENT = 2e8;
-/** Double-double may also take this many times the solve so far, whose multiply-adds were the second times faster. */
+/** Double-double may also take this many times the solve so far. */
 const MOST_SLOWDOWN = 10;
+/** An f64 multiply-add is this many times faster. */
 const F64_SPEED = 16;
 /** The steps that it is expected to take from a cold start, and from a point that is nearly optimal. */
 const COLD_STEPS = 35;

@@ -73,7 +73,6 @@ function isDoubted(ws: Workspace, problem: PackedProblem, point: Optimum, tolera
   const [ofX, ofZ] = suggestedSizes(problem, norms);
   if (ofX === 0 || ofZ === 0) {
     // With no objective there is no gap to show what the residuals hide. A polyhedron hides nothing.
-
     return ofX + ofZ > 0 && problem.blocks.some(isCurved) && !isDeepInside(ws, problem, leadingSide(problem), solution);
   }
   const scales = errorScales(problem);

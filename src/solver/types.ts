@@ -36,7 +36,7 @@ export interface SolverOptions {
   maxIterations?: number;
   /** In seconds. No limit by default. */
   timeLimit?: number;
-  /** The width of the neighborhood N(θ), between 0 and 1. Default 0.3. */
+  /** The neighborhood N(θ), between 0 and 1; smaller is wider. Default 0.3. */
   theta?: number;
   /** The paper's step aims at the γ²μ-center. Below 1 and at most 2θ. Default 0.5, or 2θ if that is less. */
   gamma?: number;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { cholesky, choleskyInSteps, pivotedCholesky } from '../../src/linalg/dense/cholesky.js';
+import { cholesky, pivotedCholesky } from '../../src/linalg/dense/cholesky.js';
 import { matrix, transposed } from '../../src/linalg/dense/matrix.js';
 import {
   congruenceInPlace,
@@ -81,18 +81,6 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
     const a = copyInto(ws, identity(n));
     a[(n - 1) * n] = Number.NaN;
     expect(cholesky(ws, a, n)).toBe(false);
-  });
-
-  test('in steps, reports the smallest pivot, obeys the floor and can be interrupted', async () => {
-    const n = 450;
-    const a = definite(n);
-    const l = copyInto(ws, a);
-    const smallest = await choleskyInSteps(ws, l, n, async () => {});
-    expect(maxDifference(gram(lowerPart(l, n, 0), n), a)).toBeLessThan(1e-13);
-    expect(smallest).toBeCloseTo(Math.min(...tabulate(n, 1, (i) => l[i * n + i] ** 2)), 13);
-    expect(await choleskyInSteps(ws, copyInto(ws, a), n, async () => {}, smallest)).toBe(-1);
-    const stop = () => Promise.reject(new Error('stop'));
-    await expect(choleskyInSteps(ws, copyInto(ws, a), n, stop)).rejects.toThrow('stop');
   });
 
   test.each([

@@ -9,7 +9,7 @@ const square = (n: number, entry: (i: number, j: number) => number): Square =>
   Array.from({ length: n }, (_, i) => Array.from({ length: n }, (_, j) => entry(i, j)));
 
 /** Between 1e-6 and 1e6. */
-export const overTwelveDecades = (random: Random): number => 10 ** (12 * random.uniform() - 6);
+const overTwelveDecades = (random: Random): number => 10 ** (12 * random.uniform() - 6);
 
 /** Stages in series, each with its own time constant and gain. The poles are on the diagonal. */
 export function cascade(poles: number[], gains: number[]): Square {

@@ -5,7 +5,7 @@ import type { Factors } from '../../problem/packed.js';
 export const SQUARE_COST = 24;
 
 /** How many real vectors the solver works with. */
-export function vectorCount({ vectors, isPaired }: Factors): number {
+function vectorCount({ vectors, isPaired }: Factors): number {
   return (isPaired ? 2 : 1) * vectors.length;
 }
 

@@ -42,7 +42,7 @@ export async function nextDataLine(scanner: Scanner): Promise<boolean> {
 }
 
 /** Asterisks in a row are no comment where they could be Fortran's mark for a lost value. */
-export function onlyCommentFollows(scanner: Scanner): boolean {
+function onlyCommentFollows(scanner: Scanner): boolean {
   const next = scanner.peek();
   return next === '' || (COMMENT_MARKS.includes(next) && !scanner.startsWith('***'));
 }

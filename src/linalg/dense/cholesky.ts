@@ -18,20 +18,19 @@ function updateRest(ws: Workspace, a: MatrixView, from: number, to: number): voi
   multiply(ws, lower(submatrix(a, to, to, rest, rest)), columns, transposed(columns), -1, 1);
 }
 
-/** Factors a, pausing after each block of columns. Returns the smallest pivot, or −1. */
-function* factorSteps(ws: Workspace, data: Float64Array, n: number, floor: number): Generator<void, number> {
+/** Factors a block of columns at a time. Returns the smallest pivot, or −1. */
+function factorBlocked(ws: Workspace, data: Float64Array, n: number): number {
   const a = matrix(data, n);
   let smallest = Number.POSITIVE_INFINITY;
   for (let from = 0; from < n; ) {
     const width = stepWidth(n - from);
     const to = from + width;
     const corner = submatrix(a, from, from, width, width);
-    smallest = Math.min(smallest, ws.kernels.factorBlock(ws.scratch, width, corner.address, 8 * n, floor));
+    smallest = Math.min(smallest, ws.kernels.factorBlock(ws.scratch, width, corner.address, 8 * n, 0));
     if (smallest < 0) return -1;
     if (to < n) {
       solveLower(ws, corner, transposed(submatrix(a, to, from, n - to, width)));
       updateRest(ws, a, from, to);
-      yield;
     }
     from = to;
   }
@@ -44,28 +43,9 @@ function* factorSteps(ws: Workspace, data: Float64Array, n: number, floor: numbe
  */
 export function cholesky(ws: Workspace, a: Float64Array, n: number): boolean {
   if (n <= BLOCK_ORDER) return ws.kernels.factorWhole(ws.scratch, n, a.byteOffset, 0) > 0;
-  const steps = factorSteps(ws, a, n, 0);
-  let step = steps.next();
-  while (!step.done) step = steps.next();
+  const smallest = factorBlocked(ws, a, n);
   ws.kernels.keepLower(n, a.byteOffset, n);
-  return step.value > 0;
-}
-
-/**
- * `cholesky` in pieces, between which it awaits `checkpoint`, but with no zeros written above the diagonal. Returns the
- * smallest pivot (the square of L's smallest diagonal entry), or −1 as soon as one is not above `floor` ≥ 0.
- */
-export async function choleskyInSteps(
-  ws: Workspace,
-  a: Float64Array,
-  n: number,
-  checkpoint: () => Promise<void>,
-  floor = 0,
-): Promise<number> {
-  const steps = factorSteps(ws, a, n, floor);
-  let step = steps.next();
-  for (; !step.done; step = steps.next()) await checkpoint();
-  return step.value;
+  return smallest > 0;
 }
 
 /**

@@ -184,7 +184,7 @@ function eliminationBy(pattern: SparsePattern, tree: Postorder): Elimination {
 /** A sparse factorization takes about as long as this many times its flops in a dense product. */
 const SPARSE_SLOWDOWN = 1.5;
 /** Each entry of the factor is cleared, and read by an iteration's solves: as long as this many flops. */
-export const FACTOR_ENTRY_COST = 100;
+const FACTOR_ENTRY_COST = 100;
 /** The lengths above which a vector's outer product may be left out of the pattern, to be a border. */
 const CUTS = [64, 512, 4096];
 /** Borders cost accuracy, so more of them have to cut the cost to this share. */

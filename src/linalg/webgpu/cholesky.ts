@@ -8,7 +8,7 @@ import type { DeviceTriangle, Slab } from './triangle.js';
 /** What stands on the diagonal of L where a pivot was lost in rounding. */
 export const LOST_PIVOT = -1;
 /** Fixed point takes three products where f32 takes one, from twice the bytes. */
-export const FIXED_POINT_COST = 4;
+const FIXED_POINT_COST = 4;
 /** A panel's own solve reuses nothing that it loads, so a flop takes about this many times as long. */
 const UNBLOCKED_COST = 8;
 const PANEL_WORKGROUP = 64;

@@ -65,7 +65,7 @@ function commonOwner(operation: string, parts: readonly Affine[]): Affine['owner
   throw invalid(operation, 'cannot mix variables of two different models: make them all from one Model');
 }
 
-export function checkEntries(operation: string, shape: Shape): void {
+function checkEntries(operation: string, shape: Shape): void {
   if (shape.rows * shape.cols <= MAX_ENTRIES) return;
   throw new LongstepError('limit', `${operation} would make ${describeShape(shape)}, too many entries to number`);
 }

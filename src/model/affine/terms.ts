@@ -23,7 +23,7 @@ function grown<T extends Int32Array | Float64Array>(array: T, larger: T): T {
   return larger;
 }
 
-export function checkTermCount(count: number): number {
+function checkTermCount(count: number): number {
   if (count <= MAX_TERMS) return count;
   throw memoryLimitError(`an expression with ${count} terms`, TERM_BYTES * count, TERM_BYTES * MAX_TERMS);
 }

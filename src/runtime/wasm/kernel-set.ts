@@ -12,7 +12,7 @@ export interface CompiledKernels {
 /** A module with one function, which does a relaxed multiply-add of its three f64x2 arguments. */
 const RELAXED_PROBE = 'AGFzbQEAAAABCAFgA3t7ewF7AwIBAAoNAQsAIAAgASAC/YcCCw==';
 
-export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   const native = (globalThis as { Buffer?: { from(text: string, encoding: string): Uint8Array<ArrayBuffer> } }).Buffer;
   if (native) return native.from(text, 'base64');
   const binary = atob(text);
