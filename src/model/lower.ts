@@ -72,7 +72,7 @@ export function usedAtoms(roots: readonly Terms[]): Map<Atom, Set<number>> {
 export function lower({ variables, constraints, objective, sizes }: Statements): Lowered {
   const scope = { cones: [...variables.cones], starts: [...variables.starts], coordinates: variables.coordinates };
   const added: Conic[] = [];
-  const auxiliary: Auxiliary = { scope, require: (conic) => added.push(conic) };
+  const auxiliary: Auxiliary = { scope, impose: (conic) => added.push(conic) };
   const bounds = new Map<Atom, Terms>();
   const substituted = (terms: Terms): Terms => {
     if (!terms.derived.some((derived) => 'atom' in derived)) return terms;

@@ -96,7 +96,7 @@ export interface Conic {
 /** Where a function puts the variables and constraints that stand for it. */
 export interface Auxiliary {
   readonly scope: Scope;
-  require(conic: Conic): void;
+  impose(conic: Conic): void;
 }
 
 /** What is known of a function when it is replaced by a bound. */

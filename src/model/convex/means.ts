@@ -30,7 +30,7 @@ function offInterior(least: number, size: number): number {
 }
 
 /** A binary tree of bounds s² ≤ ab. The mean t itself fills the leaves up to a power of two. */
-function meanBound(x: Affine, { scope, require }: Auxiliary): Affine {
+function meanBound(x: Affine, { scope, impose }: Auxiliary): Affine {
   const t = plainVariable(scope, SCALAR);
   const filler: Entry = [termsOf(t), 0];
   const length = x.rows * x.cols;
@@ -49,7 +49,7 @@ function meanBound(x: Affine, { scope, require }: Auxiliary): Affine {
     }
     level = next;
   }
-  require({ cones, coordinates: out.finish() });
+  impose({ cones, coordinates: out.finish() });
   return t;
 }
 
@@ -85,7 +85,7 @@ const DETERMINANT_ROOT: AtomRule = {
       if (entry % X.rows <= entry / X.rows) out.copy(terms, t, terms.place[t], 1);
     });
     const pivots = partOf(diagonal('detRoot', full), 0);
-    auxiliary.require(semidefinite(bordered(X, derive('detRoot', full, [full], lower), diagonalMatrix(pivots))));
+    auxiliary.impose(semidefinite(bordered(X, derive('detRoot', full, [full], lower), diagonalMatrix(pivots))));
     return meanBound(pivots, auxiliary);
   },
 };

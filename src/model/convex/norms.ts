@@ -57,9 +57,9 @@ function absoluteRule(name: string): AtomRule {
     name,
     value: moduli,
     within: withinDiscs,
-    bound(argument, { scope, require }, { entries }) {
+    bound(argument, { scope, impose }, { entries }) {
       const bounds = plainVariable(scope, vectorShape(entries.length));
-      require(withinDiscs(argument, entries, bounds));
+      impose(withinDiscs(argument, entries, bounds));
       const out = new TermsBuilder(entries.length);
       for (const [k, entry] of entries.entries()) out.addEntry(termsOf(bounds), k, entry, 1);
       return derive(name, argument, [argument], out.finish(), { complex: false });
@@ -69,9 +69,9 @@ function absoluteRule(name: string): AtomRule {
 
 /** A function whose bound is one new variable, which `constrain` ties to the argument. */
 export function epigraph(constrain: (argument: Affine, bound: Affine) => Conic[]): AtomRule['bound'] {
-  return (argument: Affine, { scope, require }: Auxiliary) => {
+  return (argument: Affine, { scope, impose }: Auxiliary) => {
     const bound = plainVariable(scope, SCALAR);
-    for (const conic of constrain(argument, bound)) require(conic);
+    for (const conic of constrain(argument, bound)) impose(conic);
     return bound;
   };
 }
@@ -119,10 +119,10 @@ export function squaredNorm(name: string, argument: Affine, sign: 1 | -1 = 1): A
     quadratic: true,
     value: (at) => [sign * termsOf(at).coefficient.reduce((sum, value) => sum + value * value, 0)],
     // ‖a‖² ≤ 2·t·(s/2), where t and s are alike if s is about ‖a‖.
-    bound(a, { scope, require }, { size }) {
+    bound(a, { scope, impose }, { size }) {
       const [t, s] = [plainVariable(scope, SCALAR), Math.sqrt(size)];
       const coordinates = stacked([t, fromValues(SCALAR, [s / 2]), normCoordinates(a)]);
-      require({ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) });
+      impose({ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) });
       return scaled(t, sign * s);
     },
   };

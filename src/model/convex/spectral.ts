@@ -69,15 +69,15 @@ function withinSpectralBall(X: Affine, t: Affine): Conic[] {
   return [semidefinite(bordered(top, X, multipleOfIdentity(t, X.cols)))];
 }
 
-function nuclearBound(X: Affine, { scope, require }: Auxiliary): Affine {
+function nuclearBound(X: Affine, { scope, impose }: Auxiliary): Affine {
   if (isMirrored(X)) {
     // X is its positive part P less its negative part P − X.
     const P = mirroredVariable(scope, X.rows, X.complex, true);
-    require(ordered(X, P));
+    impose(ordered(X, P));
     return sumOf('nuclearNorm', [scaled(realTrace(P), 2), realTrace(X)], -1);
   }
   const [U, V] = [X.rows, X.cols].map((order) => mirroredVariable(scope, order, X.complex, false));
-  require(semidefinite(bordered(U, X, V)));
+  impose(semidefinite(bordered(U, X, V)));
   return scaled(sumOf('nuclearNorm', [realTrace(U), realTrace(V)], 1), 0.5);
 }
 
