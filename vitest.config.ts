@@ -6,7 +6,9 @@ export default defineConfig({
     globalSetup: ['test/support/gpu.ts'],
     // Dawn is a native addon, which is not safe in worker threads.
     pool: 'forks',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // Most tests run on one thread or wait for a child, so no core is held back.
+    maxWorkers: '100%',
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
   },
 });
