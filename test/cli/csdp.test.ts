@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { movedInside } from '../../src/cli/csdp/interior.js';
+import { csdpVerdict } from '../../src/cli/csdp/report.js';
 import { readProblem, solve } from '../../src/index.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { commandIn, slowProblem } from '../support/commands.js';
@@ -134,4 +135,12 @@ test('calls an optimal value a partial success, where longstep calls it an answe
   const { code, stdout, stderr } = commandIn('longstep', files).run(['solve', 'resonance']);
   expect([code, stderr]).toEqual([0, expect.stringMatching(/ dd /)]);
   expect(stdout).toMatch(/^status: +optimal-value$.*^objective error: +\d\.\de-\d\d$/ms);
+});
+
+test('calls no point a success that the solver distrusts, however small its errors', async () => {
+  const problem = { blocks: [{ type: 'nonnegative', size: 1 }], C: [[1]], A: [[[1]]], b: [1] };
+  const result = await solve(problem, { tolerance: 1e-9 });
+  const parameters = { axtol: 1e-8, atytol: 1e-8, objtol: 1e-8, usexzgap: 1 };
+  const codeOf = (status) => csdpVerdict(packProblem(problem), { ...result, status }, parameters).code;
+  expect(['optimal', 'stalled'].map(codeOf)).toEqual([0, 3]);
 });

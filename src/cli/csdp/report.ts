@@ -51,7 +51,9 @@ function relativeResiduals(problem: PackedProblem, { errors }: Result): { primal
 }
 
 function statusLines(excess: number, { status, message }: Result): CsdpVerdict {
-  if (excess <= 1 && status !== 'optimal-value') return { code: 0, lines: ['Success: SDP solved'] };
+  // A stalled solve may have small errors that the solver has found to mislead.
+  const isVouchedFor = status !== 'optimal-value' && status !== 'stalled';
+  if (excess <= 1 && isVouchedFor) return { code: 0, lines: ['Success: SDP solved'] };
   if (status === 'optimal-value' || (excess <= PARTIAL && status !== 'aborted')) {
     return { code: 3, lines: ['Partial Success: SDP solved with reduced accuracy'] };
   }
