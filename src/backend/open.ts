@@ -68,12 +68,23 @@ function mayUseGpu(flops: number, { backend, device }: BackendOptions): boolean 
   return flops >= GPU_FLOPS || (flops > 0 && (device !== undefined || platform.gpu.builtIn));
 }
 
+function emptyReport(): BackendReport {
+  return { backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] };
+}
+
+/** The report of a backend that gets no work. It is refused, or names its adapter, as one with work would. */
+export async function idleBackend(options: BackendOptions): Promise<BackendReport> {
+  const report = emptyReport();
+  if (mayUseGpu(0, options)) await chooseDevice(0, options, report);
+  return report;
+}
+
 export async function openBackend(
   ws: Workspace,
   groups: readonly DenseRowStore[],
   options: BackendOptions,
 ): Promise<Backend> {
-  const report: BackendReport = { backend: 'cpu', adapter: null, gpuFlops: 0, waitSeconds: 0, warnings: [] };
+  const report = emptyReport();
   const { order = 0, flops: otherFlops = 0 } = options.factor ?? {};
   const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), otherFlops);
   const start = mayUseGpu(flops, options) ? await chooseDevice(flops, options, report) : undefined;

@@ -7,7 +7,7 @@ import { RefinedSystem } from '../newton/refined-system.js';
 import { Rungs } from '../newton/rungs.js';
 import type { NewtonSystem, SystemClock } from '../newton/system.js';
 import { hostFactorization } from './cpu/factorizations.js';
-import { type BackendOptions, openBackend } from './open.js';
+import { type BackendOptions, idleBackend, openBackend } from './open.js';
 
 /** Below this many flops in a Schur matrix, f32 saves the CPU less than its refinement costs. */
 const WORTH_F32 = 2e6;
@@ -44,6 +44,11 @@ function withIdleWarning(report: BackendReport, { backend, unused }: SystemOptio
   const reason =
     unused || (flops > 0 && report.idleReason) || 'the solve ended before a Schur matrix had been factored';
   return { ...report, warnings: [...report.warnings, `The GPU did no work: ${reason}.`] };
+}
+
+/** The report of a solve that needed no Newton system, for the reason `unused`. */
+export async function reportWithoutSystem(options: SystemOptions): Promise<ReturnType<OpenSystem['report']>> {
+  return { ...withIdleWarning(await idleBackend(options), options, 0), gpuShare: 0 };
 }
 
 export async function openSystem(

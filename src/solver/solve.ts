@@ -1,4 +1,4 @@
-import { type OpenSystem, openSystem } from '../backend/system.js';
+import { type OpenSystem, openSystem, reportWithoutSystem } from '../backend/system.js';
 import { type Presolved, presolve, reshape } from '../presolve/presolve.js';
 import type { Reduction } from '../presolve/reduction.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
@@ -158,9 +158,6 @@ class Trials implements Iterations {
   }
 }
 
-/** What is reported when exact steps settle a problem before any backend is opened. */
-const NO_BACKEND = { backend: 'cpu', adapter: null, gpuShare: 0 } as const;
-
 /** The whole solve, once the problem and the options have been checked. */
 export async function solvePacked(run: Run): Promise<Result> {
   const { problem, settings, clock } = run;
@@ -172,9 +169,12 @@ export async function solvePacked(run: Run): Promise<Result> {
     : solveWithFaces(problem, start, settings.tolerance, trials));
   const { history, stages } = trials;
   const findings = findingsOf(verdict, problem, settings);
-  const { backend, adapter, gpuShare } = stages[0]?.report ?? NO_BACKEND;
+  const first =
+    stages[0]?.report ??
+    (await reportWithoutSystem({ ...settings, precision: 'auto', unused: 'facial reduction settled the problem' }));
+  const { backend, adapter, gpuShare } = first;
   const ofStages = stages.flatMap(({ presolved, report }) => [...presolved.warnings, ...report.warnings]);
-  const warnings = [...new Set(ofStages), ...findings.warnings];
+  const warnings = [...new Set([...ofStages, ...first.warnings]), ...findings.warnings];
   if (!asPrinted && asksForPaperStart(settings)) {
     warnings.push('The start is not strictly feasible, so it was used as a warm start for the self-dual embedding.');
   }

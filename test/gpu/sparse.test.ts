@@ -142,6 +142,13 @@ describe('gives the right answer and a warning after', () => {
   });
 });
 
+it('says so too when facial reduction leaves nothing to solve', async () => {
+  const A = [[{ row: [0], col: [0], value: [1] }], [{ row: [1], col: [0], value: [1] }]];
+  const result = await solveOn({ blocks: [psd(2)], C: [[1, 0, 0, 1]], A, b: [0, 1] });
+  const warnings = [expect.stringMatching(/GPU did no work: facial reduction/)];
+  expect(result).toMatchObject({ status: 'primal-infeasible', backend: 'webgpu', iterations: 0, warnings });
+});
+
 it.each([
   [{ precision: 'f64' }, /precision f64/],
   [{ gpuMemory: 2 ** 19 }, /does not fit.*gpuMemory/],
