@@ -1,9 +1,7 @@
 // The interface behind which M is stored and factored. The factor only preconditions, so it may be inexact.
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
-
-/** The arithmetic of a factorization, from cheapest to most exact. docs/precision.md explains them. */
-export type FactorRung = 'f32' | 'fixed' | 'f64';
+import type { FactorRung } from './rungs.js';
 
 /** How far a factor is to be trusted. The figures are for M scaled to a unit diagonal. */
 export interface FactorQuality {

@@ -4,7 +4,7 @@
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
 import type { Checkpoint } from '../runtime/checkpoint.js';
-import type { FactorRung } from './factorization.js';
+import type { FactorRung } from './rungs.js';
 
 export interface Projection {
   readonly g: Blocks;

@@ -1,5 +1,5 @@
 import type { BackendChoice, Precision } from '../constraints/dense/group.js';
-import type { FactorRung } from '../newton/factorization.js';
+import type { FactorRung } from '../newton/rungs.js';
 import type { BlockMatrix, DimacsErrors, Solution } from '../problem/types.js';
 
 export type Method = 'predictor-corrector' | 'long-step';
