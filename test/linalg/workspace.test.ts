@@ -77,8 +77,9 @@ test('workspaces used in a row give back their threads, and their memory without
     'tsx',
     'test/support/workspace-churn.ts',
   ]);
-  const { touched, growth, workers } = JSON.parse(stdout);
+  const { touched, growth, started, workers } = JSON.parse(stdout);
   expect(growth).toBeLessThan(touched / 2);
+  expect(started).toBeGreaterThan(0);
   expect(workers).toBe(0);
 });
 

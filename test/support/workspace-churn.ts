@@ -7,8 +7,13 @@ import { Workspace } from '../../src/runtime/wasm/workspace.js';
 const ROUNDS = 40;
 const BYTES = 2 ** 24;
 
-let workers = 0;
+// The loader starts a thread of its own when it has a file to translate, and that one stays.
+(await Workspace.create()).dispose();
+await setTimeout(0);
+
+let [started, workers] = [0, 0];
 process.on('worker', (worker) => {
+  started++;
   workers++;
   worker.once('exit', () => workers--);
 });
@@ -25,4 +30,5 @@ async function use(round: number) {
 const before = process.memoryUsage.rss();
 for (let round = 0; round < ROUNDS; round++) await use(round);
 for (let waits = 0; workers > 0 && waits < 600; waits++) await setTimeout(100);
-console.log(JSON.stringify({ touched: ROUNDS * BYTES, growth: process.memoryUsage.rss() - before, workers }));
+const growth = process.memoryUsage.rss() - before;
+console.log(JSON.stringify({ touched: ROUNDS * BYTES, growth, started, workers }));
