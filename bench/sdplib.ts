@@ -1,6 +1,6 @@
 // Solves the SDPA files of a folder with default options. If the folder has a reference.tsv, each answer is held
 // against it, and the summary stands beside CSDP's and SDPA's. The exit code is 1 if any status is false.
-// Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN]
+// Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN] [--webgpu]
 import { createReadStream, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -65,11 +65,11 @@ function printLine(name: string, result: Result): void {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { quick: { type: 'boolean' }, only: { type: 'string' } },
+  options: { quick: { type: 'boolean' }, only: { type: 'string' }, webgpu: { type: 'boolean' } },
 });
 const [folder] = positionals;
 if (positionals.length !== 1 || !existsSync(folder)) {
-  console.error('Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN]');
+  console.error('Usage: npm run bench:sdplib -- DIR [--quick] [--only PATTERN] [--webgpu]');
   process.exit(2);
 }
 
@@ -87,8 +87,10 @@ for (const file of readdirSync(folder)
   if (values.only ? !new RegExp(values.only).test(name) : reference && Number.isNaN(peerSeconds)) continue;
   if (values.quick && !(peerSeconds <= QUICK_SECONDS)) continue;
   try {
-    const result = await solve(await readProblem(createReadStream(join(folder, file)), { name: file }));
+    const problem = await readProblem(createReadStream(join(folder, file)), { name: file });
+    const result = await solve(problem, values.webgpu ? { backend: 'webgpu' } : {});
     printLine(name, result);
+    if (values.webgpu) console.log(`${''.padEnd(12)} gpuShare ${result.gpuShare.toFixed(2)} on ${result.adapter}`);
     if (reference && isFalse(result, reference)) faults.push(`${name}: the status ${result.status} is false`);
     if (reference ? Number.isNaN(Number(reference.csdp_error)) : result.certificateError !== null) continue;
     const [iterations, precise] = countIterations(result);
