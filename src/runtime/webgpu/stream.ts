@@ -1,5 +1,6 @@
 import type { Checkpoint } from '../checkpoint.js';
 import { formatBytes } from '../errors.js';
+import { identify } from './devices.js';
 import { GpuFault, OverBudget } from './fault.js';
 import { Pipelines, type Shader, type Workgroups } from './shaders.js';
 import { ErrorWatch } from './watch.js';
@@ -13,8 +14,11 @@ const STORAGE = 0x80;
 
 /** How long a submission is planned to take at most. Windows resets a GPU that is busy for 2 s. */
 export const PIECE_SECONDS = 0.1;
-/** Work that adds up to this is not held back for more. */
-const FULL_SECONDS = PIECE_SECONDS / 2;
+/**
+ * Work that adds up to this is not held back for more. A software adapter has no such watchdog, and is so slow that short
+ * submissions would cost the host more than its own algebra. There the bound is that a solve must stop within a second.
+ */
+const FULL_SECONDS = { hardware: PIECE_SECONDS / 2, software: 4 * PIECE_SECONDS };
 /** Copies count towards a submission at this speed, which bounds the staging memory in flight. */
 const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
@@ -60,6 +64,7 @@ export class CommandStream {
   /** Of all the buffers that have been asked for. */
   heldBytes = 0;
   private checkpoint: Checkpoint | undefined;
+  private readonly fullSeconds: number;
   private readonly watch: ErrorWatch;
   private readonly pipelines: Pipelines;
   /** Each buffer's number, by which bind groups are found again. */
@@ -85,6 +90,7 @@ export class CommandStream {
     /** What others may hold of `mostBytes` meanwhile. */
     private readonly reservedBytes: number = 0,
   ) {
+    this.fullSeconds = FULL_SECONDS[identify(device.adapterInfo).software ? 'software' : 'hardware'];
     this.watch = new ErrorWatch(device);
     this.pipelines = Pipelines.of(device);
     this.parameterBuffer = this.create(this.parameters.byteLength, UNIFORM | COPY_SRC | COPY_DST);
@@ -111,7 +117,8 @@ export class CommandStream {
 
   /** Binds `parameters`, as u32s, and then `buffers` in order. `seconds` is how long the dispatch should take. */
   dispatch(shader: Shader, parameters: number[], buffers: GPUBuffer[], groups: Workgroups, seconds: number): void {
-    if (this.slots === SLOTS || (this.slots > 1 && this.plannedSeconds + seconds > PIECE_SECONDS)) this.submit();
+    const isTooLong = this.plannedSeconds + seconds > this.fullSeconds + PIECE_SECONDS / 2;
+    if (this.slots === SLOTS || (this.slots > 1 && isTooLong)) this.submit();
     const offset = SLOT_BYTES * this.slots++;
     this.parameters.set(parameters, offset / 4);
     this.plannedSeconds += seconds;
@@ -139,7 +146,7 @@ export class CommandStream {
 
   /** Call this between pieces of work. It submits them once they are enough, and keeps the host from running ahead. */
   async pace(): Promise<void> {
-    if (this.plannedSeconds >= FULL_SECONDS) this.submit();
+    if (this.plannedSeconds >= this.fullSeconds) this.submit();
     while (this.inFlight.length > 1) await this.retire();
     const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, 0);
     if (unreadBytes > Math.min(MOST_UNREAD_BYTES, UNREAD_SHARE * this.mostBytes)) await this.finish();
@@ -158,7 +165,7 @@ export class CommandStream {
   }
 
   submit(): void {
-    if (this.commands.length > 0 || this.plannedSeconds >= FULL_SECONDS) this.send();
+    if (this.commands.length > 0 || this.plannedSeconds >= this.fullSeconds) this.send();
   }
 
   /** Awaits `checkpoint` between the submissions of `work`. If that stops it, none of its results arrive later. */
