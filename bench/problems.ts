@@ -10,20 +10,22 @@ import { solveProblem } from '../src/solver/solve.js';
 
 interface Listing {
   file: string;
-  /** The table's words: a number, `refuse …` or `none …`, and perhaps a remark. */
+  /** The table's words: a number, `primal infeasible`, `dual infeasible`, `refuse …` or `none …`, and perhaps a remark. */
   expected: string;
 }
 
-/** Rows such as `| folder/a.mat, b.mat | -41.9 (remark) | … |`. */
+/** Rows such as `| folder/a.mat, b.mat | -41.9 (remark) | … |`, with one result for all files or a number for each. */
 function readListings(folder: string): Listing[] {
   return readFileSync(join(folder, 'SOURCES.md'), 'utf8')
     .split('\n')
     .flatMap((line) => {
       const [, names, expected] = line.split('|').map((cell) => cell.trim());
       if (!/^[\w-]+\/\S+\.\w/.test(names ?? '')) return [];
-      return names
-        .split(/,\s*/)
-        .map((name) => ({ file: posix.join(posix.dirname(names), posix.basename(name)), expected }));
+      const own = /^-?[\d.]+(,\s*-?[\d.]+)+$/.test(expected) ? expected.split(/,\s*/) : [];
+      return names.split(/,\s*/).map((name, k) => ({
+        file: posix.join(posix.dirname(names), posix.basename(name)),
+        expected: own[k] ?? expected,
+      }));
     });
 }
 
@@ -38,12 +40,16 @@ function agrees(objective: number, expected: string): boolean {
 async function run(folder: string, { file, expected }: Listing, timeLimit?: number): Promise<[boolean, string]> {
   try {
     const problem = await readProblem(createReadStream(join(folder, file)), { name: file });
-    const { status, objective, errors, iterations, seconds } = await solveProblem(problem, { timeLimit });
-    const right = expected.startsWith('none') || (status.endsWith('optimal') && agrees(objective, expected));
+    const result = await solveProblem(problem, { timeLimit });
+    const { status, objective, iterations, seconds } = result;
+    const error = result.certificateError ?? worstError(result.errors);
+    const right =
+      expected.startsWith('none') ||
+      (status.includes('optimal') ? agrees(objective, expected) : expected.startsWith(status.replace('-', ' ')));
     const effort = `${String(iterations).padStart(3)} iterations ${seconds.solve.toFixed(1).padStart(6)} s`;
     return [
       right,
-      `${status.padEnd(17)} ${objective.toPrecision(9).padStart(15)}  error ${worstError(errors).toExponential(0).padEnd(5)} ${effort}`,
+      `${status.padEnd(17)} ${objective.toPrecision(9).padStart(15)}  error ${error.toExponential(0).padEnd(5)} ${effort}`,
     ];
   } catch (error) {
     if (!(error instanceof LongstepError)) return [false, `crashed: ${error}`];
