@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { inaccuracyWarning } from '../../src/solver/termination/result.js';
+import { assignmentRelaxation } from '../support/assignment.js';
 import { cycle, factoredProblem } from '../support/factored.js';
 import {
   block,
@@ -33,6 +34,16 @@ describe.each(METHODS)('pinned, with %s', (method) => {
     await solveChecked(dualInfeasibleProblem(EVERY_CONE, 12, 3), { method, precision }, 'dual-infeasible');
   });
 });
+
+it.each([2, 3])(
+  'keeps its residual down once a large Schur matrix is singular to 32 digits (seed %i)',
+  async (seed) => {
+    const { status, history } = await solveOnCpu(assignmentRelaxation(6, seed), { precision, tolerance: 1e-9 });
+    expect(status).toMatch(/optimal/);
+    const rises = history.slice(1).map((state, k) => state.primalResidual / history[k].primalResidual);
+    expect(Math.max(...rises)).toBeLessThan(100);
+  },
+);
 
 it('takes constraints given as factors', async () => {
   const { factored, full } = factoredProblem([psd(6), block('hermitian', 4)], cycle([1, 2, 'sparse'], 9), 4);

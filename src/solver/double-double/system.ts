@@ -21,6 +21,8 @@ const SMALL_PIVOT = 1e-22;
 /** That is done if it takes at most this many multiply-adds, or this many times an ordinary iteration. */
 const CHEAP_WORK = 5e7;
 const MOST_SLOWDOWN = 3;
+/** Otherwise M's diagonal is raised by this share for each row, which is about what factoring it rounds away. */
+const SHIFT_A_ROW = 2e-32;
 
 /** M may be singular where F is not, so M + FΓFᵀ is factored as LLᵀ, and then BBᵀ with B = FᵀL⁻ᵀ. */
 export class DdSystem {
@@ -33,6 +35,8 @@ export class DdSystem {
   private readonly mayOrthogonalize: boolean;
   /** The rows GᵀAᵢG, once M has proved too close to singular. */
   private scaledRows: DdArray | undefined;
+  /** Zero until a pivot is lost. The pivots just before a lost one are mostly rounding, and spoil all that follow. */
+  private shift = 0;
 
   constructor(
     private readonly problem: DdProblem,
@@ -90,8 +94,13 @@ export class DdSystem {
       for (let j = 0; j < free.length; j++) free.columns.addOuter(schur.entries, j, this.weights, j);
     }
     clock.enter('factor');
+    for (let at = 0; at < schur.entries.length; at += 2 * (m + 1))
+      schur.entries[at + 1] += this.shift * schur.entries[at];
     const dropped = await schur.factorInSteps(mayOrthogonalize ? SMALL_PIVOT : LOST_PIVOT, clock.checkpoint);
-    return dropped === 0 || !mayOrthogonalize;
+    if (dropped === 0 || this.shift > 0) return true;
+    if (mayOrthogonalize) return false;
+    this.shift = SHIFT_A_ROW * m;
+    return this.factorSchur();
   }
 
   private async factorScaledRows(rows: DdArray): Promise<void> {
