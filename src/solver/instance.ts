@@ -65,7 +65,7 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const constraints = new Constraints(cone, parts, rowScale.length, free, sparseSchur);
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);
-  const sizes = nominalSizes(cone.degree, setup.tolerance, setup.hasStart);
+  const sizes = nominalSizes(cone.degree, C.all, setup.tolerance, setup.hasStart);
   const units = await normalize(constraints, fullB, { b, C, scratch: scratch[0] }, sizes);
   return { ws, presolved, embedding, cone, constraints, blocks, freeAt, rowScale, b, C, units, firstResidual, scratch };
 }

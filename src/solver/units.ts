@@ -3,6 +3,7 @@
 import type { Blocks } from '../cones/product.js';
 import type { Constraints } from '../constraints/constraints.js';
 import { addScaled, dotProduct, norm, scale } from '../linalg/dense/vector.js';
+import { largestMagnitude } from '../problem/operators.js';
 
 /** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
 const LEAST_REMAINDER = 1e-6;
@@ -11,8 +12,11 @@ const LEAST_REMAINDER = 1e-6;
  * many iterations where (P) has little or no interior.
  */
 const DUAL_START = 1000;
-/** But the rounding of the first steps stays in Z, at about this share of the start. A tight tolerance starts lower. */
-const START_ROUNDING = 1e-13;
+/**
+ * But the rounding of the first steps stays in Z, and without an interior Z stays large and even grows. What that leaves
+ * in the dual residual is up to this share of the norm of the first Z. A tight tolerance or a large block starts lower.
+ */
+const START_ROUNDING = 3e-13;
 
 /** The norms that b and C are scaled to, unless they are zero. */
 export interface NominalSizes {
@@ -29,9 +33,12 @@ export interface Units {
   readonly nominal: NominalSizes;
 }
 
-export function nominalSizes(degree: number, tolerance: number, hasStart: boolean): NominalSizes {
+export function nominalSizes(degree: number, C: Float64Array, tolerance: number, hasStart: boolean): NominalSizes {
   if (hasStart) return { b: 1, C: 1 };
-  return { b: Math.sqrt(degree), C: 1 / Math.max(1, Math.min(DUAL_START, tolerance / START_ROUNDING)) };
+  // The norm of ‖C‖ I, in the units of the dual residual's DIMACS error.
+  const length = Math.sqrt(degree * dotProduct(C, C)) / (1 + largestMagnitude(C));
+  const most = tolerance / (START_ROUNDING * Math.max(1, length));
+  return { b: Math.sqrt(degree), C: 1 / Math.max(1, Math.min(DUAL_START, most)) };
 }
 
 /** Eliminates free variables from `fullB` and C, and scales both. The results are in b and C. */

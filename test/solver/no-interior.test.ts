@@ -1,5 +1,6 @@
 // Problems whose constraints force X or Z to be singular.
 import { expect, it } from 'vitest';
+import { phaseRetrievalProblem } from '../../bench/harness/factored.js';
 import { psd } from '../support/problems.js';
 import { seeded } from '../support/random.js';
 import { expectValue, solveChecked, solveOnCpu } from '../support/solving.js';
@@ -54,4 +55,14 @@ it.each([
   for (const method of ['predictor-corrector', 'long-step']) {
     expect((await solveOnCpu(problem, { method })).status).toBeOneOf(['stalled', 'dual-infeasible']);
   }
+});
+
+it.each([
+  [80, 2],
+  [120, 1],
+])('starts Z low enough for a tight tolerance where it stays large, at order %i', async (n, seed) => {
+  const { problem, optimum } = phaseRetrievalProblem(n, 5 * n, seed, false);
+  const { status, objective } = await solveOnCpu(problem, { tolerance: 1e-10, precision: 'f64' });
+  expect(status).toBe('optimal');
+  expectValue(objective, optimum);
 });
