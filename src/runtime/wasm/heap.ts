@@ -46,8 +46,15 @@ export function heapLimit(): number {
   return reservation.limit;
 }
 
-/** Enough to start a collection at once. */
-const MAX_BALLAST = 2 ** 27;
+/** A collection is asked for each time this many bytes of heaps have been abandoned. */
+const MOST_ABANDONED = 2 ** 26;
+let abandoned = 0;
+
+/**
+ * Enough to start a collection at once. A smaller one for each heap draws the marking out, and on Node 24 such slow
+ * collections often free no dead heap, probably because a shared memory that grows meanwhile keeps the others alive.
+ */
+const BALLAST = 2 ** 27;
 const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
 
 /**
@@ -102,7 +109,10 @@ export class Heap {
    * heaps pile up by the gigabyte; it does count a plain buffer, which takes no pages as long as it is never touched.
    */
   abandon(): void {
-    ballasts.set(this.memory, new ArrayBuffer(Math.min(MAX_BALLAST, this.buffer.byteLength)));
+    abandoned += this.buffer.byteLength;
+    if (abandoned < MOST_ABANDONED) return;
+    abandoned = 0;
+    ballasts.set(this.memory, new ArrayBuffer(BALLAST));
   }
 
   private reach(end: number): void {
