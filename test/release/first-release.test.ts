@@ -1,25 +1,16 @@
 // Holds today's package to what the release d8ee3e4 offered. That release wrote the files in stored/: never rewrite them.
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import * as library from '../../dist/node/index.js';
 import * as modelling from '../../dist/node/model.js';
 import { commandIn } from '../support/commands.js';
-import { ROOT } from '../support/node.js';
-
-const words = (text) => text.trim().split(/\s+/);
-const stored = (name) => join(ROOT, 'test/release/stored', name);
-const PENTAGON = join(ROOT, 'examples/pentagon.dat-s');
+import { expectFields, expectTypes, PENTAGON, stored, words } from './support.js';
 
 const REPORT_FIELDS = words(`status message objective dualObjective errors certificateError iterations history backend
   adapter gpuShare seconds warnings`);
 const ITERATION_FIELDS = words(`iteration objective dualObjective primalResidual dualResidual gap mu step centrality
   precision refinements seconds`);
 const SECONDS_FIELDS = words('solve setup schur factor direction step check gpuWait');
-
-function expectFields(object, names) {
-  expect(names.filter((name) => !(name in object))).toEqual([]);
-}
 
 describe('the library', () => {
   test('exports its names', () => {
@@ -32,10 +23,7 @@ describe('the library', () => {
     ['src/index.ts', 'ComplexData Convention DenseData DimacsErrors Problem Solution Triplets BackendChoice Precision'],
     ['src/index.ts', 'Iteration Method Result Seconds Start Status'],
     ['src/model/index.ts', 'Expression Matrix Operand Scalar Vector Constraint ModelSolution ModelStatus'],
-  ])('%s exports the types %s', (file, names) => {
-    const lists = readFileSync(join(ROOT, file), 'utf8').match(/export (type )?\{[^}]*\}/g);
-    expect(lists.join(' ').split(/\W+/)).toEqual(expect.arrayContaining(words(names)));
-  });
+  ])('%s exports the types %s', expectTypes);
 
   test('takes its options, and gives its result fields', async () => {
     const problem = await library.readProblem(readFileSync(PENTAGON), { name: 'pentagon.dat-s' });
