@@ -71,3 +71,8 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
+
+test("the README's table lists every page of the manual", () => {
+  const table = readFileSync(join(ROOT, 'README.md'), 'utf8').matchAll(/^\| \[.*?\]\((docs\/.*?)\)/gm);
+  expect([...table].map(([, path]) => join(path)).sort()).toEqual(pages.filter((page) => page !== 'README.md').sort());
+});
