@@ -23,6 +23,7 @@ export interface Descent {
   readonly wasFutile: boolean;
 }
 
+/** A refinement that does not converge is futile unless it cuts its error to this share. */
 const LEAST_GAIN = 0.5;
 
 type Iterate = Pick<Projection, 'd' | 'u'>;

@@ -16,6 +16,7 @@ const SAFE_PIVOT = 1e-7;
 const POOR_PIVOT = 1e-10;
 /** After a direction that took more steps than this, one solve on the split rung is no guide either. */
 const MANY_REFINEMENTS = 5;
+/** Conjugate-gradient steps for a trial direction, where one solve is no guide. */
 const MOST_ESTIMATE_STEPS = 30;
 /** An inexact factor steers well while one solve leaves less than this share of the error. */
 const POOR_ERROR = 0.02;

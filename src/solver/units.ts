@@ -9,7 +9,7 @@ import { largestMagnitude } from '../problem/operators.js';
 const LEAST_REMAINDER = 1e-6;
 /**
  * X starts about as long as b, and Z this many times C. A large Z removes the primal residual early, which is worth
- * many iterations where (P) has little or no interior.
+ * many iterations where (P) has little or no interior. It costs about one on easy problems.
  */
 const DUAL_START = 1000;
 /**

@@ -7,10 +7,12 @@ import { paperDirection } from './long-step.js';
 import type { Proposal, StepRule } from './method.js';
 import { stepInNeighborhood, stepToBoundary } from './neighborhood.js';
 
+/** The bounds on the centering weight σ, which is the cube of what the predictor's step falls short of 1. */
 const LEAST_SIGMA = 1e-3;
 const MOST_SIGMA = 0.5;
 /** Eigenvalues of V below this times √μ are lifted toward it. */
 const LOW = 0.8;
+/** Centrality correctors in one iteration. Each costs an eigendecomposition. */
 const MOST_CORRECTORS = 3;
 /** No centrality corrector is tried once μ falls by this share. */
 const ENOUGH_PROGRESS = 0.98;
