@@ -113,10 +113,10 @@ export function denseAdjoint(
   }
 }
 
-/** Task t writes a zero to each page of its share of `bytes` fresh bytes, which has the system map them. */
-export function denseTouch(task: i32, _thread: i32, start: usize, bytes: usize, share: usize): void {
-  const end = min(bytes, share * (task + 1));
-  for (let at = share * task; at < end; at += 4096) store<u8>(start + at, 0);
+/** Task t writes a zero to each page of its chunk of `bytes` fresh bytes, which has the system map them. */
+export function denseTouch(task: i32, _thread: i32, start: usize, bytes: usize, chunk: usize): void {
+  const end = min(bytes, chunk * (task + 1));
+  for (let at = chunk * task; at < end; at += 4096) store<u8>(start + at, 0);
 }
 
 /** Task t writes row t times its scale to `out` in f32. */

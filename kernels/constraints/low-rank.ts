@@ -96,14 +96,14 @@ export function lowRankBesideSparse(
 export function lowRankWeigh(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   count: i32,
   n: i32,
   out: usize,
   rows: usize,
   weights: usize,
 ): void {
-  for (let k = task * share; k < min(count, (task + 1) * share); k++) {
+  for (let k = task * chunk; k < min(count, (task + 1) * chunk); k++) {
     copyScaled(n, out + 8 * n * k, get(weights, k), rows + 8 * n * k);
   }
 }
@@ -112,12 +112,12 @@ export function lowRankWeigh(
 export function lowRankDots(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   count: i32,
   n: i32,
   out: usize,
   a: usize,
   b: usize,
 ): void {
-  for (let k = task * share; k < min(count, (task + 1) * share); k++) put(out, k, dot(n, a + 8 * n * k, b + 8 * n * k));
+  for (let k = task * chunk; k < min(count, (task + 1) * chunk); k++) put(out, k, dot(n, a + 8 * n * k, b + 8 * n * k));
 }

@@ -63,11 +63,11 @@ function pairRow(n: i32, first: i32, row: i32, rowStart: usize, entries: usize, 
   }
 }
 
-/** Task t takes `share` of the `count` blocks. */
+/** Task t takes `chunk` of the `count` blocks. */
 export function smallSchurBlocks(
   task: i32,
   thread: i32,
-  share: i32,
+  chunk: i32,
   count: i32,
   blocks: usize,
   rowStart: usize,
@@ -77,7 +77,7 @@ export function smallSchurBlocks(
   room: usize,
 ): void {
   room += thread * ROOM_BYTES;
-  for (let k = task * share; k < min(count, (task + 1) * share); k++) {
+  for (let k = task * chunk; k < min(count, (task + 1) * chunk); k++) {
     const block = blocks + 16 * k;
     const n = load<i32>(block);
     const frame = frames + load<u32>(block, 4);

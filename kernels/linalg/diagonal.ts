@@ -1,4 +1,4 @@
-// Entrywise work on n × n matrices with a diagonal one, whose diagonal is given as a vector. A task has `share` rows.
+// Entrywise work on n × n matrices with a diagonal one, whose diagonal is given as a vector. A task has `chunk` rows.
 import { bandStart, clear, copyScaled, get, put } from './shared/rows';
 
 function scaleRow(n: i32, out: usize, a: usize, factor: f64, columns: usize): void {
@@ -14,14 +14,14 @@ function scaleRow(n: i32, out: usize, a: usize, factor: f64, columns: usize): vo
 export function scaleBothSides(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   n: i32,
   out: usize,
   a: usize,
   rows: usize,
   columns: usize,
 ): void {
-  for (let i = task * share; i < min(n, (task + 1) * share); i++) {
+  for (let i = task * chunk; i < min(n, (task + 1) * chunk); i++) {
     scaleRow(n, out + 8 * n * i, a + 8 * n * i, get(rows, i), columns);
   }
 }
@@ -41,12 +41,12 @@ function divideRow(n: i32, a: usize, own: f64, v: usize): void {
   if (n > 0) store<f64>(a, (2 * load<f64>(a)) / (own + load<f64>(v)));
 }
 
-export function divideByMeans(task: i32, _thread: i32, share: i32, n: i32, a: usize, v: usize): void {
-  for (let i = task * share; i < min(n, (task + 1) * share); i++) divideRow(n, a + 8 * n * i, get(v, i), v);
+export function divideByMeans(task: i32, _thread: i32, chunk: i32, n: i32, a: usize, v: usize): void {
+  for (let i = task * chunk; i < min(n, (task + 1) * chunk); i++) divideRow(n, a + 8 * n * i, get(v, i), v);
 }
 
-export function lowerHalf(task: i32, _thread: i32, share: i32, n: i32, out: usize, a: usize): void {
-  for (let i = task * share; i < min(n, (task + 1) * share); i++) {
+export function lowerHalf(task: i32, _thread: i32, chunk: i32, n: i32, out: usize, a: usize): void {
+  for (let i = task * chunk; i < min(n, (task + 1) * chunk); i++) {
     const row = out + 8 * n * i;
     copyScaled(i, row, 1, a + 8 * n * i);
     put(row, i, get(a + 8 * n * i, i) / 2);

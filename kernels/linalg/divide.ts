@@ -207,20 +207,20 @@ function combineRows(join: Join, scratch: usize, first: i32, rows: i32, batch: u
   }
 }
 
-/** Writes `share` eigenpairs of a grouped join, from `start` on. Each thread's batch holds that many rows. */
+/** Writes `chunk` eigenpairs of a grouped join, from `start` on. Each thread's batch holds that many rows. */
 export function joinVectors(
   task: i32,
   thread: i32,
   start: i32,
-  share: i32,
+  chunk: i32,
   room: usize,
   scratch: usize,
   batches: usize,
   batchBytes: usize,
 ): void {
   const join = changetype<Join>(room);
-  const first = start + task * share;
-  const rows = min(share, join.count - first);
+  const first = start + task * chunk;
+  const rows = min(chunk, join.count - first);
   const batch = batches + thread * batchBytes;
   for (let i = 0; i < rows; i++) {
     const origin = get(join.origins, first + i);
@@ -260,7 +260,7 @@ export function solveSubtree(
   batchBytes: usize,
 ): void {
   const start = task * size;
-  const share = <i32>(batchBytes / (8 * n));
+  const chunk = <i32>(batchBytes / (8 * n));
   room += cut(start, leaves, n) * joinBytesPerRow(n);
   for (let end = start + 1; end <= start + size; end++) {
     solveLeaf(n, cut(end - 1, leaves, n), cut(end, leaves, n), d, e, q);
@@ -269,8 +269,8 @@ export function solveSubtree(
       joinRoots(0, 0, 1, room);
       joinWeights(0, 0, 1, room);
       groupJoin(room);
-      for (let part = 0; part * share < count; part++)
-        joinVectors(part, thread, 0, share, room, scratch, batches, batchBytes);
+      for (let part = 0; part * chunk < count; part++)
+        joinVectors(part, thread, 0, chunk, room, scratch, batches, batchBytes);
     }
   }
 }

@@ -115,7 +115,7 @@ export function beginReflector(
 }
 
 /**
- * One of `bands` parts of the up-to-date matrix times reflector i: a band of the stale matrix, and a share of the
+ * One of `bands` parts of the up-to-date matrix times reflector i: a band of the stale matrix, and a chunk of the
  * delayed updates. `work` holds `width` numbers for each task.
  */
 export function applyToReflector(

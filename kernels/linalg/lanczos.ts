@@ -74,7 +74,7 @@ export function lanczosRound(
   }
 }
 
-/** Row `task` of `parts` becomes one band's share of (H + Hᵀ) x. Each task has two padded vectors of f32 in `room`. */
+/** Row `task` of `parts` becomes one band's summand of (H + Hᵀ) x. Each task has two padded vectors of f32 in `room`. */
 export function lanczosProduct(
   task: i32,
   _thread: i32,

@@ -29,8 +29,8 @@ export function mirrorRows(task: i32, _thread: i32, bands: i32, n: i32, a: usize
   if (end & 1) for (let j = 0; j < end - 1; j++) put(a + j * stride, end - 1, get(a + (end - 1) * stride, j));
 }
 
-export function scaleEachRow(task: i32, _thread: i32, share: i32, n: i32, out: usize, a: usize, factors: usize): void {
-  for (let i = task * share; i < min(n, (task + 1) * share); i++) {
+export function scaleEachRow(task: i32, _thread: i32, chunk: i32, n: i32, out: usize, a: usize, factors: usize): void {
+  for (let i = task * chunk; i < min(n, (task + 1) * chunk); i++) {
     copyScaled(n, out + 8 * n * i, get(factors, i), a + 8 * n * i);
   }
 }

@@ -162,7 +162,7 @@ export function productBlock(
   task += firstTask;
   const top = rowCut(task % bands, bands, rows, cols, inner, shapes);
   const bottom = rowCut((task % bands) + 1, bands, rows, cols, inner, shapes);
-  // The dearest columns go first, so that the threads end together.
+  // The most expensive columns go first, so that the threads end together.
   const left = width * (shapes & B_UPPER ? (cols - 1) / width - task / bands : task / bands);
   const right = endColumn(shapes, min(cols, left + width), bottom - 1);
   if (top === bottom || firstColumn(shapes, left, top) >= right) return;
@@ -232,11 +232,11 @@ export function productSmall(
   }
 }
 
-/** `share` entries of y = alpha a x + beta y. One of a's strides is 8. */
+/** `chunk` entries of y = alpha a x + beta y. One of a's strides is 8. */
 export function productVector(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   rows: i32,
   cols: i32,
   y: usize,
@@ -247,8 +247,8 @@ export function productVector(
   alpha: f64,
   beta: f64,
 ): void {
-  const first = task * share;
-  const count = min(share, rows - first);
+  const first = task * chunk;
+  const count = min(chunk, rows - first);
   y += 8 * first;
   a += first * aRow;
   rescale(count, y, beta);
@@ -256,7 +256,7 @@ export function productVector(
   else addRows(cols, count, y, alpha, a, aCol, x);
 }
 
-/** Row `task` of `parts` becomes one band's share of a x, for symmetric a given by its lower triangle. */
+/** Row `task` of `parts` becomes one band's summand of a x, for symmetric a given by its lower triangle. */
 export function productSymmetric(
   task: i32,
   _thread: i32,

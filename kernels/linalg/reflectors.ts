@@ -84,7 +84,7 @@ function reflect(block: i32, width: i32, n: i32, packed: usize, z: usize, panels
 }
 
 /**
- * Finishes `share` of the eigenpairs (d, q) of the tridiagonal form, a multiple of 4, and writes them to their places
+ * Finishes `chunk` of the eigenpairs (d, q) of the tridiagonal form, a multiple of 4, and writes them to their places
  * in `values` and `out`, by ascending eigenvalue. q is square, padded to whole panels, and is spoiled. Task 0 starts
  * at the pair `start`.
  */
@@ -92,7 +92,7 @@ export function finishEigenpairs(
   task: i32,
   thread: i32,
   start: i32,
-  share: i32,
+  chunk: i32,
   width: i32,
   n: i32,
   packed: usize,
@@ -104,8 +104,8 @@ export function finishEigenpairs(
   scratch: usize,
 ): void {
   const stride: usize = 8 * padded(n);
-  const first = start + task * share;
-  const end = min(n, first + share);
+  const first = start + task * chunk;
+  const end = min(n, first + chunk);
   scratch += thread * SCRATCH_BYTES;
   for (let i = first; i < end; i += 4) {
     packPanel(scratch, q + i * stride, end - i, padded(n), stride, 8);

@@ -43,12 +43,12 @@ function solveUnpacked(
   }
 }
 
-/** x = l⁻¹ x, on `share` columns of x. */
+/** x = l⁻¹ x, on `chunk` columns of x. */
 export function solveColumns(
   task: i32,
   thread: i32,
   scratch: usize,
-  share: i32,
+  chunk: i32,
   n: i32,
   cols: i32,
   l: usize,
@@ -58,8 +58,8 @@ export function solveColumns(
   xRow: usize,
   xCol: usize,
 ): void {
-  cols = min(share, cols - task * share);
-  x += task * share * xCol;
+  cols = min(chunk, cols - task * chunk);
+  x += task * chunk * xCol;
   if (n * cols <= (UNPACKED_ORDER * UNPACKED_ORDER) / 4) {
     solveUnpacked(n, cols, l, lRow, lCol, x, xRow, xCol);
     return;

@@ -1,11 +1,11 @@
 // Products of a matrix with two vectors in one pass, since they wait for memory. The stride is in bytes.
 import { addDots, addRows, get, put, sumLanes } from './shared/rows';
 
-/** u −= a x and v −= a y, on `share` rows of a. */
+/** u −= a x and v −= a y, on `chunk` rows of a. */
 export function subtractDotsTwice(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   rows: i32,
   cols: i32,
   a: usize,
@@ -15,9 +15,9 @@ export function subtractDotsTwice(
   u: usize,
   v: usize,
 ): void {
-  const end = min(rows, (task + 1) * share);
+  const end = min(rows, (task + 1) * chunk);
   const even = <usize>(cols & ~1) * 8;
-  let i = task * share;
+  let i = task * chunk;
   for (a += i * stride; i + 4 <= end; i += 4, a += 4 * stride) {
     let u0 = f64x2.splat(0);
     let u1 = u0;
@@ -64,11 +64,11 @@ function subtractSums(out: usize, s0: v128, s1: v128, s2: v128, s3: v128): void 
 /** Four rows of this many entries stay in the first-level cache while they serve both vectors. */
 const RUN = 512;
 
-/** u −= aᵀx and v −= aᵀy, on `share` columns of a. */
+/** u −= aᵀx and v −= aᵀy, on `chunk` columns of a. */
 export function subtractRowsTwice(
   task: i32,
   _thread: i32,
-  share: i32,
+  chunk: i32,
   rows: i32,
   cols: i32,
   a: usize,
@@ -78,9 +78,9 @@ export function subtractRowsTwice(
   u: usize,
   v: usize,
 ): void {
-  const end = min(cols, (task + 1) * share);
+  const end = min(cols, (task + 1) * chunk);
   for (let i = 0; i < rows; i += 4, a += 4 * stride) {
-    for (let j = task * share; j < end; j += RUN) {
+    for (let j = task * chunk; j < end; j += RUN) {
       addRows(min(4, rows - i), min(RUN, end - j), u + 8 * j, -1, a + 8 * j, stride, x + 8 * i);
       addRows(min(4, rows - i), min(RUN, end - j), v + 8 * j, -1, a + 8 * j, stride, y + 8 * i);
     }

@@ -1,4 +1,4 @@
-// Adds one piece of the exact Gram matrix of the listed columns of B to `totals`, in integers: WGSL may reassociate
+// Adds one submatrix of the exact Gram matrix of the listed columns of B to `totals`, in integers: WGSL may reassociate
 // floating-point sums, which defeats every compensated method.
 //
 // Each row of B is scaled by a power of two to a norm of at most 2²⁷ and rounded. An entry is then 2¹² high + low

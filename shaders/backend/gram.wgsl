@@ -1,4 +1,4 @@
-// The task that adds one piece of the Schur matrix B Bᵀ to `partials`. See product.wgsl.
+// The task that adds one submatrix of the Schur matrix B Bᵀ to `partials`. See product.wgsl.
 //
 // A panel holds some rows of B, transposed, so X and Y are two panels and the sum runs over the listed columns of B.
 // Each layer of the dispatch takes `depth` of them and has its own partial sum: that keeps a large GPU busy when

@@ -1,4 +1,4 @@
-// Adds a sparse PSD block's share of the Schur matrix, from the nonzeros: for the entries (a, b) of one constraint and
+// Adds a sparse PSD block's summand of the Schur matrix, from the nonzeros: for the entries (a, b) of one constraint and
 // (c, d) of another, their weights times W[a, c] W[b, d] + W[a, d] W[b, c]. An invocation takes one entry of M.
 
 struct Parameters {

@@ -17,7 +17,7 @@ export class Constraints {
   /** How many there are once free variables are eliminated. */
   readonly count: number;
   readonly dense: readonly DensePart[];
-  /** The cost of forming M, in flops of a dense product, and the share of it that is on the dense route. */
+  /** The cost of forming M, in flops of a dense product, and how much of it is on the dense route. */
   readonly flops: number;
   readonly denseFlops: number;
   /** After `applyScaled`, these hold L_d d L_dᵀ, at least where C or a constraint has an entry. */

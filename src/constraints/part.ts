@@ -24,8 +24,8 @@ export interface ScaledMap extends ConstraintMap {
   setFrame(frame: Blocks): void;
 }
 
-/** Some blocks' share of M, described so that a device can form it. src/backend/webgpu/shares.ts lists the kinds. */
-export interface SchurShare {
+/** Some blocks' summand of M, described so that a device can form it. src/backend/webgpu/twins.ts lists the kinds. */
+export interface SchurSummand {
   readonly kind: string;
   /** What the host would spend on it, as part of its `ConstraintPart`'s flops. */
   readonly flops: number;
@@ -43,8 +43,8 @@ export interface SchurTarget {
   addTriangles(cliques: IndexLists, triangles: Float64Array): void;
   /** The terms of all vector blocks, in the order that schur-pattern.ts expects. */
   addOuterProducts(terms: WeightedVectors): void;
-  /** Offers a share, which must be the same object every time. If this returns true, the part leaves it out. */
-  delegate?(share: SchurShare): boolean;
+  /** Offers a summand, which must be the same object every time. If this returns true, the part leaves it out. */
+  delegate?(summand: SchurSummand): boolean;
 }
 
 /** Constraint data of one structure on some blocks, with its rows scaled. */

@@ -49,7 +49,7 @@ function price(blocks: readonly PackedBlock[], block: number): Candidate {
   const { size, rows } = blocks[block];
   const count = rows.constraints.length;
   const denseCost = schurFlops([size], count) + PASSES_COST * count * triangle(size);
-  // Planning full rows would copy them, only to find the sparse formulas several times dearer.
+  // Planning full rows would copy them, only to find the sparse formulas several times more expensive.
   if (rows.kind === 'dense') return { block, denseCost, sparseCost: 4 * denseCost, sparse: null };
   const sparse = sparseRoute(blocks, block);
   return { block, denseCost, sparseCost: sparse.plan.cost, sparse };

@@ -3,8 +3,8 @@ import { describe } from '../problem/input/fields.js';
 import { packProblem } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
 import { LongstepError } from '../runtime/errors.js';
-import { cbfPieces } from './cbf/write.js';
-import { sdpaPieces } from './sdpa/write.js';
+import { cbfFragments } from './cbf/write.js';
+import { sdpaFragments } from './sdpa/write.js';
 
 export type ProblemFormat = 'sdpa' | 'cbf';
 
@@ -12,10 +12,10 @@ const CHUNK_LENGTH = 1 << 16;
 /** The longest string that V8 can make. */
 const MAX_TEXT_LENGTH = 2 ** 29 - 24;
 
-function* batched(pieces: Iterable<string>): Generator<string> {
+function* batched(fragments: Iterable<string>): Generator<string> {
   let chunk = '';
-  for (const piece of pieces) {
-    chunk += piece;
+  for (const fragment of fragments) {
+    chunk += fragment;
     if (chunk.length < CHUNK_LENGTH) continue;
     yield chunk;
     chunk = '';
@@ -33,7 +33,7 @@ export function writeProblemChunks(problem: Problem, format: ProblemFormat, keep
     throw new LongstepError('invalid-option', message, { field: 'format' });
   }
   const packed = packProblem(problem);
-  return batched(format === 'sdpa' ? sdpaPieces(packed, keepsComplex) : cbfPieces(packed));
+  return batched(format === 'sdpa' ? sdpaFragments(packed, keepsComplex) : cbfFragments(packed));
 }
 
 /**

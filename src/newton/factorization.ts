@@ -1,7 +1,7 @@
 // The interface behind which M is stored and factored. The factor only preconditions, so it may be inexact.
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
-import type { FactorRung } from './rungs.js';
+import type { FactorArithmetic } from './rungs.js';
 
 /** How far a factor is to be trusted. The figures are for M scaled to a unit diagonal. */
 export interface FactorQuality {
@@ -9,7 +9,7 @@ export interface FactorQuality {
   /** What had to be added to the diagonal, as a share of it. */
   readonly shift: number;
   /** For a factor in less than f64: its arithmetic, and the share of a probe's error that one solve leaves. */
-  readonly inexact?: { readonly rung: Exclude<FactorRung, 'f64'>; readonly error: number };
+  readonly inexact?: { readonly arithmetic: Exclude<FactorArithmetic, 'f64'>; readonly error: number };
 }
 
 export interface Factorization {

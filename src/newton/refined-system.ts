@@ -98,7 +98,7 @@ export class RefinedSystem implements NewtonSystem {
   async solve(restore: Parameters<NewtonSystem['solve']>[0]): Promise<Refinement> {
     const { precision, mostSteps, isLast } = this.rungs;
     const { smallestPivot, shift, inexact } = this.quality;
-    const factor = inexact?.rung ?? 'f64';
+    const factor = inexact?.arithmetic ?? 'f64';
     const isRounded = precision !== 'f64';
     if (!isRounded && !inexact && !this.verifies && shift === 0 && smallestPivot > SAFE_PIVOT) {
       return { precision, factor, steps: 0, converged: true, isUsable: true, hasMoved: false };

@@ -2,7 +2,7 @@
 import type { Precision } from '../constraints/dense/group.js';
 
 /** The arithmetic of a factorization, from cheapest to most exact. */
-export type FactorRung = 'f32' | 'fixed' | 'f64';
+export type FactorArithmetic = 'f32' | 'fixed' | 'f64';
 
 /** Conjugate-gradient steps after which a rung has failed, and the iteration is redone on the next. */
 const MOST_STEPS: Record<Precision, number> = { f32: 12, split: 30, f64: 30 };

@@ -4,7 +4,7 @@
 import type { Blocks } from '../cones/product.js';
 import type { Precision } from '../constraints/dense/group.js';
 import type { Checkpoint } from '../runtime/checkpoint.js';
-import type { FactorRung } from './rungs.js';
+import type { FactorArithmetic } from './rungs.js';
 
 export interface Projection {
   readonly g: Blocks;
@@ -22,7 +22,7 @@ export interface Accuracy {
 /** How projections were brought to the accuracy that a step needs. */
 export interface Refinement {
   readonly precision: Precision;
-  readonly factor: FactorRung;
+  readonly factor: FactorArithmetic;
   /** Of conjugate gradients. */
   readonly steps: number;
   readonly converged: boolean;

@@ -28,8 +28,8 @@ const NOISE = 1e-14;
  * constraint would add a condition made of rounding errors, and move the optimum by any amount.
  */
 const ROUNDED = 1e-7;
-/** The first look for dependences reads only this many pieces of each dense row. */
-const SAMPLED_PIECES = 4;
+/** The first look for dependences reads only this many chunks of each dense row. */
+const SAMPLED_CHUNKS = 4;
 /** Up to this many suspects a dense Gram matrix is quick, and pivoting makes it the surer way. */
 const FEW_SUSPECTS = 200;
 /** Past this many, the Gram matrix of sparse data is factored as sparse even beside a dense M. */
@@ -112,14 +112,14 @@ function nearlySingularGram(
 ): Float64Array | null {
   const n = chosen.length;
   const packed = PackedTriangle.allocate(ws, n);
-  const form = (pieces: number): boolean => gramOf(ws, problem, norms, chosen, packed, pieces);
+  const form = (chunks: number): boolean => gramOf(ws, problem, norms, chosen, packed, chunks);
   // Unpivoted, the factorization is quicker; and if it survives a shift, nothing is near dependent.
   const isClear = (): boolean => {
     for (let i = 0; i < n; i++) packed.setDiagonal(i, packed.get(i, i) - 10 * CANDIDATE_PIVOT);
     return isPositiveDefinite(packed);
   };
   try {
-    const isWhole = form(SAMPLED_PIECES);
+    const isWhole = form(SAMPLED_CHUNKS);
     if (isClear()) return null;
     form(Number.POSITIVE_INFINITY);
     const gram = ws.temp(n * n);

@@ -19,14 +19,14 @@ function multiplicity(position: number): number {
 
 function addDense(ws: Workspace, { constraints, values }: DenseRows, rowScale: Float64Array, clique: Clique): void {
   const count = constraints.length;
-  const [piece, gram] = [ws.temp(count * POSITIONS), ws.temp(count * count)];
+  const [chunk, gram] = [ws.temp(count * POSITIONS), ws.temp(count * count)];
   for (let first = 0; first < values[0].length; first += POSITIONS) {
     const width = Math.min(POSITIONS, values[0].length - first);
     const roots = Float64Array.from({ length: width }, (_, p) => Math.sqrt(multiplicity(first + p)));
     values.forEach((row, r) => {
-      for (let p = 0; p < width; p++) piece[r * width + p] = rowScale[constraints[r]] * roots[p] * row[first + p];
+      for (let p = 0; p < width; p++) chunk[r * width + p] = rowScale[constraints[r]] * roots[p] * row[first + p];
     });
-    const rows = matrix(piece, count, width);
+    const rows = matrix(chunk, count, width);
     multiply(ws, lower(matrix(gram, count)), rows, transposed(rows), 1, first === 0 ? 0 : 1);
   }
   clique.addTriangle(constraints, gram);

@@ -56,7 +56,7 @@ function addRotated(out: Float64Array, values: Float64Array, first: number, shif
 
 /**
  * Folds each row onto a short one by the same linear map, which keeps every dependence and rarely makes a new one.
- * Returns false if the rows have more than `mostPieces` pieces of that length, so that some were skipped.
+ * Returns false if the rows have more than `mostChunks` chunks of that length, so that some were skipped.
  */
 function addFolded(
   ws: Workspace,
@@ -64,19 +64,19 @@ function addFolded(
   rows: DenseRows,
   place: Int32Array,
   norms: Float64Array,
-  mostPieces: number,
+  mostChunks: number,
 ): boolean {
   const chosen = Array.from(rows.constraints.keys()).filter((r) => place[rows.constraints[r]] >= 0);
   if (chosen.length === 0) return true;
   const length = rows.values[0].length;
   const width = Math.min(length, chosen.length + SPARE_COLUMNS);
   const count = chosen.length;
-  const stride = Math.max(width, Math.ceil(length / mostPieces));
+  const stride = Math.max(width, Math.ceil(length / mostChunks));
   const [folded, part] = [ws.temp(count * width).fill(0), ws.temp(count * count)];
   chosen.forEach((r, at) => {
     const out = folded.subarray(at * width, at * width + width);
-    for (let first = 0, piece = 1; first < length; first += stride, piece++) {
-      const scatter = Math.abs(Math.sin(piece) * 1e4) % 1;
+    for (let first = 0, chunk = 1; first < length; first += stride, chunk++) {
+      const scatter = Math.abs(Math.sin(chunk) * 1e4) % 1;
       addRotated(out, rows.values[r], first, Math.floor(scatter * width), (0.5 + scatter) / norms[rows.constraints[r]]);
     }
   });
@@ -99,7 +99,7 @@ export function gramOf(
   norms: Float64Array,
   chosen: number[],
   gram: PackedTriangle,
-  mostPieces: number,
+  mostChunks: number,
 ): boolean {
   const place = new Int32Array(norms.length).fill(-1);
   for (const [at, i] of chosen.entries()) place[i] = at;
@@ -110,7 +110,7 @@ export function gramOf(
   for (const block of blocks) {
     const { rows } = block;
     if (rows.kind === 'dense') {
-      if (!ws.scope(() => addFolded(ws, gram, rows, place, norms, mostPieces))) isWhole = false;
+      if (!ws.scope(() => addFolded(ws, gram, rows, place, norms, mostChunks))) isWhole = false;
       continue;
     }
     if (rows.kind === 'factored') {

@@ -19,8 +19,8 @@ import { RowsBuilder } from '../problem/rows-builder.js';
 import type { BlockType, Solution } from '../problem/types.js';
 import type { Reduction } from './reduction.js';
 
-/** Some indices of an old block, which become those from `offset` on in a new one. */
-interface Piece {
+/** A piece of an old block, whose indices become those from `offset` on in a new one. */
+interface PlacedPiece {
   readonly source: number;
   readonly indices: number[];
   readonly offset: number;
@@ -29,7 +29,7 @@ interface Piece {
 interface Target {
   readonly type: BlockType;
   size: number;
-  readonly pieces: Piece[];
+  readonly pieces: PlacedPiece[];
 }
 
 /** Up to this many blocks keep their order. */
@@ -163,7 +163,7 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
 function copyPiece(
   old: PackedBlock,
   target: Target,
-  { indices, offset }: Piece,
+  { indices, offset }: PlacedPiece,
   from: Float64Array,
   to: Float64Array,
   forward: boolean,

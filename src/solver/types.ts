@@ -1,5 +1,5 @@
 import type { BackendChoice, Precision } from '../constraints/dense/group.js';
-import type { FactorRung } from '../newton/rungs.js';
+import type { FactorArithmetic } from '../newton/rungs.js';
 import type { BlockMatrix, DimacsErrors, Solution } from '../problem/types.js';
 
 export type Method = 'predictor-corrector' | 'long-step';
@@ -70,7 +70,7 @@ export interface Iteration {
   centrality: number;
   precision: SolvePrecision;
   /** The arithmetic in which the Schur matrix was factored. A double-double iteration has none of these. */
-  factor?: FactorRung;
+  factor?: FactorArithmetic;
   /** Conjugate-gradient steps spent on the direction. */
   refinements: number;
   /** Since the solve began. */

@@ -1,8 +1,8 @@
-// The low-rank share of M on a real driver, against plain loops in f64; and whole solves with it.
+// The low-rank summand of M on a real driver, against plain loops in f64; and whole solves with it.
 import { describe, expect, it } from 'vitest';
 import { LOW_RANK_TWIN } from '../../src/backend/webgpu/low-rank.js';
 import { Placement } from '../../src/backend/webgpu/placement.js';
-import type { LowRankShare } from '../../src/constraints/low-rank/share.js';
+import type { LowRankSummand } from '../../src/constraints/low-rank/summand.js';
 import { PANEL_ROWS, panelStart, rowLength } from '../../src/linalg/webgpu/panels.js';
 import { DeviceTriangle } from '../../src/linalg/webgpu/triangle.js';
 import { VARIANTS } from '../../src/runtime/webgpu/shaders.js';
@@ -19,7 +19,7 @@ const rig = useDevice();
 const ORDER = 150;
 
 /** `ranks[i]` vectors for constraint i, in very different units. Each negative one lies at `distance` from the one before. */
-function shareOf(n: number, ranks: number[], distance: number): LowRankShare {
+function summandOf(n: number, ranks: number[], distance: number): LowRankSummand {
   const owners = Int32Array.from(ranks.flatMap((rank, i) => new Array(rank).fill(i)));
   const signs = Float64Array.from(owners, (i, k) => (k % 3 === 1 && owners[k - 1] === i ? -1 : 1));
   const noise = gaussian(owners.length, n, 1);
@@ -28,7 +28,7 @@ function shareOf(n: number, ranks: number[], distance: number): LowRankShare {
   return { kind: 'low-rank', flops: 0, n, owners, signs, images: copyInto(rig.ws, images) };
 }
 
-function exactSum({ n, owners, signs }: LowRankShare, images: Float64Array): Float64Array {
+function exactSum({ n, owners, signs }: LowRankSummand, images: Float64Array): Float64Array {
   const sum = new Float64Array(ORDER * ORDER);
   const rows = Array.from(owners, (_, k) => images.subarray(k * n, k * n + n));
   for (const [k, i] of owners.entries()) {
@@ -59,7 +59,7 @@ const MIXED = cycle([1, 2, 0, 3, 1], ORDER) as number[];
 
 describe.each([
   { name: 'one tile', n: 13, ranks: MIXED, distance: 1, rate: 1e12 },
-  { name: 'ragged tiles, pieces and slabs', n: 70, ranks: MIXED, distance: 1, rate: 1e6, bufferBytes: 50_000 },
+  { name: 'ragged tiles, chunks and slabs', n: 70, ranks: MIXED, distance: 1, rate: 1e6, bufferBytes: 50_000 },
   { name: 'ranks beyond what a loop may take', n: 5, ranks: [1, 400, 0, 2, 270], distance: 1, rate: 1e12 },
   { name: 'terms that cancel', n: 9, ranks: MIXED, distance: 0.1, rate: 1e12 },
 ])('$name', ({ n, ranks, distance, rate, bufferBytes }) => {
@@ -68,9 +68,9 @@ describe.each([
     async (arithmetic, variant) => {
       const context = { ...rig, report: { waitSeconds: 0 }, settings: { bufferBytes }, variant, rate };
       const placement = new Placement(context as never, { groups: [], order: ORDER, flops: 0 }, 2 ** 30);
-      const share = shareOf(n, ranks, distance);
-      expect(LOW_RANK_TWIN.accepts(share, placement)).toBe(true);
-      const twin = LOW_RANK_TWIN.create(share, placement);
+      const summand = summandOf(n, ranks, distance);
+      expect(LOW_RANK_TWIN.accepts(summand, placement)).toBe(true);
+      const twin = LOW_RANK_TWIN.create(summand, placement);
       const [diagonal, sizes] = [new Float64Array(ORDER), new Float64Array(ORDER)];
       twin.prepare(undefined, diagonal, sizes);
       const scales = diagonal.map((entry) => 1 / Math.sqrt(entry || 1));
@@ -81,17 +81,19 @@ describe.each([
       const actual = await fetch(matrix);
       placement.stream.destroy();
 
-      const scaled = share.images.map((value, at) => value * Math.sqrt(scales[share.owners[Math.floor(at / n)]]));
-      const wanted = exactSum(share, scaled);
+      const scaled = summand.images.map((value, at) => value * Math.sqrt(scales[summand.owners[Math.floor(at / n)]]));
+      const wanted = exactSum(summand, scaled);
       for (const [i, rank] of ranks.entries()) expect(wanted[i * ORDER + i]).toBeCloseTo(Math.sign(rank), 9);
       expect(maxDifference(actual, wanted)).toBeLessThan(1e-6 * ratio);
       if (arithmetic === 'f32') return;
       // In fixed point it is the matrix of the rounded vectors, to far more digits than they have.
-      const longest = Math.max(...Array.from(share.owners, (_, k) => Math.hypot(...scaled.subarray(k * n, k * n + n))));
+      const longest = Math.max(
+        ...Array.from(summand.owners, (_, k) => Math.hypot(...scaled.subarray(k * n, k * n + n))),
+      );
       const unit = 2 ** 27 / Math.sqrt(2 ** Math.ceil(Math.log2(longest ** 2)));
       const toEven = (value) => value + 2 ** 52 * Math.sign(value) - 2 ** 52 * Math.sign(value);
       const rounded = scaled.map((value) => toEven(Math.fround(unit * value)) / unit);
-      expect(maxDifference(actual, exactSum(share, rounded))).toBeLessThan(2e-11 * Math.sqrt(ratio));
+      expect(maxDifference(actual, exactSum(summand, rounded))).toBeLessThan(2e-11 * Math.sqrt(ratio));
     },
   );
 });

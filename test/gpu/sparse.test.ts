@@ -1,4 +1,4 @@
-// Sparse problems on the device: their share of M against f64, whole solves, and faults in the factorization.
+// Sparse problems on the device: their summand of M against f64, whole solves, and faults in the factorization.
 import { describe, expect, it } from 'vitest';
 import { SPARSE_TWIN } from '../../src/backend/webgpu/sparse.js';
 import { panelStart, rowLength } from '../../src/linalg/webgpu/panels.js';

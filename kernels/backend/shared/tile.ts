@@ -3,7 +3,7 @@
 
 import { addProduct as addProductOf, storeSlot } from '../../linalg/shared/engine';
 
-/** The slots of a Gram sum between flushes to f64. A panel's share of them stays in the first-level cache. */
+/** The slots of a Gram sum between flushes to f64. A panel's part of them stays in the first-level cache. */
 export const RUN = 256;
 
 export function copySlot(to: usize, from: usize): void {

@@ -204,7 +204,7 @@ export function factorSupernodes(
   }
 }
 
-/** For threads that share one supernode: this, then `factorCorner`, then `finishBand`. A band has `share` rows. */
+/** For threads that share one supernode: this, then `factorCorner`, then `finishBand`. A band has `chunk` rows. */
 export function updateBand(
   task: i32,
   thread: i32,
@@ -212,15 +212,15 @@ export function updateBand(
   layout: usize,
   s: i32,
   first: i32,
-  share: i32,
+  chunk: i32,
   room: usize,
   roomBytes: usize,
 ): void {
-  const top = first + task * share;
-  updateRows(thread, scratch, layout, s, top, min(top + share, heightOf(layout, s)), room + thread * roomBytes);
+  const top = first + task * chunk;
+  updateRows(thread, scratch, layout, s, top, min(top + chunk, heightOf(layout, s)), room + thread * roomBytes);
 }
 
-export function finishBand(task: i32, thread: i32, scratch: usize, layout: usize, s: i32, share: i32): void {
-  const top = widthOf(layout, s) + task * share;
-  finishRows(thread, scratch, layout, s, top, min(top + share, heightOf(layout, s)));
+export function finishBand(task: i32, thread: i32, scratch: usize, layout: usize, s: i32, chunk: i32): void {
+  const top = widthOf(layout, s) + task * chunk;
+  finishRows(thread, scratch, layout, s, top, min(top + chunk, heightOf(layout, s)));
 }

@@ -32,7 +32,7 @@ export function gainsFromF32({ count: m, cone, flops }: Constraints): boolean {
 }
 
 /**
- * The Cholesky factor of a dense M scaled to a unit diagonal. It overwrites M unless M is dear to form again. If it
+ * The Cholesky factor of a dense M scaled to a unit diagonal. It overwrites M unless M is expensive to form again. If it
  * starts in f32, it moves to f64 for good when M has become too ill-conditioned.
  */
 export class DenseFactorization implements Factorization {
@@ -110,7 +110,7 @@ export class DenseFactorization implements Factorization {
     const error = smallestPivot > 0 ? norm(ws, image) / norm(ws, probe) : Number.POSITIVE_INFINITY;
     ws.free(probe, image);
     this.isRough = error <= WANING_ERROR;
-    return error <= USELESS_ERROR ? { smallestPivot, shift: 0, inexact: { rung: 'f32', error } } : null;
+    return error <= USELESS_ERROR ? { smallestPivot, shift: 0, inexact: { arithmetic: 'f32', error } } : null;
   }
 
   private async assemble(frame: Blocks, precision: Precision): Promise<void> {
@@ -125,8 +125,8 @@ export class DenseFactorization implements Factorization {
   private roomForFactor(): PackedTriangle {
     const { triangle, constraints } = this.matrix;
     const { ws, order } = triangle;
-    const isDear = constraints.flops > CHEAP_ASSEMBLY * this.flops;
+    const isExpensive = constraints.flops > CHEAP_ASSEMBLY * this.flops;
     const fits = PackedTriangle.bytes(order) < COPY_SHARE * ws.available;
-    return isDear && fits ? PackedTriangle.allocate(ws, order) : triangle;
+    return isExpensive && fits ? PackedTriangle.allocate(ws, order) : triangle;
   }
 }

@@ -31,7 +31,7 @@ export class DenseSchurMatrix {
   }
 
   /**
-   * Forms M at this L_d, with dense data on the rung `precision`, and without the shares that `delegate` takes. Returns
+   * Forms M at this L_d, with dense data on the rung `precision`, and without the summands that `delegate` takes. Returns
    * false, and leaves the triangle as it was, if it took everything.
    */
   async assemble(

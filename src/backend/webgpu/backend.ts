@@ -8,8 +8,8 @@ import type { Factorization } from '../../newton/factorization.js';
 import type { SystemClock } from '../../newton/system.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { FallbackSchur } from './dense/fallback.js';
+import { DividedSchurMatrix } from './factor/divided-matrix.js';
 import { DeviceFactorization } from './factor/factorization.js';
-import { DividedSchurMatrix } from './factor/pieces.js';
 import type { GpuSession } from './session.js';
 
 export { GpuSession } from './session.js';

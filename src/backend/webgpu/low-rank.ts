@@ -1,14 +1,14 @@
-// A block's factored rows' share of M on the device: tiles of the Gram matrix of the scaled vectors, by the shaders that
+// Factored rows' summand of M on the device: tiles of the Gram matrix of the scaled vectors, by the shaders that
 // serve dense data, and their squares by shaders/backend/low-rank-schur.wgsl. The host has the scaled vectors in f64
 // already, and f32 could not form them without cancellation, so they are sent.
 import type { Blocks } from '../../cones/product.js';
-import { isWorthSending, type LowRankShare } from '../../constraints/low-rank/share.js';
+import { isWorthSending, type LowRankSummand } from '../../constraints/low-rank/summand.js';
 import { PANEL_ROWS } from '../../linalg/webgpu/panels.js';
 import type { DeviceTriangle } from '../../linalg/webgpu/triangle.js';
 import { MAX_LOOP_ROUNDS } from '../../runtime/webgpu/shaders.js';
-import { PIECE_SECONDS } from '../../runtime/webgpu/stream.js';
+import { DISPATCH_SECONDS } from '../../runtime/webgpu/stream.js';
 import type { Placement } from './placement.js';
-import type { DeviceShare, Twin } from './twin.js';
+import type { DeviceSummand, Twin } from './twin.js';
 
 /** The share of the device's budget that a block's vectors may take. */
 const BUDGET_SHARE = 1 / 8;
@@ -47,13 +47,13 @@ interface DevicePanel {
 }
 
 /** As wide as the buffers allow, and as keeps the shortest dispatch short. */
-function panelWidth({ n, owners }: LowRankShare, { pieceBytes, bufferBytes, context }: Placement): number {
-  const inTime = Math.sqrt((PIECE_SECONDS * context.rate) / (2 * EXACT_COST * LEAST_DEPTH));
-  const fitting = Math.min(Math.sqrt(pieceBytes / 8), bufferBytes / (4 * n));
+function panelWidth({ n, owners }: LowRankSummand, { scratchBytes, bufferBytes, context }: Placement): number {
+  const inTime = Math.sqrt((DISPATCH_SECONDS * context.rate) / (2 * EXACT_COST * LEAST_DEPTH));
+  const fitting = Math.min(Math.sqrt(scratchBytes / 8), bufferBytes / (4 * n));
   return 4 * Math.floor(Math.min(WIDEST_PANEL, Math.max(PANEL_ROWS, inTime), fitting, owners.length + 3) / 4);
 }
 
-class DeviceLowRankShare implements DeviceShare {
+class DeviceLowRankSummand implements DeviceSummand {
   private readonly runs: Run[] = [];
   private readonly panels: DevicePanel[] = [];
   private readonly buffers: Record<'runs' | 'signs' | 'rows' | 'ones' | 'tile', GPUBuffer>;
@@ -62,12 +62,12 @@ class DeviceLowRankShare implements DeviceShare {
   private readonly squares: Float64Array;
 
   constructor(
-    private readonly share: LowRankShare,
+    private readonly summand: LowRankSummand,
     private readonly placement: Placement,
   ) {
     const { stream } = placement;
-    const { n, owners, signs } = share;
-    const width = panelWidth(share, placement);
+    const { n, owners, signs } = summand;
+    const width = panelWidth(summand, placement);
     for (let begin = 0; begin < owners.length; ) begin = this.addPanel(begin, Math.min(owners.length, begin + width));
     const holding = (data: ArrayBufferView<ArrayBuffer>): GPUBuffer => {
       const buffer = stream.buffer(data.byteLength);
@@ -87,7 +87,7 @@ class DeviceLowRankShare implements DeviceShare {
 
   prepare(_frame: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
     const { kernels } = this.placement.context.ws;
-    const { n, owners, signs, images } = this.share;
+    const { n, owners, signs, images } = this.summand;
     const product = (k: number, l: number): number =>
       kernels.dot(n, images.byteOffset + 8 * n * k, images.byteOffset + 8 * n * l);
     for (let k = 0, first = 0, size = 0; k < owners.length; k++) {
@@ -102,7 +102,7 @@ class DeviceLowRankShare implements DeviceShare {
   }
 
   async addTo(matrix: DeviceTriangle, scales: Float64Array): Promise<void> {
-    const { owners } = this.share;
+    const { owners } = this.summand;
     const isExact = matrix.arithmetic === 'fixed';
     // Terms that cancel may be larger than the unit diagonal, and need that many more bits before the point.
     const largest = this.squares.reduce((most, square, k) => Math.max(most, square * scales[owners[k]]), 1);
@@ -120,7 +120,7 @@ class DeviceLowRankShare implements DeviceShare {
   /** Takes the vectors from `begin` up to `limit`, or until a run is too long. Returns where it stopped. */
   private addPanel(begin: number, limit: number): number {
     const { runs } = this;
-    const { n, owners } = this.share;
+    const { n, owners } = this.summand;
     const firstRun = runs.length;
     let end = begin;
     do {
@@ -135,7 +135,7 @@ class DeviceLowRankShare implements DeviceShare {
   }
 
   private upload({ begin, end, quads, buffer }: DevicePanel, scaleOf: (k: number) => number): void {
-    const { n, images } = this.share;
+    const { n, images } = this.summand;
     const stride = 4 * quads;
     const columns = this.staging.subarray(0, n * stride).fill(0);
     for (let k = begin; k < end; k++) {
@@ -148,11 +148,11 @@ class DeviceLowRankShare implements DeviceShare {
   /** Leaves the products of the vectors of two panels in the tile. */
   private async multiply(left: DevicePanel, right: DevicePanel, isExact: boolean): Promise<void> {
     const { stream, context } = this.placement;
-    const { n } = this.share;
+    const { n } = this.summand;
     const { rows, ones, tile } = this.buffers;
     const entries = 16 * left.quads * right.quads;
     const secondsEach = ((isExact ? EXACT_COST : 1) * 2 * entries) / context.rate;
-    const depth = Math.max(LEAST_DEPTH, Math.min(MOST_DEPTH, Math.floor(PIECE_SECONDS / secondsEach)));
+    const depth = Math.max(LEAST_DEPTH, Math.min(MOST_DEPTH, Math.floor(DISPATCH_SECONDS / secondsEach)));
     const side = isExact ? EXACT_TILE_QUADS : TILE_QUADS;
     const groups: [number, number] = [Math.ceil(right.quads / side), Math.ceil(left.quads / side)];
     const isDiagonal = Number(left === right);
@@ -193,11 +193,12 @@ class DeviceLowRankShare implements DeviceShare {
   }
 }
 
-export const LOW_RANK_TWIN: Twin<LowRankShare> = {
-  accepts(share: LowRankShare, placement: Placement): boolean {
-    const { n, owners } = share;
-    const fits = 4 * n * owners.length <= BUDGET_SHARE * placement.budgetBytes && panelWidth(share, placement) > 0;
-    return isWorthSending(share) && fits && 12 * owners.length <= placement.bufferBytes;
+export const LOW_RANK_TWIN: Twin<LowRankSummand> = {
+  accepts(summand: LowRankSummand, placement: Placement): boolean {
+    const { n, owners } = summand;
+    const fits = 4 * n * owners.length <= BUDGET_SHARE * placement.budgetBytes && panelWidth(summand, placement) > 0;
+    return isWorthSending(summand) && fits && 12 * owners.length <= placement.bufferBytes;
   },
-  create: (share: LowRankShare, placement: Placement): DeviceShare => new DeviceLowRankShare(share, placement),
+  create: (summand: LowRankSummand, placement: Placement): DeviceSummand =>
+    new DeviceLowRankSummand(summand, placement),
 };

@@ -46,11 +46,11 @@ export class Placement {
   limitsOf({ rows, width }: DenseRowStore): MemoryLimits {
     const share = (rows * width) / this.load.groups.reduce((sum, group) => sum + group.rows * group.width, 0);
     const budgetBytes = this.context.settings.budgetBytes ?? this.denseBytes;
-    return { bufferBytes: this.bufferBytes, budgetBytes: share * budgetBytes, sumBytes: share * this.pieceBytes };
+    return { bufferBytes: this.bufferBytes, budgetBytes: share * budgetBytes, sumBytes: share * this.scratchBytes };
   }
 
   /** The most for one buffer of partial sums, or for one read-back. */
-  get pieceBytes(): number {
+  get scratchBytes(): number {
     return Math.min(this.bufferBytes, (RESERVE * this.budgetBytes) / 8);
   }
 

@@ -1,22 +1,22 @@
-// A sparse PSD block's share of M on the device, by shaders/backend/sparse-schur.wgsl.
+// A sparse PSD block's summand of M on the device, by shaders/backend/sparse-schur.wgsl.
 import type { Blocks } from '../../cones/product.js';
-import type { SparseShare } from '../../constraints/sparse/share.js';
+import type { SparseSummand } from '../../constraints/sparse/summand.js';
 import { lower, matrix as matrixOf, transposed } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';
 import { PANEL_ROWS } from '../../linalg/webgpu/panels.js';
 import type { DeviceTriangle, Slab } from '../../linalg/webgpu/triangle.js';
 import { rowOf, type SparseRows, triangle } from '../../problem/packed.js';
 import { MAX_LOOP_ROUNDS, MAX_WORKGROUPS } from '../../runtime/webgpu/shaders.js';
-import { PIECE_SECONDS } from '../../runtime/webgpu/stream.js';
+import { DISPATCH_SECONDS } from '../../runtime/webgpu/stream.js';
 import type { Placement } from './placement.js';
-import type { DeviceShare, Twin } from './twin.js';
+import type { DeviceSummand, Twin } from './twin.js';
 
 const WORKGROUP = 64;
 /** A pair of nonzeros takes four scattered loads, and so about as long as this many flops of a product. */
 const PAIR_COST = 24;
 /** The host has cheaper formulas for long constraints. The device keeps a block unless it would do this much more. */
 const MOST_EXTRA_WORK = 8;
-/** Below this many flops, or this many times n³, the host would spend as much on handing the share over. */
+/** Below this many flops, or this many times n³, the host would spend as much on handing the summand over. */
 const LEAST_FLOPS = 2e6;
 const HANDOVER_PRODUCTS = 4;
 
@@ -45,7 +45,7 @@ function planRounds(rows: SparseRows): Job[][] {
   return rounds;
 }
 
-class DeviceSparseShare implements DeviceShare {
+class DeviceSparseSummand implements DeviceSummand {
   private readonly rounds: Job[][];
   private readonly buffers: [runs: GPUBuffer, nonzeros: GPUBuffer, w: GPUBuffer];
   /** Each nonzero's place, and its weight for the scaled M. */
@@ -55,12 +55,12 @@ class DeviceSparseShare implements DeviceShare {
   private readonly w: Float32Array<ArrayBuffer>;
 
   constructor(
-    private readonly share: SparseShare,
+    private readonly summand: SparseSummand,
     private readonly placement: Placement,
   ) {
     const { stream } = placement;
-    const { constraints, start, position } = share.rows;
-    this.rounds = planRounds(share.rows);
+    const { constraints, start, position } = summand.rows;
+    this.rounds = planRounds(summand.rows);
     const whole = Array.from(constraints, (_, row) => ({ row, begin: start[row], end: start[row + 1] }));
     const runs = Uint32Array.from(
       [...whole, ...this.rounds.flat()].flatMap(({ row, begin, end }) => [constraints[row], begin, end, row + 1]),
@@ -68,7 +68,7 @@ class DeviceSparseShare implements DeviceShare {
     this.nonzeros = new Uint32Array(2 * position.length);
     for (const [e, at] of position.entries()) this.nonzeros[2 * e] = rowOf(at) | ((at - triangle(rowOf(at))) << 16);
     this.weights = new Float64Array(position.length);
-    this.w = new Float32Array(share.n ** 2);
+    this.w = new Float32Array(summand.n ** 2);
     this.buffers = [runs, this.nonzeros, this.w].map(({ byteLength }) =>
       stream.buffer(byteLength),
     ) as typeof this.buffers;
@@ -77,7 +77,7 @@ class DeviceSparseShare implements DeviceShare {
 
   prepare(frame: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
     const { ws } = this.placement.context;
-    const { n, block, rows, rowScale } = this.share;
+    const { n, block, rows, rowScale } = this.summand;
     const { nonzeros, weights } = this;
     ws.scope(() => {
       const w = ws.temp(n * n);
@@ -97,7 +97,7 @@ class DeviceSparseShare implements DeviceShare {
 
   async addTo(matrix: DeviceTriangle, scales: Float64Array): Promise<void> {
     const { stream } = this.placement;
-    const { constraints, start } = this.share.rows;
+    const { constraints, start } = this.summand.rows;
     const scaled = new Float32Array(this.nonzeros.buffer);
     const root = Math.sqrt(matrix.one);
     for (const [r, i] of constraints.entries()) {
@@ -117,23 +117,23 @@ class DeviceSparseShare implements DeviceShare {
   /** Starts as many jobs from `from` on as lie in one slab and are soon done, and returns their number. */
   private dispatch({ slabs }: DeviceTriangle, jobs: Job[], from: number, firstJob: number): number {
     const { stream, context } = this.placement;
-    const { constraints, start } = this.share.rows;
+    const { constraints, start } = this.summand.rows;
     const isBefore = ({ row }: Job, { end }: Slab): boolean => constraints[row] < PANEL_ROWS * end;
     const slab = slabs.find((each) => isBefore(jobs[from], each)) as Slab;
     const last = Math.min(jobs.length, from + MAX_WORKGROUPS);
     let [to, seconds] = [from, 0];
-    for (; to < last && seconds < PIECE_SECONDS && isBefore(jobs[to], slab); to++) {
+    for (; to < last && seconds < DISPATCH_SECONDS && isBefore(jobs[to], slab); to++) {
       seconds += (PAIR_COST * (jobs[to].end - jobs[to].begin) * start[jobs[to].row + 1]) / context.rate;
     }
     const across = Math.ceil((jobs[to - 1].row + 1) / WORKGROUP);
-    const parameters = [this.share.n, slab.first, firstJob];
+    const parameters = [this.summand.n, slab.first, firstJob];
     stream.dispatch('sparse-schur', parameters, [...this.buffers, slab.buffer], [across, to - from], seconds);
     return to - from;
   }
 
   /** Fills in W from its lower triangle, scaled to a unit diagonal. Returns the roots of the diagonal that it had. */
   private normalize(w: Float64Array): Float64Array {
-    const { n } = this.share;
+    const { n } = this.summand;
     const roots = Float64Array.from({ length: n }, (_, i) => Math.sqrt(w[i * n + i]));
     for (let i = 0; i < n; i++) {
       for (let j = 0; j <= i; j++) w[j * n + i] = w[i * n + j] /= roots[i] * roots[j];
@@ -145,7 +145,7 @@ class DeviceSparseShare implements DeviceShare {
   /** The shader's sum for one constraint with itself, in f64. */
   private ownProduct(w: Float64Array, begin: number, end: number): number {
     const { nonzeros, weights } = this;
-    const { n } = this.share;
+    const { n } = this.summand;
     let total = 0;
     for (let e = begin; e < end; e++) {
       const a = (nonzeros[2 * e] & 0xffff) * n;
@@ -160,12 +160,12 @@ class DeviceSparseShare implements DeviceShare {
   }
 }
 
-export const SPARSE_TWIN: Twin<SparseShare> = {
-  accepts({ n, rows, flops }: SparseShare, { pieceBytes }: Placement): boolean {
+export const SPARSE_TWIN: Twin<SparseSummand> = {
+  accepts({ n, rows, flops }: SparseSummand, { scratchBytes }: Placement): boolean {
     const count = rows.value.length;
     const pays = flops > Math.max(LEAST_FLOPS, HANDOVER_PRODUCTS * n ** 3);
-    const fits = Math.max(4 * n * n, 32 * count) <= pieceBytes && longestRow(rows) + 2 <= MAX_LOOP_ROUNDS;
+    const fits = Math.max(4 * n * n, 32 * count) <= scratchBytes && longestRow(rows) + 2 <= MAX_LOOP_ROUNDS;
     return pays && fits && (PAIR_COST * count ** 2) / 2 <= MOST_EXTRA_WORK * flops;
   },
-  create: (share: SparseShare, placement: Placement): DeviceShare => new DeviceSparseShare(share, placement),
+  create: (summand: SparseSummand, placement: Placement): DeviceSummand => new DeviceSparseSummand(summand, placement),
 };

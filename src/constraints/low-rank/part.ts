@@ -8,7 +8,7 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { ConstraintMap, ConstraintPart, ScaledMap, SchurTarget } from '../part.js';
 import { RowsBeside } from './beside.js';
 import { squaresFlops } from './cost.js';
-import type { LowRankShare } from './share.js';
+import type { LowRankSummand } from './summand.js';
 import { multiplyRows, type PanelSource, SignedVectors } from './vectors.js';
 
 /** One block's factored rows. Their entries of M with the block's other rows are theirs too. */
@@ -17,7 +17,7 @@ export class LowRankPart implements ConstraintPart {
   readonly scaled: ScaledMap;
   /** Those of the whole block, among which M is full. */
   readonly constraints: Int32Array;
-  readonly share: LowRankShare;
+  readonly summand: LowRankSummand;
   private readonly plain: ConstraintMap;
   private readonly vectors: SignedVectors;
   /** A row for each p. */
@@ -38,8 +38,8 @@ export class LowRankPart implements ConstraintPart {
     this.beside = rows.constraints.length > 0 ? new RowsBeside(vectors, rows, rowScale) : null;
     this.constraints = Int32Array.from([...factors.constraints, ...rows.constraints]).sort();
     const { count, owners, signs } = vectors;
-    this.share = { kind: 'low-rank', flops: squaresFlops(count, n), n, owners, signs, images: this.images };
-    this.flops = this.share.flops + (this.beside ? 2 * count * n * n + this.beside.flops : 0);
+    this.summand = { kind: 'low-rank', flops: squaresFlops(count, n), n, owners, signs, images: this.images };
+    this.flops = this.summand.flops + (this.beside ? 2 * count * n * n + this.beside.flops : 0);
     this.plain = this.mapOf(vectors.given);
     this.scaled = {
       ...this.mapOf(this.imagesOf),
@@ -62,7 +62,7 @@ export class LowRankPart implements ConstraintPart {
 
   async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
     const { ws, vectors, beside, imagesOf } = this;
-    const isDelegated = to.delegate?.(this.share) ?? false;
+    const isDelegated = to.delegate?.(this.summand) ?? false;
     if (isDelegated && !beside) return;
     const back = transposed(matrix(frame.parts[this.block], vectors.n));
     await to.addClique(this.constraints, async (clique) => {

@@ -3,7 +3,7 @@ import { lowerHalf } from '../../linalg/dense/diagonal.js';
 import { FLOPS_PER_MOVE, lower, type MatrixView, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply, multiplyVector } from '../../linalg/dense/product.js';
 import type { Factors } from '../../problem/packed.js';
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Clique } from '../clique.js';
 import { areHeld, SQUARE_COST } from './cost.js';
@@ -170,7 +170,7 @@ export class SignedVectors {
 
   private overRows(kernel: 'lowRankWeigh' | 'lowRankDots', count: number, ...[out, a, b]: Float64Array[]): void {
     const { ws, n } = this;
-    const share = shareOf(count, taskCount(ws, FLOPS_PER_MOVE * count * n));
-    ws.parallel(kernel, Math.ceil(count / share), share, count, n, out.byteOffset, a.byteOffset, b.byteOffset);
+    const chunk = chunkOf(count, taskCount(ws, FLOPS_PER_MOVE * count * n));
+    ws.parallel(kernel, Math.ceil(count / chunk), chunk, count, n, out.byteOffset, a.byteOffset, b.byteOffset);
   }
 }

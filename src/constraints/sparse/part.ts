@@ -7,8 +7,8 @@ import type { ConstraintPart, SchurTarget } from '../part.js';
 import type { Routes } from '../routes.js';
 import { SparseOperator } from './operator.js';
 import { SparsePsdSchur } from './psd.js';
-import type { SparseShare } from './share.js';
 import { SmallPsdSchur, smallAmong } from './small-psd.js';
+import type { SparseSummand } from './summand.js';
 import { VectorSchur } from './vector.js';
 
 /** Every block that is not on the dense route, worked from its nonzeros. */
@@ -16,7 +16,7 @@ export class SparsePart implements ConstraintPart {
   readonly flops: number;
   private readonly ws: Workspace;
   private readonly operator: SparseOperator;
-  private readonly matrices: { block: number; n: number; share: SparseShare; schur: SparsePsdSchur }[];
+  private readonly matrices: { block: number; n: number; summand: SparseSummand; schur: SparsePsdSchur }[];
   private readonly small: SmallPsdSchur;
   private readonly vectors: VectorSchur;
   private readonly w: Float64Array;
@@ -35,8 +35,8 @@ export class SparsePart implements ConstraintPart {
     const large = routes.sparse.filter((route) => !small.has(route));
     this.matrices = large.map(({ block, rows, plan }) => {
       const n = blocks[block].size;
-      const share = { kind: 'sparse', flops: plan.cost, block, n, rows, rowScale } as const;
-      return { block, n, share, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
+      const summand = { kind: 'sparse', flops: plan.cost, block, n, rows, rowScale } as const;
+      return { block, n, summand, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
     });
     this.w = cone.scratch[0].all;
     this.vectors = new VectorSchur(cone, blocks, rowScale, longest);
@@ -55,12 +55,12 @@ export class SparsePart implements ConstraintPart {
 
   async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
     const { ws, w } = this;
-    for (const { block, n, share, schur } of this.matrices) {
-      if (to.delegate?.(share)) continue;
+    for (const { block, n, summand, schur } of this.matrices) {
+      if (to.delegate?.(summand)) continue;
       const scaling = matrix(frame.parts[block], n);
       multiply(ws, lower(matrix(w, n)), scaling, transposed(scaling));
       mirrorLower(ws, w, n);
-      await to.addClique(share.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
+      await to.addClique(summand.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
     }
     await this.small.addTo(to, frame);
     this.vectors.addTo(to, frame);

@@ -4,7 +4,7 @@ import type { PackedBlock, PackedProblem } from '../../problem/packed.js';
 import type { BlockType } from '../../problem/types.js';
 import { COST, entryLines, forEachNonzero } from '../io/write-entries.js';
 
-type Pieces = Generator<string>;
+type Fragments = Generator<string>;
 
 /** A block with its place in the file: its number among the matrices, or the index of its first scalar. */
 interface Placed {
@@ -71,7 +71,7 @@ function scaledVector(keyword: string, values: Float64Array, sign: number): stri
 }
 
 /** The nonzeros of C, or of every A[i], in some of the blocks. */
-function* coordinates(keyword: string, placed: readonly Placed[], data: 'C' | 'A', line: Line): Pieces {
+function* coordinates(keyword: string, placed: readonly Placed[], data: 'C' | 'A', line: Line): Fragments {
   const rowsOf = ({ rows }: PackedBlock): Iterable<number> => (data === 'C' ? [COST] : rows.constraints.keys());
   let count = 0;
   for (const { block } of placed) for (const r of rowsOf(block)) forEachNonzero(block, r, () => count++);
@@ -95,7 +95,7 @@ function objectiveConstant(offset: number): string {
 }
 
 /** The variables are X, and the constraints are A[i]•X − b[i] = 0. */
-function* primalFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Pieces {
+function* primalFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Fragments {
   const { matrices, vectors } = parts;
   yield preamble(sign === 1) + orders('PSDVAR', parts) + cones('VAR', parts, 'F') + oneCone('CON', 'L=', b.length);
   yield* coordinates('OBJFCOORD', matrices, 'C', ({ at, where, value }) => `${at} ${where} ${sign * value}`);
@@ -107,7 +107,7 @@ function* primalFile({ b, convention: { sign, offset } }: PackedProblem, parts: 
 }
 
 /** The variables are x = −y, as in an SDPA file, and the constraints put C + Σ x[i] A[i] in the dual cone. */
-function* dualFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Pieces {
+function* dualFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Fragments {
   const { matrices, vectors } = parts;
   yield preamble(sign === -1) + oneCone('VAR', 'F', b.length) + orders('PSDCON', parts) + cones('CON', parts, 'L=');
   yield scaledVector('OBJACOORD', b, -sign) + objectiveConstant(offset);
@@ -117,7 +117,7 @@ function* dualFile({ b, convention: { sign, offset } }: PackedProblem, parts: Pa
   yield* coordinates('DCOORD', matrices, 'C', ({ at, where, value }) => `${at} ${where} ${value}`);
 }
 
-export function cbfPieces(problem: PackedProblem): Iterable<string> {
+export function cbfFragments(problem: PackedProblem): Iterable<string> {
   const parts = partsOf(problem.blocks);
   return problem.convention.form === 'primal' ? primalFile(problem, parts) : dualFile(problem, parts);
 }

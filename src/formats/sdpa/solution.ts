@@ -63,7 +63,7 @@ function rowLines(prefix: string, block: Block, values: Float64Array, i: number)
   return text;
 }
 
-/** The text of a solution file, in pieces. */
+/** The text of a solution file, in fragments. */
 export function* solutionChunks(solution: Solution, problem: Problem): Generator<string> {
   checkSolution(solution, problem);
   let text = `${Array.from(solution.y, (value) => field(-value)).join('')}\n`;

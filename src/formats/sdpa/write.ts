@@ -38,7 +38,7 @@ function* body(blocks: readonly PackedBlock[], costs: readonly number[]): Genera
   }
 }
 
-export function sdpaPieces(problem: PackedProblem, keepsComplex = false): Iterable<string> {
+export function sdpaFragments(problem: PackedProblem, keepsComplex = false): Iterable<string> {
   const { blocks, costs } = lowerForSdpa(problem, keepsComplex);
   return body(blocks, costs);
 }

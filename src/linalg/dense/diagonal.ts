@@ -1,6 +1,6 @@
 // Entrywise work on n × n matrices with a diagonal one, whose diagonal is given as a vector.
 
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { FLOPS_PER_MOVE } from './matrix.js';
 
@@ -18,7 +18,7 @@ export function scaleBothSides(
   const tasks = tasksFor(ws, n);
   // biome-ignore format: the sizes, then the arrays
   ws.parallel(
-    'scaleBothSides', tasks, shareOf(n, tasks), n,
+    'scaleBothSides', tasks, chunkOf(n, tasks), n,
     out.byteOffset, a.byteOffset, rows.byteOffset, columns.byteOffset,
   );
 }
@@ -32,13 +32,13 @@ export function scaleLower(ws: Workspace, out: Float64Array, a: Float64Array, n:
 /** a[i, j] /= (v[i] + v[j])/2 */
 export function divideByMeans(ws: Workspace, a: Float64Array, n: number, v: Float64Array): void {
   const tasks = tasksFor(ws, n);
-  ws.parallel('divideByMeans', tasks, shareOf(n, tasks), n, a.byteOffset, v.byteOffset);
+  ws.parallel('divideByMeans', tasks, chunkOf(n, tasks), n, a.byteOffset, v.byteOffset);
 }
 
 /** The H with zeros above the diagonal for which H + Hᵀ = a. */
 export function lowerHalf(ws: Workspace, out: Float64Array, a: Float64Array, n: number): void {
   const tasks = tasksFor(ws, n);
-  ws.parallel('lowerHalf', tasks, shareOf(n, tasks), n, out.byteOffset, a.byteOffset);
+  ws.parallel('lowerHalf', tasks, chunkOf(n, tasks), n, out.byteOffset, a.byteOffset);
 }
 
 /** Whether all entries off the diagonal are zeros. */

@@ -1,4 +1,4 @@
-import { FLOPS_A_CALL, shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, FLOPS_A_CALL, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { type Tridiagonal, tridiagonalize } from './householder.js';
 
@@ -22,7 +22,7 @@ function divideAndConquer(ws: Workspace, t: Tridiagonal, q: number): void {
   const d = t.d.byteOffset;
   const e = t.e.byteOffset;
   const threads = taskCount(ws, SECULAR_FLOPS * n * n);
-  const batch = Math.min(MAX_BATCH, shareOf(Math.min(n, MAX_BATCHES), threads));
+  const batch = Math.min(MAX_BATCH, chunkOf(Math.min(n, MAX_BATCHES), threads));
   const batchBytes = 8 * batch * n;
   const batches = ws.tempBytes(ws.threads * batchBytes);
   const room = ws.tempBytes(n * kernels.joinBytesPerRow(n));
@@ -37,11 +37,11 @@ function divideAndConquer(ws: Workspace, t: Tridiagonal, q: number): void {
       ws.parallel('joinRoots', tasks, tasks, room);
       ws.parallel('joinWeights', tasks, tasks, room);
       kernels.groupJoin(room);
-      const share = shareOf(count, tasks * Math.max(1, Math.ceil(count / (tasks * batch))));
-      const each = ws.threads * Math.ceil(FLOPS_A_CALL / (count * n * share));
-      for (let start = 0; start < count; start += each * share) {
-        const parts = Math.min(each, Math.ceil((count - start) / share));
-        ws.parallel('joinVectors', parts, start, share, room, scratch, batches, batchBytes);
+      const chunk = chunkOf(count, tasks * Math.max(1, Math.ceil(count / (tasks * batch))));
+      const each = ws.threads * Math.ceil(FLOPS_A_CALL / (count * n * chunk));
+      for (let start = 0; start < count; start += each * chunk) {
+        const parts = Math.min(each, Math.ceil((count - start) / chunk));
+        ws.parallel('joinVectors', parts, start, chunk, room, scratch, batches, batchBytes);
       }
     }
   }
@@ -54,7 +54,7 @@ function decompose(ws: Workspace, a: Float64Array, n: number, values: Float64Arr
     return;
   }
   const t = { d: ws.temp(n), e: ws.temp(n) };
-  const q = ws.tempBytes(8 * shareOf(n, 1) ** 2);
+  const q = ws.tempBytes(8 * chunkOf(n, 1) ** 2);
   tridiagonalize(ws, a, n, t);
   ws.scope(() => divideAndConquer(ws, t, q));
 
@@ -62,13 +62,13 @@ function decompose(ws: Workspace, a: Float64Array, n: number, values: Float64Arr
   const width = 16 * Math.min(4, Math.ceil(Math.sqrt(n) / 8));
   const blocks = Math.ceil(n / width);
   const packed = ws.tempBytes(ws.kernels.reflectorOffset(blocks, width));
-  const share = Math.min(MAX_FINISHED, shareOf(n, taskCount(ws, 2 * n ** 3)));
+  const chunk = Math.min(MAX_FINISHED, chunkOf(n, taskCount(ws, 2 * n ** 3)));
   ws.parallel('packReflectors', blocks, width, n, a.byteOffset, packed);
-  const batch = share * ws.threads * Math.ceil(FLOPS_A_CALL / (2 * n * n * share));
+  const batch = chunk * ws.threads * Math.ceil(FLOPS_A_CALL / (2 * n * n * chunk));
   for (let start = 0; start < n; start += batch) {
     // biome-ignore format: the sizes, the inputs, the outputs
     ws.parallel(
-      'finishEigenpairs', Math.ceil(Math.min(batch, n - start) / share), start, share, width, n,
+      'finishEigenpairs', Math.ceil(Math.min(batch, n - start) / chunk), start, chunk, width, n,
       packed, t.d.byteOffset, q, scale,
       values.byteOffset, a.byteOffset, ws.scratch,
     );

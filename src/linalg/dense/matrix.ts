@@ -1,4 +1,4 @@
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 
 export type Triangularity = 'full' | 'lower' | 'upper';
@@ -59,7 +59,7 @@ export function mirrorLower(ws: Workspace, a: Float64Array, n: number): void {
 export function scaleRows(ws: Workspace, out: Float64Array, a: Float64Array, n: number, factors: Float64Array): void {
   const tasks = taskCount(ws, FLOPS_PER_MOVE * n * n);
   if (tasks === 1) ws.kernels.scaleEachRow(0, 0, n, n, out.byteOffset, a.byteOffset, factors.byteOffset);
-  else ws.parallel('scaleEachRow', tasks, shareOf(n, tasks), n, out.byteOffset, a.byteOffset, factors.byteOffset);
+  else ws.parallel('scaleEachRow', tasks, chunkOf(n, tasks), n, out.byteOffset, a.byteOffset, factors.byteOffset);
 }
 
 /** Zeros the lower triangle, with the diagonal. */

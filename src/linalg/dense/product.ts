@@ -1,4 +1,4 @@
-import { FLOPS_A_CALL, shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, FLOPS_A_CALL, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { type MatrixView, transposed } from './matrix.js';
 
@@ -70,7 +70,7 @@ function multiplyPacked(
   const down = Math.max(1, Math.min(threads, Math.floor(rows / Math.min(cols, MIN_HEIGHT))));
   const across = Math.ceil(threads / down);
   const bands = down * Math.ceil(rows / (down * MAX_HEIGHT));
-  const width = shareOf(cols, across * Math.ceil(cols / (across * MAX_WIDTH)));
+  const width = chunkOf(cols, across * Math.ceil(cols / (across * MAX_WIDTH)));
   const tasks = bands * Math.ceil(cols / width);
   const batch = ws.threads * Math.ceil((FLOPS_A_CALL * tasks) / (2 * rows * cols * a.cols + 1));
   for (let first = 0; first < tasks; first += batch) {
@@ -96,10 +96,10 @@ export function multiplyVector(
   beta = 0,
 ): void {
   const { rows, cols } = a;
-  const share = shareOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols));
+  const chunk = chunkOf(rows, taskCount(ws, FLOPS_PER_ENTRY * rows * cols));
   // biome-ignore format: one line an operand
   ws.parallel(
-    'productVector', Math.ceil(rows / share), share, rows, cols,
+    'productVector', Math.ceil(rows / chunk), chunk, rows, cols,
     y.byteOffset,
     a.address, 8 * a.rowStride, 8 * a.colStride,
     x.byteOffset,

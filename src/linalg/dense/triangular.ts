@@ -1,4 +1,4 @@
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { lower, type MatrixView, matrix, submatrix, transposed } from './matrix.js';
 import { multiply, multiplyVector } from './product.js';
@@ -11,11 +11,11 @@ const PANEL_ROWS = 1024;
 /** x = l⁻¹ x, or l⁻ᵀ x if `backward`, which is the same solve with lᵀ and x read from their last rows up. */
 function solveBlock(ws: Workspace, l: MatrixView, x: MatrixView, backward: boolean): void {
   const { rows: n, cols } = x;
-  const share = shareOf(cols, taskCount(ws, n * n * cols));
+  const chunk = chunkOf(cols, taskCount(ws, n * n * cols));
   const last = backward ? n - 1 : 0;
   // biome-ignore format: one line an operand
   ws.parallel(
-    'solveColumns', Math.ceil(cols / share), ws.scratch, share, n, cols,
+    'solveColumns', Math.ceil(cols / chunk), ws.scratch, chunk, n, cols,
     l.address + 8 * last * (l.rowStride + l.colStride),
     backward ? -8 * l.colStride : 8 * l.rowStride,
     backward ? -8 * l.rowStride : 8 * l.colStride,
@@ -29,7 +29,7 @@ function solve(ws: Workspace, l: MatrixView, x: MatrixView, backward: boolean): 
     solveBlock(ws, l, x, backward);
     return;
   }
-  const half = shareOf(n, 2);
+  const half = chunkOf(n, 2);
   const rest = n - half;
   const top = submatrix(x, 0, 0, half, cols);
   const bottom = submatrix(x, half, 0, rest, cols);
@@ -57,7 +57,7 @@ export function solveLowerTransposed(ws: Workspace, l: MatrixView, x: MatrixView
 
 /** x = (l lᵀ)⁻¹ x */
 export function solveCholesky(ws: Workspace, l: Float64Array, n: number, x: Float64Array): void {
-  // The blocks only serve to give the other threads a share.
+  // The blocks only serve to give the other threads some work.
   const width = ws.threads > 1 ? BLOCK_ORDER : n;
   let i = 0;
   for (; i < n; i += width) {
@@ -85,7 +85,7 @@ export function congruenceInPlace(
   panelRows: number = PANEL_ROWS,
 ): void {
   const [whole, factor] = [matrix(z, n), lower(matrix(l, n))];
-  const height = shareOf(n, Math.ceil(n / panelRows));
+  const height = chunkOf(n, Math.ceil(n / panelRows));
   ws.scope(() => {
     const panel = ws.temp(height * n);
     const byPanels = (fill: (top: number, rows: number) => void): void => {

@@ -83,7 +83,7 @@ export class DdCholesky {
     return dropped;
   }
 
-  /** `factor`, in pieces between which it awaits `checkpoint`. */
+  /** `factor`, in chunks between which it awaits `checkpoint`. */
   async factorInSteps(floor: number, checkpoint: Checkpoint): Promise<number> {
     let dropped = 0;
     this.setFloors(floor);

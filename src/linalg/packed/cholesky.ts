@@ -1,6 +1,6 @@
 // The Cholesky factor of a packed triangle, in place, and solves with it.
 import type { Checkpoint } from '../../runtime/checkpoint.js';
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import { FLOPS_PER_MOVE, lower, transposed } from '../dense/matrix.js';
 import { multiply, multiplyRoughly, multiplyVector } from '../dense/product.js';
 import { BLOCK_ORDER, solveLower } from '../dense/triangular.js';
@@ -45,7 +45,7 @@ function* factorSteps(a: PackedTriangle, floor: number, product = multiply): Gen
 }
 
 /**
- * Replaces a by L with L Lᵀ = a, in pieces between which it awaits `checkpoint`. Returns the smallest pivot (the square
+ * Replaces a by L with L Lᵀ = a, in chunks between which it awaits `checkpoint`. Returns the smallest pivot (the square
  * of L's smallest diagonal entry), or −1, with a spoiled, as soon as one is not above `floor` ≥ 0. If `roughly`, nearly
  * all the work is in f32, for which a should have a unit diagonal.
  */
@@ -81,10 +81,10 @@ function eliminate(l: PackedTriangle, rows: RowSpan, xs: readonly Float64Array[]
     return;
   }
   const length = backward ? a.cols : a.rows;
-  const share = shareOf(length, taskCount(ws, FLOPS_PER_MOVE * a.rows * a.cols));
+  const chunk = chunkOf(length, taskCount(ws, FLOPS_PER_MOVE * a.rows * a.cols));
   // biome-ignore format: one line an operand
   ws.parallel(
-    backward ? 'subtractRowsTwice' : 'subtractDotsTwice', Math.ceil(length / share), share,
+    backward ? 'subtractRowsTwice' : 'subtractDotsTwice', Math.ceil(length / chunk), chunk,
     a.rows, a.cols, a.address, 8 * a.rowStride,
     from[0].byteOffset, from[1].byteOffset,
     to[0].byteOffset, to[1].byteOffset,

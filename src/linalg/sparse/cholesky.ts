@@ -1,10 +1,10 @@
 import type { Checkpoint } from '../../runtime/checkpoint.js';
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { clear } from '../dense/vector.js';
 import type { BorderedElimination, Elimination } from './elimination.js';
 import { type IndexLists, listCount, type SparseVectors } from './lists.js';
-import { PIECES_A_THREAD, type SupernodeRun, scheduleOf } from './schedule.js';
+import { CHUNKS_A_THREAD, type SupernodeRun, scheduleOf } from './schedule.js';
 import { findSupernodes, type Supernodes } from './supernodes.js';
 
 /** Σ weight[k] aaᵀ over sparse vectors a. All four arrays are in the workspace. */
@@ -196,7 +196,7 @@ export class SparseCholesky {
     return this.smallestPivot();
   }
 
-  /** `factor` in pieces, between which it awaits `checkpoint`. */
+  /** `factor` in chunks, between which it awaits `checkpoint`. */
   async factorInSteps(floor: number, checkpoint: Checkpoint): Promise<number> {
     for (const _ of this.factorSteps(floor)) await checkpoint();
     return this.smallestPivot();
@@ -224,7 +224,7 @@ export class SparseCholesky {
       ws.parallel('factorSupernodes', count, ws.scratch, layout, runs, floor, room.byteOffset, roomBytes);
     };
     try {
-      const batch = PIECES_A_THREAD * ws.threads;
+      const batch = CHUNKS_A_THREAD * ws.threads;
       for (let from = 0; from < subtreeCount; from += batch) {
         factorRuns(from, Math.min(batch, subtreeCount - from));
         yield;
@@ -235,15 +235,15 @@ export class SparseCholesky {
         if (threads === 1 && flops < FLOPS_A_BAND) factorRuns(subtreeCount + k, 1);
         else {
           const height = rows.start[s + 1] - rows.start[s];
-          const share = shareOf(height, threads * Math.ceil(flops / (threads * FLOPS_A_BAND)));
-          for (let row = 0; row < height; row += threads * share) {
-            const bands = Math.min(threads, Math.ceil((height - row) / share));
-            ws.parallel('updateBand', bands, ws.scratch, layout, s, row, share, room.byteOffset, roomBytes);
+          const chunk = chunkOf(height, threads * Math.ceil(flops / (threads * FLOPS_A_BAND)));
+          for (let row = 0; row < height; row += threads * chunk) {
+            const bands = Math.min(threads, Math.ceil((height - row) / chunk));
+            ws.parallel('updateBand', bands, ws.scratch, layout, s, row, chunk, room.byteOffset, roomBytes);
             yield;
           }
           ws.kernels.factorCorner(layout, s, floor);
           const below = height - (first[s + 1] - first[s]);
-          const part = shareOf(below, threads);
+          const part = chunkOf(below, threads);
           ws.parallel('finishBand', Math.ceil(below / part), ws.scratch, layout, s, part);
         }
         yield;

@@ -20,7 +20,7 @@ export interface SearchOptions {
   readonly isSearched?: Uint8Array;
   /** This many of the first columns lie in cliques, however long they are. */
   readonly inCliques?: number;
-  /** Adds the share of further columns, which lie in cliques, to the Gram matrix. */
+  /** Adds the outer products of further columns, which lie in cliques, to the Gram matrix. */
   addFurther?(gram: SparseCholesky): void;
 }
 

@@ -2,11 +2,11 @@
 import { type IndexLists, transposeLists } from './lists.js';
 import { parentsOf, type Supernodes } from './supernodes.js';
 
-/** A piece of work has at most this many flops, so that a solve can stop soon, and is not cut below the second. */
+/** A chunk of work has at most this many flops, so that a solve can stop soon, and is not cut below the second. */
 const MOST_FLOPS = 2e8;
 const LEAST_FLOPS = 1e6;
 /** Subtrees differ in cost, so each thread gets several. */
-export const PIECES_A_THREAD = 8;
+export const CHUNKS_A_THREAD = 8;
 /** What it takes to scatter one entry of an update, in flops. */
 const SCATTER_COST = 16;
 
@@ -53,7 +53,7 @@ export function scheduleOf(supernodes: Supernodes, threads: number): Schedule {
 
 function cut(own: Float64Array, parent: Int32Array, threads: number): Pick<Schedule, 'subtrees' | 'top'> {
   const total = own.reduce((sum, flops) => sum + flops, 0);
-  const grain = Math.max(LEAST_FLOPS, Math.min(MOST_FLOPS, total / (PIECES_A_THREAD * threads)));
+  const grain = Math.max(LEAST_FLOPS, Math.min(MOST_FLOPS, total / (CHUNKS_A_THREAD * threads)));
   const below = own.slice();
   for (let s = 0; s < own.length; s++) if (parent[s] >= 0) below[parent[s]] += below[s];
   const subtrees: SupernodeRun[] = [];

@@ -1,7 +1,7 @@
 // A blocked Cholesky factorization M = LᵀL on the device, and solves with it. shaders/linalg/cholesky-rows.wgsl begins
 // the explanation.
 import { MAX_LOOP_ROUNDS, type Variant } from '../../runtime/webgpu/shaders.js';
-import { PIECE_SECONDS } from '../../runtime/webgpu/stream.js';
+import { DISPATCH_SECONDS } from '../../runtime/webgpu/stream.js';
 import { cutPanels, entriesOf, PANEL_ROWS, type PanelSpan, rowLength } from './panels.js';
 import type { DeviceTriangle, Slab } from './triangle.js';
 
@@ -52,11 +52,11 @@ export class DeviceCholesky {
   /** x = (LᵀL)⁻¹ x, for two vectors side by side that are padded to whole panels. */
   solve(x: GPUBuffer): void {
     const { stream, slabs } = this.matrix;
-    const pieces = slabs.flatMap((slab) =>
+    const chunks = slabs.flatMap((slab) =>
       cutPanels(slab, MAX_LOOP_ROUNDS, solveRounds).map((span) => ({ slab, span })),
     );
     for (const isUpward of [true, false]) {
-      for (const { slab, span } of isUpward ? pieces.toReversed() : pieces) {
+      for (const { slab, span } of isUpward ? chunks.toReversed() : chunks) {
         const parameters = [slab.first, span.first, span.end, Number(isUpward)];
         const seconds = (4 * UNBLOCKED_COST * entriesOf(span)) / this.rate;
         stream.dispatch('cholesky-solve', parameters, [slab.buffer, x], [1, 1], seconds);
@@ -71,7 +71,7 @@ export class DeviceCholesky {
     const shader = `cholesky-update-${arithmetic === 'fixed' ? arithmetic : this.variant}` as const;
     const buffers = [this.finished, ...matrix.buffersOf(slab)];
     const secondsOf = (span: PanelSpan): number => (2 * PANEL_ROWS * entriesOf(span)) / rate;
-    for (const span of cutPanels({ first: slab.first, end: Math.min(slab.end, panel) }, PIECE_SECONDS, secondsOf)) {
+    for (const span of cutPanels({ first: slab.first, end: Math.min(slab.end, panel) }, DISPATCH_SECONDS, secondsOf)) {
       const parameters = [rowLength(panel) / 4, slab.first, span.first];
       stream.dispatch(shader, parameters, buffers, [span.end, span.end - span.first], secondsOf(span));
       await stream.pace();

@@ -1,4 +1,4 @@
-import { shareOf, taskCount } from '../../runtime/wasm/tasks.js';
+import { chunkOf, taskCount } from '../../runtime/wasm/tasks.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { FLOPS_PER_MOVE } from '../dense/matrix.js';
 import { PANEL_ROWS, panelCount, panelStart, rowLength } from './panels.js';
@@ -67,7 +67,7 @@ export class FetchedFactor {
   private eliminate(kernel: 'singleScatter' | 'singleGather', panel: number, items: number): void {
     if (panel === 0) return;
     const { ws, vectors } = this;
-    const span = shareOf(items, taskCount(ws, FLOPS_PER_MOVE * PANEL_ROWS ** 2 * panel));
+    const span = chunkOf(items, taskCount(ws, FLOPS_PER_MOVE * PANEL_ROWS ** 2 * panel));
     const [x, y] = vectors.map(({ byteOffset }) => byteOffset);
     ws.parallel(kernel, Math.ceil(items / span), span, ...this.place(panel), x, y);
   }

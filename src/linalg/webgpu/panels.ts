@@ -26,13 +26,13 @@ export function entriesOf({ first, end }: PanelSpan): number {
   return panelStart(end) - panelStart(first);
 }
 
-/** Cuts a span into pieces whose `size` is at most `most`, or that are one panel each. */
-export function cutPanels(span: PanelSpan, most: number, size: (piece: PanelSpan) => number = entriesOf): PanelSpan[] {
-  const pieces: PanelSpan[] = [];
+/** Cuts a span into chunks whose `size` is at most `most`, or that are one panel each. */
+export function cutPanels(span: PanelSpan, most: number, size: (chunk: PanelSpan) => number = entriesOf): PanelSpan[] {
+  const chunks: PanelSpan[] = [];
   for (let first = span.first, end = first; first < span.end; first = end) {
     do end++;
     while (end < span.end && size({ first, end: end + 1 }) <= most);
-    pieces.push({ first, end });
+    chunks.push({ first, end });
   }
-  return pieces;
+  return chunks;
 }

@@ -27,11 +27,11 @@ export class DeviceTriangle {
     readonly stream: CommandStream,
     readonly order: number,
     bufferBytes: number,
-    pieceBytes: number = bufferBytes,
+    scratchBytes: number = bufferBytes,
   ) {
     this.panels = panelCount(order);
     const widest = entriesOf({ first: this.panels - 1, end: this.panels });
-    this.chunkEntries = Math.max(widest, Math.min(panelStart(this.panels), Math.min(CHUNK_BYTES, pieceBytes) / 4));
+    this.chunkEntries = Math.max(widest, Math.min(panelStart(this.panels), Math.min(CHUNK_BYTES, scratchBytes) / 4));
     this.slabs = cutPanels({ first: 0, end: this.panels }, bufferBytes / 4).map((span) => ({
       ...span,
       buffer: stream.buffer(4 * entriesOf(span)),
@@ -71,8 +71,8 @@ export class DeviceTriangle {
     this.chunk ??= { low: new Float32Array(chunkEntries), high: new Int32Array(chunkEntries) };
     const parts = arithmetic === 'fixed' ? [this.chunk.low, this.chunk.high] : [this.chunk.low];
     for (const slab of this.slabs) {
-      for (const piece of cutPanels(slab, chunkEntries)) {
-        for (let i = PANEL_ROWS * piece.first, at = 0; i < PANEL_ROWS * piece.end; i++) {
+      for (const chunk of cutPanels(slab, chunkEntries)) {
+        for (let i = PANEL_ROWS * chunk.first, at = 0; i < PANEL_ROWS * chunk.end; i++) {
           const end = at + rowLength(Math.floor(i / PANEL_ROWS));
           const values = i < this.order ? row(i) : new Float64Array();
           if (arithmetic === 'fixed') packFixed(values, FIXED_ONE * scales[i], scales, this.chunk, at);
@@ -81,7 +81,7 @@ export class DeviceTriangle {
           at = end;
         }
         for (const [k, buffer] of this.buffersOf(slab).entries()) {
-          stream.write(buffer, parts[k].subarray(0, entriesOf(piece)), 4 * entriesOf({ ...slab, end: piece.first }));
+          stream.write(buffer, parts[k].subarray(0, entriesOf(chunk)), 4 * entriesOf({ ...slab, end: chunk.first }));
         }
         await stream.pace();
       }
@@ -91,13 +91,13 @@ export class DeviceTriangle {
   /** Copies the f32 buffers to `out`, by the time the stream has finished. */
   async download(out: Float32Array): Promise<void> {
     for (const slab of this.slabs) {
-      for (const piece of cutPanels(slab, this.chunkEntries)) {
-        const count = entriesOf(piece);
+      for (const chunk of cutPanels(slab, this.chunkEntries)) {
+        const count = entriesOf(chunk);
         this.stream.read(
           slab.buffer,
           4 * count,
-          (bytes, offset) => out.set(new Float32Array(bytes, offset, count), panelStart(piece.first)),
-          4 * entriesOf({ ...slab, end: piece.first }),
+          (bytes, offset) => out.set(new Float32Array(bytes, offset, count), panelStart(chunk.first)),
+          4 * entriesOf({ ...slab, end: chunk.first }),
         );
         if (this.chunkEntries < out.length) this.stream.submit();
         await this.stream.pace();

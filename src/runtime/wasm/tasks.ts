@@ -11,7 +11,7 @@ export function taskCount(ws: Workspace, flops: number): number {
   return Math.max(1, Math.min(ws.threads, Math.floor(flops / SMALLEST_TASK)));
 }
 
-/** The size of each of `parts` shares of `items`: a positive multiple of 4, as the kernels' tiles are. */
-export function shareOf(items: number, parts: number): number {
+/** The size of each of `parts` chunks of `items`: a positive multiple of 4, as the kernels' tiles are. */
+export function chunkOf(items: number, parts: number): number {
   return 4 * Math.max(1, Math.ceil(items / (4 * parts)));
 }

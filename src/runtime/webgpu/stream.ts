@@ -13,12 +13,12 @@ const UNIFORM = 0x40;
 const STORAGE = 0x80;
 
 /** How long a submission is planned to take at most. Windows resets a GPU that is busy for 2 s. */
-export const PIECE_SECONDS = 0.1;
+export const DISPATCH_SECONDS = 0.1;
 /**
  * Work that adds up to this is not held back for more. A software adapter has no such watchdog, and is so slow that short
  * submissions would cost the host more than its own algebra. There the bound is that a solve must stop within a second.
  */
-const FULL_SECONDS = { hardware: PIECE_SECONDS / 2, software: 4 * PIECE_SECONDS };
+const FULL_SECONDS = { hardware: DISPATCH_SECONDS / 2, software: 4 * DISPATCH_SECONDS };
 /** Copies count towards a submission at this speed, which bounds the staging memory in flight. */
 const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
@@ -117,7 +117,7 @@ export class CommandStream {
 
   /** Binds `parameters`, as u32s, and then `buffers` in order. `seconds` is how long the dispatch should take. */
   dispatch(shader: Shader, parameters: number[], buffers: GPUBuffer[], groups: Workgroups, seconds: number): void {
-    const isTooLong = this.plannedSeconds + seconds > this.fullSeconds + PIECE_SECONDS / 2;
+    const isTooLong = this.plannedSeconds + seconds > this.fullSeconds + DISPATCH_SECONDS / 2;
     if (this.slots === SLOTS || (this.slots > 1 && isTooLong)) this.submit();
     const offset = SLOT_BYTES * this.slots++;
     this.parameters.set(parameters, offset / 4);

@@ -1,7 +1,7 @@
 import type { BlockFactor } from '../../../constraints/dense/group.js';
 import { triangle } from '../../../problem/packed.js';
 import { MAX_WORKGROUPS, type Variant } from '../../../runtime/webgpu/shaders.js';
-import { type CommandStream, PIECE_SECONDS } from '../../../runtime/webgpu/stream.js';
+import { type CommandStream, DISPATCH_SECONDS } from '../../../runtime/webgpu/stream.js';
 import { type Panel, roundUp } from './layout.js';
 
 // What one workgroup of congruence.wgsl covers, and the length of its Job.
@@ -85,7 +85,7 @@ export class DeviceCongruence {
     const buffers = [this.table, this.lowerBuffer, source, result];
     for (let first = 0, end = 0; first < depths.length; first = end) {
       let seconds = 0;
-      while (end < depths.length && end - first < MAX_WORKGROUPS && seconds < PIECE_SECONDS) {
+      while (end < depths.length && end - first < MAX_WORKGROUPS && seconds < DISPATCH_SECONDS) {
         seconds += secondsPerDepth * depths[end++];
       }
       const parameters = [panel.quads, start + JOB_WORDS * first, index];

@@ -1,7 +1,7 @@
-// The two ways in which the device sums products of B's columns into a piece of the Schur matrix.
+// The two ways in which the device sums products of B's columns into a submatrix of the Schur matrix.
 
 import { grid, type Variant } from '../../../runtime/webgpu/shaders.js';
-import { type CommandStream, PIECE_SECONDS } from '../../../runtime/webgpu/stream.js';
+import { type CommandStream, DISPATCH_SECONDS } from '../../../runtime/webgpu/stream.js';
 import type { DeviceLayout, Panel } from './layout.js';
 import type { Loaded } from './store.js';
 
@@ -12,7 +12,7 @@ export interface ColumnList {
   readonly end: number;
 }
 
-/** The matrix to whose lower triangle the pieces are added. */
+/** The matrix to whose lower triangle the submatrices are added. */
 export interface GramTarget {
   readonly gram: Float64Array;
   readonly order: number;
@@ -40,14 +40,14 @@ export function flopsPerColumn(left: Panel, right: Panel): number {
   return 16 * left.quads * right.quads * (left.index === right.index ? 1 : 2);
 }
 
-/** How many entries of row i of the piece lie in the lower triangle. */
+/** How many entries of row i of the submatrix lie in the lower triangle. */
 function rowLength(left: Panel, right: Panel, i: number): number {
   return left.index === right.index ? i + 1 : right.rows;
 }
 
-/** Cuts `columns` into pieces of at most `most` columns, none of which keeps the device long. */
-function* pieces({ begin, end }: ColumnList, most: number, secondsEach: number): Generator<[number, number, number]> {
-  const step = Math.min(most, 8 * Math.ceil(PIECE_SECONDS / secondsEach / 8));
+/** Cuts `columns` into chunks of at most `most` columns, none of which keeps the device long. */
+function* chunks({ begin, end }: ColumnList, most: number, secondsEach: number): Generator<[number, number, number]> {
+  const step = Math.min(most, 8 * Math.ceil(DISPATCH_SECONDS / secondsEach / 8));
   for (let from = begin; from < end; from += step) {
     const to = Math.min(end, from + step);
     yield [from, to, (to - from) * secondsEach];
@@ -82,9 +82,9 @@ export class FloatSum implements PanelSum {
     const { stream } = this;
     const [across, down] = [Math.ceil(right.quads / TILE_QUADS), Math.ceil(left.quads / TILE_QUADS)];
     const secondsEach = flopsPerColumn(left, right) / this.rate;
-    for (const [from, to, seconds] of pieces(columns, this.layers * MAX_DEPTH, secondsEach)) {
+    for (const [from, to, seconds] of chunks(columns, this.layers * MAX_DEPTH, secondsEach)) {
       const layers = Math.min(this.layers, Math.ceil((to - from) / MIN_DEPTH));
-      // No later piece is longer than the first.
+      // No later chunk is longer than the first.
       if (from === columns.begin) this.startLayers(layers, 64 * left.quads * right.quads);
       const buffers = [columns.list, left.buffer, right.buffer, this.partials];
       const depth = Math.ceil((to - from) / layers);
@@ -145,7 +145,7 @@ export class IntegerSum implements PanelSum {
     const [across, down] = [Math.ceil(right.quads / EXACT_TILE_QUADS), Math.ceil(left.quads / EXACT_TILE_QUADS)];
     const diagonal = Number(left.index === right.index);
     stream.clear(totals, 128 * left.quads * right.quads);
-    for (const [from, to, seconds] of pieces(columns, MAX_DEPTH, flopsPerColumn(left, right) / this.rate)) {
+    for (const [from, to, seconds] of chunks(columns, MAX_DEPTH, flopsPerColumn(left, right) / this.rate)) {
       const parameters = [right.quads, left.quads, from, to, right.first / 4, left.first / 4, diagonal];
       stream.dispatch('gram-exact', parameters, buffers, [across, down], seconds);
       await stream.pace();

@@ -4,9 +4,9 @@ import { type DeviceArithmetic, DeviceTriangle } from '../../../linalg/webgpu/tr
 import type { SystemClock } from '../../../newton/system.js';
 import { wrongNumbers } from '../checks.js';
 import type { Placement } from '../placement.js';
-import { TWINS } from '../shares.js';
-import type { DeviceShare, Twin } from '../twin.js';
-import type { SchurPieces } from './pieces.js';
+import type { DeviceSummand, Twin } from '../twin.js';
+import { TWINS } from '../twins.js';
+import type { DividedSchur } from './divided-matrix.js';
 
 /** Where the terms of an entry outweigh it by more than this, f32 leaves too little of the entry to try with. */
 const LARGEST_TERM_RATIO = 1e5;
@@ -30,20 +30,20 @@ export class DeviceFactor {
     private readonly scales: Float64Array,
     private readonly fetched: FetchedFactor,
   ) {
-    const { stream, context, bufferBytes, pieceBytes } = placement;
-    const matrix = new DeviceTriangle(stream, scales.length, bufferBytes, pieceBytes);
+    const { stream, context, bufferBytes, scratchBytes } = placement;
+    const matrix = new DeviceTriangle(stream, scales.length, bufferBytes, scratchBytes);
     this.cholesky = new DeviceCholesky(matrix, context.variant, context.rate);
   }
 
-  async compute(pieces: SchurPieces, arithmetic: DeviceArithmetic, clock: SystemClock): Promise<Factored> {
+  async compute(divided: DividedSchur, arithmetic: DeviceArithmetic, clock: SystemClock): Promise<Factored> {
     const { placement, cholesky, scales } = this;
     const { matrix } = cholesky;
-    const { host } = pieces;
-    const twins = pieces.shares.map((share) =>
-      placement.keep(share, () => (TWINS[share.kind] as Twin).create(share, placement)),
+    const { host } = divided;
+    const twins = divided.summands.map((summand) =>
+      placement.keep(summand, () => (TWINS[summand.kind] as Twin).create(summand, placement)),
     );
     clock.enter('schur');
-    const termRatio = this.scale(pieces, twins);
+    const termRatio = this.scale(divided, twins);
     if (!(termRatio <= LARGEST_TERM_RATIO)) return { smallestPivot: NaN, termRatio };
     await placement.stream.interruptibly(clock.checkpoint, async () => {
       if (host) await matrix.upload(arithmetic, (i) => host.row(i), scales);
@@ -58,7 +58,7 @@ export class DeviceFactor {
   }
 
   /** Finds the scales, and returns the term ratio. That is NaN if an entry of the diagonal is not a positive number. */
-  private scale({ frame, host }: SchurPieces, twins: readonly DeviceShare[]): number {
+  private scale({ frame, host }: DividedSchur, twins: readonly DeviceSummand[]): number {
     const { scales } = this;
     const diagonal = Float64Array.from(scales, (_, i) => host?.get(i, i) ?? 0);
     const termSizes = new Float64Array(scales.length);

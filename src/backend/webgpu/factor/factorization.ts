@@ -1,7 +1,7 @@
 // M's factor on the device for as long as the device's arithmetic serves, and then on the host.
 import type { Blocks } from '../../../cones/product.js';
 import type { Precision } from '../../../constraints/dense/group.js';
-import type { SchurShare } from '../../../constraints/part.js';
+import type { SchurSummand } from '../../../constraints/part.js';
 import type { DeviceCholesky } from '../../../linalg/webgpu/cholesky.js';
 import { FetchedFactor } from '../../../linalg/webgpu/fetched-factor.js';
 import type { Factorization, FactorQuality, ResidentSolver } from '../../../newton/factorization.js';
@@ -12,9 +12,9 @@ import { wrongNumbers } from '../checks.js';
 import type { FallbackSchur } from '../dense/fallback.js';
 import type { Placement } from '../placement.js';
 import type { GpuSession } from '../session.js';
-import { TWINS } from '../shares.js';
+import { TWINS } from '../twins.js';
 import { DeviceFactor } from './device-factor.js';
-import type { DividedSchurMatrix, SchurPieces } from './pieces.js';
+import type { DividedSchur, DividedSchurMatrix } from './divided-matrix.js';
 import { FactorProbe } from './probe.js';
 import { DeviceProjection, type ResidentGroup } from './projection.js';
 import { FactorStages } from './stages.js';
@@ -72,20 +72,20 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     this.safeInverse = 0;
     // An f32 factor would waste the digits that a higher rung adds to M.
     if (precision !== 'f32' && this.schurs.length > 0) stages.arithmetic = 'fixed';
-    let pieces: SchurPieces | undefined;
+    let divided: DividedSchur | undefined;
     while (this.fetched && session.placement?.holdsFactor) {
-      if (!pieces || (pieces.shares.length > 0 && !stages.delegates)) {
-        pieces = await this.divide(frame, precision, session.placement);
+      if (!divided || (divided.summands.length > 0 && !stages.delegates)) {
+        divided = await this.divide(frame, precision, session.placement);
         continue;
       }
-      const outcome = await this.onDevice(pieces, this.fetched);
+      const outcome = await this.onDevice(divided, this.fetched);
       if (typeof outcome !== 'string') return outcome.quality;
       if (outcome === 'fault' || stages.climb()) continue;
       // An M that was summed in f32 may have no factor at all, which says nothing of the next rung's.
       if (outcome === 'poor' || precision !== 'f32') this.leaveDevice();
       break;
     }
-    this.matrix.isCurrent = Boolean(pieces?.host) && pieces?.shares.length === 0;
+    this.matrix.isCurrent = Boolean(divided?.host) && divided?.summands.length === 0;
     return this.onHost(frame, precision, largestShift);
   }
 
@@ -122,38 +122,38 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     );
   }
 
-  private divide(frame: Blocks, precision: Precision, placement: Placement): Promise<SchurPieces> {
-    const isTaken = (share: SchurShare): boolean =>
-      this.stages.delegates && (TWINS[share.kind]?.accepts(share, placement) ?? false);
+  private divide(frame: Blocks, precision: Precision, placement: Placement): Promise<DividedSchur> {
+    const isTaken = (summand: SchurSummand): boolean =>
+      this.stages.delegates && (TWINS[summand.kind]?.accepts(summand, placement) ?? false);
     this.clock.enter('schur');
     return this.matrix.divide(frame, precision, this.clock.checkpoint, isTaken);
   }
 
-  private async onDevice(pieces: SchurPieces, fetched: FetchedFactor): Promise<Accepted | Shortfall> {
+  private async onDevice(divided: DividedSchur, fetched: FetchedFactor): Promise<Accepted | Shortfall> {
     const { session, stages, scales } = this;
     let outcome: Accepted | Shortfall = 'fault';
     await session.attempt(async (placement) => {
       const factor = placement.keep(this, () => new DeviceFactor(placement, scales, fetched));
-      const { smallestPivot, termRatio } = await factor.compute(pieces, stages.arithmetic, this.clock);
-      stages.termRatio = pieces.shares.length > 0 ? termRatio : undefined;
+      const { smallestPivot, termRatio } = await factor.compute(divided, stages.arithmetic, this.clock);
+      stages.termRatio = divided.summands.length > 0 ? termRatio : undefined;
       if (smallestPivot === 0) this.safeInverse = Math.max(this.safeInverse, stages.safeInverse(scales.length));
-      const error = smallestPivot > 0 ? await this.measure(pieces, fetched, termRatio) : NaN;
+      const error = smallestPivot > 0 ? await this.measure(divided, fetched, termRatio) : NaN;
       if (!(error <= LARGEST_ERROR)) {
         outcome = smallestPivot > 0 ? 'poor' : 'none';
         return;
       }
       this.judgeLostPivot();
-      const quality = { smallestPivot, shift: 0, inexact: { rung: stages.arithmetic, error } };
+      const quality = { smallestPivot, shift: 0, inexact: { arithmetic: stages.arithmetic, error } };
       outcome = this.current = { placement, cholesky: factor.cholesky, quality };
-      session.report.gpuFlops += pieces.shares.reduce((sum, { flops }) => sum + flops, this.flops);
+      session.report.gpuFlops += divided.summands.reduce((sum, { flops }) => sum + flops, this.flops);
     });
     return outcome;
   }
 
-  private measure(pieces: SchurPieces, fetched: FetchedFactor, termRatio: number): Promise<number> {
+  private measure(divided: DividedSchur, fetched: FetchedFactor, termRatio: number): Promise<number> {
     const multiply = async (x: Float64Array, out: Float64Array): Promise<void> => {
       this.rescale(x, this.scaled);
-      await this.matrix.multiply(pieces, this.scaled, out);
+      await this.matrix.multiply(divided, this.scaled, out);
       this.rescale(out, out);
     };
     return this.probe.measure({ multiply, solve: (x) => fetched.solve([x]) }, termRatio);

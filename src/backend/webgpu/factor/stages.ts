@@ -10,10 +10,10 @@ const PROBE_MARGIN = 100;
 
 export class FactorStages {
   arithmetic: DeviceArithmetic = 'f32';
-  /** Of the shares that the device summed last, or undefined if there were none. */
+  /** Of the summands that the device formed last, or undefined if there were none. */
   termRatio: number | undefined;
 
-  /** `delegates` says whether the device may sum shares of M. */
+  /** `delegates` says whether the device may form summands of M. */
   constructor(public delegates: boolean) {}
 
   /** Returns false if only the host can do better. */

@@ -1,19 +1,19 @@
 import type { Blocks } from '../../../cones/product.js';
 import type { Precision } from '../../../constraints/dense/group.js';
-import type { SchurShare, SchurTarget } from '../../../constraints/part.js';
+import type { SchurSummand, SchurTarget } from '../../../constraints/part.js';
 import { addScaled, dot } from '../../../linalg/dense/vector.js';
 import type { PackedTriangle } from '../../../linalg/packed/triangle.js';
 import type { Checkpoint } from '../../../runtime/checkpoint.js';
 import { DenseSchurMatrix } from '../../cpu/schur-matrix.js';
 
-/** M as the sum of what the host has formed, if anything, and of shares that are left to the device. */
-export interface SchurPieces {
+/** M as the sum of what the host has formed, if anything, and of summands that are left to the device. */
+export interface DividedSchur {
   readonly frame: Blocks;
   readonly host: PackedTriangle | null;
-  readonly shares: readonly SchurShare[];
+  readonly summands: readonly SchurSummand[];
 }
 
-/** The host's M, which may lack the device's shares, and which the host's own factorization can take over. */
+/** The host's M, which may lack the device's summands, and which the host's own factorization can take over. */
 export class DividedSchurMatrix extends DenseSchurMatrix {
   /** Set this when the whole of M is in the triangle, to spare the next `assemble` its work. */
   isCurrent = false;
@@ -30,24 +30,24 @@ export class DividedSchurMatrix extends DenseSchurMatrix {
     return isCurrent || super.assemble(frame, precision, checkpoint, delegate);
   }
 
-  /** Forms all but the shares that `isTaken` picks. */
+  /** Forms all but the summands that `isTaken` picks. */
   async divide(
     frame: Blocks,
     precision: Precision,
     checkpoint: Checkpoint,
-    isTaken: (share: SchurShare) => boolean,
-  ): Promise<SchurPieces> {
-    const shares: SchurShare[] = [];
-    const delegate = (share: SchurShare): boolean => isTaken(share) && shares.push(share) > 0;
+    isTaken: (summand: SchurSummand) => boolean,
+  ): Promise<DividedSchur> {
+    const summands: SchurSummand[] = [];
+    const delegate = (summand: SchurSummand): boolean => isTaken(summand) && summands.push(summand) > 0;
     const hasHostPart = await this.assemble(frame, precision, checkpoint, delegate);
-    return { frame, host: hasHostPart ? this.triangle : null, shares };
+    return { frame, host: hasHostPart ? this.triangle : null, summands };
   }
 
   /** out = M x in f64: from the triangle if that is all of M, and otherwise as B Bᵀx. */
-  async multiply({ shares }: SchurPieces, x: Float64Array, out: Float64Array): Promise<void> {
+  async multiply({ summands }: DividedSchur, x: Float64Array, out: Float64Array): Promise<void> {
     const { constraints, triangle } = this;
     const { ws } = triangle;
-    if (shares.length > 0) {
+    if (summands.length > 0) {
       this.lifted ??= constraints.cone.vector();
       await constraints.adjointScaled(constraints.scaled, [x], [this.lifted]);
       return constraints.applyScaled(constraints.scaled, [this.lifted], [out]);
