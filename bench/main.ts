@@ -6,7 +6,7 @@ import { growth, threads } from './suites/dense.js';
 import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { modelling } from './suites/modelling.js';
-import { reading, startup } from './suites/overheads.js';
+import { reading, repeated, startup } from './suites/overheads.js';
 import { chain, sparse } from './suites/sparse.js';
 import { warmStart } from './suites/warm-start.js';
 import { manyBlocks, wholeProcess } from './suites/whole-process.js';
@@ -25,6 +25,7 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
   ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],
+  ['repeated', [repeated, 'one small SDPA file solved 400 times in a process, beside another build']],
   ['modelling', [modelling, 'time and memory to build models, at a usual size and ten times that']],
   ['warm-start', [warmStart, 'iterations saved by starting from a nearby result']],
 ]);

@@ -13,6 +13,8 @@ export interface Settings extends Limits {
   readonly files: string[];
   /** Another Node to time the command on. */
   readonly alsoNode?: string;
+  /** The `dist/node/index.js` of another build to time. */
+  readonly alsoBuild?: string;
   readonly solvers?: Solver[];
   readonly tolerance: number;
   readonly runs: number;
@@ -29,6 +31,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --only PATTERN        take only the files whose names match this regular expression
   --except PATTERN      leave those out
   --also-node PATH      in "whole-process" and "many-blocks", time longstep on this Node too
+  --also-build PATH     in "repeated", time the build with this dist/node/index.js too
   --tolerance X         default 1e-8
   --threads N           default one a core
   --runs N              report the median of N runs, unless the first takes ${UNREPEATED_SECONDS} s (default 1)
@@ -80,6 +83,7 @@ export function parseSettings(args: string[]): Settings {
       only: text,
       except: text,
       'also-node': text,
+      'also-build': text,
       tolerance: text,
       threads: text,
       runs: text,
@@ -99,6 +103,7 @@ export function parseSettings(args: string[]): Settings {
       .flatMap(problemFiles)
       .filter((file) => matches(only, file, true) && !matches(except, file, false)),
     alsoNode: values['also-node'],
+    alsoBuild: values['also-build'],
     solvers: values.solvers?.split(',').map(solver),
     tolerance: positive('tolerance', values.tolerance ?? '1e-8'),
     threads: values.threads === undefined ? undefined : positive('threads', values.threads),

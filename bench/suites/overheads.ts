@@ -1,11 +1,12 @@
 // What a run costs besides the solve.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { figure } from '../../src/cli/bench-table.js';
 import { writeProblem } from '../../src/formats/write.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { runLongstep } from '../harness/longstep.js';
-import { COMMAND, inTemporaryFolder } from '../harness/package.js';
+import { COMMAND, inTemporaryFolder, ROOT } from '../harness/package.js';
 import { attempt, medianRun, NoResult, numberAfter, runProcess } from '../harness/process.js';
 import type { Report } from '../harness/report.js';
 import type { Settings } from '../harness/settings.js';
@@ -14,6 +15,20 @@ import { runSdpa } from '../peers/sdpa.js';
 
 const READING_ORDER = 100;
 const STARTUP_RUNS = 21;
+const REPEATS = 400;
+
+const REPEATED_SOLVES = `
+  import { readFileSync } from 'node:fs';
+  const [build, file] = process.argv.slice(1);
+  let memories = 0;
+  WebAssembly.Memory = new Proxy(WebAssembly.Memory, { construct: (Memory, args) => (memories++, new Memory(...args)) });
+  const { readProblem, solve } = await import(build);
+  const problem = await readProblem(readFileSync(file));
+  const began = performance.now();
+  let result;
+  for (let i = 0; i < ${REPEATS}; i++) result = await solve(problem);
+  const seconds = (performance.now() - began) / 1000 / ${REPEATS};
+  console.log(JSON.stringify({ seconds, memories, status: result.status, iterations: result.iterations }));`;
 
 /** longstep's time beside another's, which may be missing. */
 function sideBySide(
@@ -69,5 +84,25 @@ export function startup(settings: Settings): Promise<Report> {
     const finding = (empty: number): string =>
       `The command takes ${figure(own - empty)} s more than an empty Node process.`;
     return sideBySide('Seconds for the command on a tiny problem', own, 'empty Node', await time('-e', ''), finding);
+  });
+}
+
+export function repeated(settings: Settings): Promise<Report> {
+  return inTemporaryFolder(async (folder) => {
+    const file =
+      settings.files[0] ??
+      (await writeSdpaFile(plantedProblem(10, 20, settings.seed).problem, join(folder, 'small.dat-s')));
+    const time = (build: URL): Promise<{ seconds: number }> =>
+      medianRun(settings.runs, async () => {
+        const args = ['--input-type=module', '-e', REPEATED_SOLVES, build.href, file];
+        return JSON.parse((await runProcess(process.execPath, args, settings)).stdout);
+      });
+    const rows = [{ build: 'this', ...(await time(new URL('dist/node/index.js', ROOT))) }];
+    if (settings.alsoBuild) rows.push({ build: 'other', ...(await time(pathToFileURL(settings.alsoBuild))) });
+    const [own, other] = rows;
+    const findings = other ? [`A solve takes ${figure(own.seconds / other.seconds)} of the other build's time.`] : [];
+    const bars = rows.map(({ build, seconds }) => ({ group: '', label: build, value: seconds, own: build === 'this' }));
+    const title = `Seconds for each of ${REPEATS} solves in one process`;
+    return { title, tables: [rows], findings, chart: { unit: 's', bars }, data: rows };
   });
 }

@@ -2,7 +2,7 @@
 import type { Presolved } from '../presolve/presolve.js';
 import type { Solution } from '../problem/types.js';
 import { memoryLimitError } from '../runtime/errors.js';
-import { heapLimit } from '../runtime/wasm/heap.js';
+import { heapLimit } from '../runtime/wasm/pool.js';
 import { doubleDoubleCost } from './double-double/cost.js';
 import { type DdAttempt, iterateInDoubleDouble } from './double-double/iterate.js';
 import type { DdOutcome } from './double-double/judge.js';

@@ -9,7 +9,7 @@ import { SparseCholesky } from '../linalg/sparse/cholesky.js';
 import { splitFactors } from '../problem/factors.js';
 import { fullLength, type PackedBlock, type PackedProblem, triangle } from '../problem/packed.js';
 import { memoryLimitError } from '../runtime/errors.js';
-import { heapLimit } from '../runtime/wasm/heap.js';
+import { heapLimit } from '../runtime/wasm/pool.js';
 
 /** Vectors of the product cone that a solve holds, and further matrices of the largest block's size. */
 const VECTORS = 18;

@@ -14,6 +14,7 @@ async function grantingAtMost(bytes: number) {
   return {
     ...(await import('../../src/index.js')),
     ...(await import('../../src/runtime/wasm/heap.js')),
+    ...(await import('../../src/runtime/wasm/pool.js')),
   };
 }
 

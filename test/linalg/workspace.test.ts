@@ -1,5 +1,3 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cholesky, pivotedCholesky } from '../../src/linalg/dense/cholesky.js';
@@ -69,18 +67,6 @@ test('gives the same bits across the 2 GiB line and near 4 GiB as at low address
     });
   }
   ws.dispose();
-});
-
-test('workspaces used in a row give back their threads, and their memory without a forced collection', async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, [
-    '--import',
-    'tsx',
-    'test/support/workspace-churn.ts',
-  ]);
-  const { touched, growth, started, workers } = JSON.parse(stdout);
-  expect(growth).toBeLessThan(touched / 2);
-  expect(started).toBeGreaterThan(0);
-  expect(workers).toBe(0);
 });
 
 test.each([1, 2])('a poll that throws ends a job early on %i thread(s), and the next job is whole', async (threads) => {

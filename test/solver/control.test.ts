@@ -100,8 +100,9 @@ it('gives concurrent solves exactly the answers that they get alone', async () =
   }
 });
 
-it('leaks nothing over 200 solves whose results are kept, and lets the process exit', async () => {
-  const report = JSON.parse(await runNode(['--expose-gc', '--import', 'tsx', 'test/support/solve-churn.ts']));
-  expect(report).toMatchObject({ optimal: 200, liveMemories: 0, listeners: 0 });
-  expect(report.memories).toBeGreaterThanOrEqual(200);
+it('solves 200 problems in a few memories, returns no view of them, and lets the process exit', async () => {
+  const report = JSON.parse(await runNode(['--import', 'tsx', 'test/support/many-solves.ts']));
+  expect(report).toMatchObject({ optimal: 200, timers: 0, listeners: 0 });
+  expect(report.memories).toBeGreaterThan(0);
+  expect(report.memories).toBeLessThanOrEqual(5);
 });

@@ -22,6 +22,11 @@ function yieldToEvents(): Promise<void> {
   });
 }
 
+function later(action: () => void, milliseconds: number): () => void {
+  const timer = setTimeout(action, milliseconds);
+  return () => clearTimeout(timer);
+}
+
 async function* entryPoints(): AsyncGenerator<GPU> {
   if (navigator.gpu) yield navigator.gpu;
   else throw new Error(isSecureContext ? 'this browser has no WebGPU' : 'WebGPU needs a page on https or localhost');
@@ -39,5 +44,6 @@ export const platform: Platform = {
   availableThreads: () => (globalThis.crossOriginIsolated ? navigator.hardwareConcurrency || 1 : 1),
   startThread,
   yieldToEvents,
+  later,
   gpu,
 };

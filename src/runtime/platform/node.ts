@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { clearTimeout, setTimeout } from 'node:timers';
 import { nodeGpu } from './gpu-node.js';
 import type { Platform, Thread } from './platform.js';
 
@@ -14,9 +15,15 @@ function startThread(source: string, data: unknown): Thread {
   return { stop: () => void worker.terminate() };
 }
 
+function later(action: () => void, milliseconds: number): () => void {
+  const timer = setTimeout(action, milliseconds).unref();
+  return () => clearTimeout(timer);
+}
+
 export const platform: Platform = {
   availableThreads: availableParallelism,
   startThread,
   yieldToEvents: () => new Promise((resolve) => setImmediate(resolve)),
+  later,
   gpu: nodeGpu,
 };

@@ -23,5 +23,7 @@ export interface Platform {
   startThread(source: string, data: unknown): Thread;
   /** Lets the event loop run, so that signals, timers and messages are seen. */
   yieldToEvents(): Promise<void>;
+  /** Calls `action` after a time, unless the program has ended by then. Returns a function that cancels the call. */
+  later(action: () => void, milliseconds: number): () => void;
   readonly gpu: GpuAccess;
 }

@@ -16,19 +16,11 @@ interface Reservation {
   readonly limit: number;
 }
 
-/** What `heapLimit` reserved in order to find out, for the next heap to use. */
-let spare: WeakRef<Reservation> | undefined;
-let grantsAll = false;
-
 /** A shared memory cannot move, so the address space for its maximum is taken at once, and may be refused. */
 function reserve(): Reservation {
-  const kept = spare?.deref();
-  spare = undefined;
-  if (kept) return kept;
   for (const maximum of MAXIMUMS) {
     try {
       const memory = new WebAssembly.Memory({ initial: 4, maximum, shared: true });
-      grantsAll = maximum === MAX_PAGES;
       return { memory, limit: PAGE * maximum };
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
@@ -38,24 +30,18 @@ function reserve(): Reservation {
   throw new LongstepError('limit', `this system refused the solver's workspace even ${least} of address space`);
 }
 
-/** The most that a workspace can hold on this system: `HEAP_LIMIT`, unless that much is refused. */
-export function heapLimit(): number {
-  if (grantsAll) return HEAP_LIMIT;
-  const reservation = reserve();
-  spare = new WeakRef(reservation);
-  return reservation.limit;
+/** The 32-bit words in the smallest page that systems map. */
+const SYSTEM_PAGE_WORDS = 1024;
+
+/** Writes only where something is set: a page that is merely read takes no memory. */
+function wipe(words: Int32Array): void {
+  for (let at = 0; at < words.length; at++) {
+    if (words[at] === 0) continue;
+    const end = at + SYSTEM_PAGE_WORDS - ((words.byteOffset / 4 + at) % SYSTEM_PAGE_WORDS);
+    words.fill(0, at, end);
+    at = end - 1;
+  }
 }
-
-/** A collection is asked for each time this many bytes of heaps have been abandoned. */
-const MOST_ABANDONED = 2 ** 26;
-let abandoned = 0;
-
-/**
- * Enough to start a collection at once. A smaller one for each heap draws the marking out, and on Node 24 such slow
- * collections often free no dead heap, probably because a shared memory that grows meanwhile keeps the others alive.
- */
-const BALLAST = 2 ** 27;
-const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
 
 /**
  * A first-fit allocator over a Wasm memory. The memory is always shared, even on one thread, because growing a shared
@@ -64,9 +50,12 @@ const ballasts = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
 export class Heap {
   private readonly reservation = reserve();
   readonly memory: WebAssembly.Memory = this.reservation.memory;
+  readonly limit: number = this.reservation.limit;
   buffer: ArrayBufferLike = this.memory.buffer;
-  /** Everything from here up has never been handed out, and so is still zero. */
+  /** Everything from here up has not been handed out since `reset`, and will be zero when it is. */
   untouched: number = PAGE;
+  /** The most that `untouched` was before a `reset`. */
+  private stale = PAGE;
   /** Start and end of each free range, in order. The first page is left to the kernels' constants. */
   private readonly gaps: number[] = [PAGE, Number.POSITIVE_INFINITY];
   /** The size of what is allocated at each address, or 0. Nothing is deleted: that makes a large Map slow to update. */
@@ -83,7 +72,7 @@ export class Heap {
     gaps[at] += size;
     if (gaps[at] === gaps[at + 1]) gaps.splice(at, 2);
     this.sizes.set(pointer, size);
-    this.untouched = Math.max(this.untouched, pointer + size);
+    if (pointer + size > this.untouched) this.touch(pointer + size);
     return pointer;
   }
 
@@ -101,24 +90,32 @@ export class Heap {
 
   /** The size of the largest allocation that is sure to fit. */
   get available(): number {
-    return this.reservation.limit - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
+    return this.limit - this.gaps[this.gaps.length - 2] - 2 * ALIGNMENT;
   }
 
-  /**
-   * Makes the collector aware of a heap that is no longer needed. V8 does not count shared memory, and would let dead
-   * heaps pile up by the gigabyte; it does count a plain buffer, which takes no pages as long as it is never touched.
-   */
-  abandon(): void {
-    abandoned += this.buffer.byteLength;
-    if (abandoned < MOST_ABANDONED) return;
-    abandoned = 0;
-    ballasts.set(this.memory, new ArrayBuffer(BALLAST));
+  /** The most bytes that were ever in use. A Wasm memory cannot give them back. */
+  get footprint(): number {
+    return Math.max(this.stale, this.untouched);
+  }
+
+  /** Frees everything. From here on the heap gives the addresses and the contents that a new one would. */
+  reset(): void {
+    this.stale = this.footprint;
+    this.untouched = PAGE;
+    this.gaps.splice(0, this.gaps.length, PAGE, Number.POSITIVE_INFINITY);
+    this.sizes.clear();
+  }
+
+  private touch(end: number): void {
+    const bytes = Math.min(end + ALIGNMENT, this.stale) - this.untouched;
+    if (bytes > 0) wipe(new Int32Array(this.buffer, this.untouched, bytes / 4));
+    this.untouched = end;
   }
 
   private reach(end: number): void {
     const have = this.buffer.byteLength;
     if (end <= have) return;
-    const { limit } = this.reservation;
+    const { limit } = this;
     if (end > limit) throw memoryLimitError("The solver's workspace", end, limit);
     const target = Math.min(limit, Math.max(end, have + Math.min(have, 2 ** 26)));
     try {

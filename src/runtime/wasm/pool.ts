@@ -1,131 +1,97 @@
+// Keeps the memory, kernels and threads of a finished solve for the next one. Making them anew costs more than a small
+// solve does. Besides, V8 does not count shared memory and is in no hurry to collect it, so memories that were simply
+// dropped would pile up by the gigabyte.
 import { platform } from '#platform';
-import type { Thread } from '../platform/platform.js';
+import type { Kernels } from '../../generated/kernels.js';
+import { HEAP_LIMIT, Heap } from './heap.js';
+import { Team } from './team.js';
 
-// The control block, as indices of 32-bit words. Each counter has a cache line to itself.
-const LINE = 16;
-const UNFINISHED = 0;
-const FAILED = LINE;
-const STOPPED = LINE + 1;
-/** The job, as f64: the kernel, the number of tasks, the number of arguments, and the arguments. */
-const JOB = 2 * LINE;
-const JOB_LENGTH = 40;
-/** For each thread, how many tasks of its queue are unclaimed. */
-const QUEUES = JOB + 2 * JOB_LENGTH;
+/** How long the pool holds on to what nobody needs. */
+const PATIENCE_MILLISECONDS = 2000;
+/** A heap is oversized for a solve that leaves this many of its bytes unused, and more than it uses. */
+const MOST_SPARE_BYTES = 2 ** 26;
 
-export function controlBytes(threads: number): number {
-  return 4 * (QUEUES + LINE * threads);
+/** A heap, with the kernels and the threads that are bound to its memory. One workspace has it at a time. */
+export class Arena {
+  readonly heap: Heap = new Heap();
+  /** When a solve last ended for which the heap was not oversized. */
+  lastNeeded = 0;
+  private bound: { module: WebAssembly.Module; kernels: Kernels } | undefined;
+  private team: Team | undefined;
+
+  async kernelsOf(module: WebAssembly.Module): Promise<Kernels> {
+    if (this.bound?.module !== module) {
+      this.stopThreads();
+      const { exports } = await WebAssembly.instantiate(module, { env: { memory: this.heap.memory } });
+      this.bound = { module, kernels: exports as unknown as Kernels };
+    }
+    return this.bound.kernels;
+  }
+
+  /** One thread needs no team, and leaves asleep any that there is. */
+  teamOf(module: WebAssembly.Module, threads: number): Team | undefined {
+    if (threads <= 1) return undefined;
+    if (this.team?.size !== threads) this.stopThreads();
+    this.team ??= new Team(module, this.heap.memory, threads);
+    return this.team;
+  }
+
+  stopThreads(): void {
+    this.team?.stop();
+    this.team = undefined;
+  }
 }
 
-/** Polls before sleeping: jobs come in bursts, and waking a thread costs more than a short one takes. */
-const SPINS = 50_000;
+/** Each with the function that cancels its retirement. */
+const idle = new Map<Arena, () => void>();
+/** Left to the collector, with their threads stopped. Until it comes, they serve before a new arena does. */
+let retired: WeakRef<Arena>[] = [];
+/** An oversized arena is dropped for good, but only once the one before it has been collected. */
+let awaitsCollection = false;
+const dropped = new FinalizationRegistry(() => {
+  awaitsCollection = false;
+});
+let grantsAll = false;
 
-// Kept as text so that no bundler rewrites it and no worker file has to be served. A job cannot end while a claimed
-// task is open, so its arguments are read only after the claim.
-const WORKER = `({ module, memory, base, thread, size, names }) => {
-  const exports = new WebAssembly.Instance(module, { env: { memory } }).exports;
-  const kernels = names.map((name) => exports[name]);
-  const control = new Int32Array(memory.buffer, base, ${QUEUES} + ${LINE} * size);
-  const job = new Float64Array(memory.buffer, base + ${4 * JOB}, ${JOB_LENGTH});
-  const drain = (queue) => {
-    const counter = ${QUEUES} + ${LINE} * queue;
-    let done = 0;
-    for (let left; (left = Atomics.load(control, counter)) > 0; ) {
-      if (Atomics.compareExchange(control, counter, left, left - 1) !== left) continue;
-      const list = [queue + size * (Math.ceil((job[1] - queue) / size) - left), thread];
-      for (let i = 0; i < job[2]; i++) list.push(job[3 + i]);
-      try { kernels[job[0]](...list); } catch { Atomics.store(control, ${FAILED}, 1); }
-      done++;
-    }
-    if (done > 0 && Atomics.sub(control, ${UNFINISHED}, done) === done) Atomics.notify(control, ${UNFINISHED});
-  };
-  const own = ${QUEUES} + ${LINE} * thread;
-  while (!Atomics.load(control, ${STOPPED})) {
-    for (let spins = 0; Atomics.load(control, own) === 0; ) if (++spins > ${SPINS}) Atomics.wait(control, own, 0);
-    for (let i = 0; i < size; i++) drain((thread + i) % size);
+function retire(arena: Arena): void {
+  idle.delete(arena);
+  arena.stopThreads();
+  retired.push(new WeakRef(arena));
+}
+
+/** The largest arena that is free, so that large solves in a row all use the same one. */
+export function take(): Arena {
+  const free = [...idle.keys(), ...retired.flatMap((weak) => weak.deref() ?? [])];
+  free.sort(({ heap: a }, { heap: b }) => b.limit - a.limit || b.footprint - a.footprint);
+  const arena = free[0] ?? new Arena();
+  retired = retired.filter((weak) => (weak.deref() ?? arena) !== arena);
+  idle.get(arena)?.();
+  idle.delete(arena);
+  return arena;
+}
+
+/** No kernel may be running on it. */
+export function giveBack(arena: Arena): void {
+  const { heap } = arena;
+  const now = performance.now();
+  if (heap.footprint - heap.untouched < Math.max(MOST_SPARE_BYTES, heap.untouched)) arena.lastNeeded = now;
+  heap.reset();
+  if (now - arena.lastNeeded <= PATIENCE_MILLISECONDS || awaitsCollection) {
+    const cancel = platform.later(() => retire(arena), PATIENCE_MILLISECONDS);
+    idle.set(arena, cancel);
+    return;
   }
-}`;
+  // Otherwise a stream of small solves would hold the memory of one large solve for ever.
+  arena.stopThreads();
+  awaitsCollection = true;
+  dropped.register(heap.memory, null);
+}
 
-export type Task = (task: number, thread: number, ...values: number[]) => void;
-
-/**
- * Threads that run Wasm kernels over one shared memory. Task i is queued for thread i mod size, so that jobs which
- * cut their data alike find it in the same core's cache. A thread that has emptied its queue takes from the others;
- * the calling thread is one of them, so a job never waits for a thread that is still starting.
- */
-export class Pool {
-  private readonly control: Int32Array;
-  private readonly job: Float64Array;
-  private readonly names: string[];
-  private readonly threads: Thread[] = [];
-
-  constructor(
-    module: WebAssembly.Module,
-    memory: WebAssembly.Memory,
-    base: number,
-    private readonly size: number,
-  ) {
-    this.control = new Int32Array(memory.buffer, base, controlBytes(size) / 4);
-    this.job = new Float64Array(memory.buffer, base + 4 * JOB, JOB_LENGTH);
-    this.names = WebAssembly.Module.exports(module).map(({ name }) => name);
-    for (let thread = 1; thread < size; thread++) {
-      this.threads.push(platform.startThread(WORKER, { module, memory, base, thread, size, names: this.names }));
-    }
-  }
-
-  /** If `poll` throws, the tasks that no thread has claimed are dropped, and the error follows when the rest end. */
-  run(name: string, kernel: Task, tasks: number, values: number[], poll: () => void): void {
-    const { control, job, size } = this;
-    job[0] = this.names.indexOf(name);
-    job[1] = tasks;
-    job[2] = values.length;
-    for (let i = 0; i < values.length; i++) job[3 + i] = values[i];
-    Atomics.store(control, UNFINISHED, tasks);
-    const queues = Math.min(size, tasks);
-    for (let queue = 0; queue < queues; queue++) this.post(queue, Math.ceil((tasks - queue) / size));
-    try {
-      for (let queue = 0; queue < queues; queue++) this.drain(queue, kernel, tasks, values, poll);
-    } catch (error) {
-      for (let queue = 0; queue < queues; queue++) {
-        Atomics.sub(control, UNFINISHED, Atomics.exchange(control, QUEUES + LINE * queue, 0));
-      }
-      throw error;
-    } finally {
-      this.awaitEnd();
-    }
-    if (Atomics.exchange(control, FAILED, 0)) throw new Error(`The kernel ${name} failed`);
-  }
-
-  private awaitEnd(): void {
-    const { control } = this;
-    for (let spins = 0, open = Atomics.load(control, UNFINISHED); open > 0; open = Atomics.load(control, UNFINISHED)) {
-      if (++spins > SPINS) Atomics.wait(control, UNFINISHED, open);
-    }
-  }
-
-  stop(): void {
-    Atomics.store(this.control, STOPPED, 1);
-    for (let queue = 1; queue < this.size; queue++) this.post(queue, -1);
-    for (const thread of this.threads) thread.stop();
-  }
-
-  private post(queue: number, count: number): void {
-    Atomics.store(this.control, QUEUES + LINE * queue, count);
-    if (queue > 0) Atomics.notify(this.control, QUEUES + LINE * queue);
-  }
-
-  private drain(queue: number, kernel: Task, tasks: number, values: number[], poll: () => void): void {
-    const { control, size } = this;
-    const counter = QUEUES + LINE * queue;
-    for (let left = Atomics.load(control, counter); left > 0; left = Atomics.load(control, counter)) {
-      if (Atomics.compareExchange(control, counter, left, left - 1) !== left) continue;
-      try {
-        kernel(queue + size * (Math.ceil((tasks - queue) / size) - left), 0, ...values);
-      } catch {
-        // The job must still end, or the other threads would go on writing to memory that the caller frees.
-        Atomics.store(control, FAILED, 1);
-      }
-      Atomics.sub(control, UNFINISHED, 1);
-      if (left > 1) poll();
-    }
-  }
+/** The most that a workspace can hold on this system: `HEAP_LIMIT`, unless that much is refused. */
+export function heapLimit(): number {
+  if (grantsAll) return HEAP_LIMIT;
+  const arena = take();
+  giveBack(arena);
+  grantsAll = arena.heap.limit === HEAP_LIMIT;
+  return arena.heap.limit;
 }

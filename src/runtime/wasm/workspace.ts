@@ -1,7 +1,8 @@
 import type { Kernels } from '../../generated/kernels.js';
-import { Heap } from './heap.js';
+import type { Heap } from './heap.js';
 import { compileKernels, type KernelSet, tileRace } from './kernel-set.js';
-import { controlBytes, Pool, type Task } from './pool.js';
+import { type Arena, giveBack, take } from './pool.js';
+import type { Task, Team } from './team.js';
 
 /** kernels/linalg/shared/engine.ts has room for the sums of this many. */
 const MOST_THREADS = 256;
@@ -10,9 +11,15 @@ const MOST_THREADS = 256;
 type TaskArguments<K extends keyof Kernels> =
   Parameters<Kernels[K]> extends [number, number, ...infer Rest] ? Rest : never;
 
+interface Lease {
+  readonly arena: Arena;
+  readonly kernels: Kernels;
+  readonly team: Team | undefined;
+}
+
 /**
  * The memory, kernels and threads of one solve. Every array given to the linear algebra must come from here;
- * its `byteOffset` is its address in the kernels.
+ * its `byteOffset` is its address in the kernels. After `dispose` the memory is another solve's, so copy what must last.
  */
 export class Workspace {
   /** The address of each thread's packing buffers. Nothing in them outlasts a kernel call. */
@@ -20,28 +27,34 @@ export class Workspace {
   /** Called between pieces of synchronous work, and so between the tasks of `parallel`. It throws if the solve has to stop. */
   poll: () => void = () => {};
   private readonly temporaries: number[] = [];
-  private pool: Pool | undefined;
 
   private constructor(
-    readonly kernels: Kernels,
+    /** Null once disposed. */
+    private lease: Lease | null,
     readonly threads: number,
-    private readonly heap: Heap,
     /** Null where the tiles are chosen as the solve goes. */
     private readonly fixedSet: KernelSet | null,
   ) {
-    this.scratch = heap.allocate(threads * kernels.scratchBytes());
+    this.scratch = this.heap.allocate(threads * this.kernels.scratchBytes());
+    this.kernels.useWideTiles(Number(fixedSet === 'wide'));
   }
 
   /** The kernels are the fastest that the engine has, unless `set` names some. An engine may only have `plain`. */
   static async create(wanted = 1, set?: KernelSet): Promise<Workspace> {
     const threads = Math.min(wanted, MOST_THREADS);
     const { module, isFused } = await compileKernels(set !== 'plain');
-    const heap = new Heap();
-    const { exports } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
-    const workspace = new Workspace(exports as unknown as Kernels, threads, heap, isFused ? (set ?? null) : 'plain');
-    if (set === 'wide') workspace.kernels.useWideTiles(1);
-    if (threads > 1) workspace.pool = new Pool(module, heap.memory, heap.allocate(controlBytes(threads)), threads);
-    return workspace;
+    const arena = take();
+    try {
+      const lease = { arena, kernels: await arena.kernelsOf(module), team: arena.teamOf(module, threads) };
+      return new Workspace(lease, threads, isFused ? (set ?? null) : 'plain');
+    } catch (error) {
+      giveBack(arena);
+      throw error;
+    }
+  }
+
+  get kernels(): Kernels {
+    return this.held.kernels;
   }
 
   get kernelSet(): KernelSet {
@@ -121,7 +134,8 @@ export class Workspace {
   parallel<K extends keyof Kernels>(name: K, tasks: number, ...values: TaskArguments<K>): void {
     this.poll();
     const kernel = this.kernels[name] as Task;
-    if (this.pool && tasks > 1) this.pool.run(name, kernel, tasks, values as number[], this.poll);
+    const { team } = this.held;
+    if (team && tasks > 1) team.run(name, kernel, tasks, values as number[], this.poll);
     else {
       for (let task = 0; task < tasks; task++) {
         if (task > 0) this.poll();
@@ -130,11 +144,19 @@ export class Workspace {
     }
   }
 
-  /** Stops the threads. The memory goes when the last view of it does. */
+  /** Returns the memory and the threads to the pool. Any later use of this object throws. */
   dispose(): void {
-    this.pool?.stop();
-    this.pool = undefined;
-    this.heap.abandon();
+    if (this.lease) giveBack(this.lease.arena);
+    this.lease = null;
+  }
+
+  private get held(): Lease {
+    if (!this.lease) throw new Error('The workspace was used after it was disposed');
+    return this.lease;
+  }
+
+  private get heap(): Heap {
+    return this.held.arena.heap;
   }
 
   private zeros(bytes: number): number {
