@@ -1,7 +1,6 @@
 // Puts a solve's Newton system together, on the backend that suits it.
 import type { Constraints } from '../constraints/constraints.js';
 import type { BackendReport, Precision } from '../constraints/dense/group.js';
-import { LowRankPart } from '../constraints/low-rank/part.js';
 import { isWorthSending } from '../constraints/low-rank/summand.js';
 import { RefinedSystem } from '../newton/refined-system.js';
 import { Rungs } from '../newton/rungs.js';
@@ -30,10 +29,10 @@ export interface OpenSystem {
 
 /** Why M is to be factored on the host whatever the device, if it is. */
 function reasonForHost(constraints: Constraints, precision: SystemOptions['precision']): string | undefined {
-  const { count, dense, parts } = constraints;
-  const hasFactors = parts.some((part) => part instanceof LowRankPart && isWorthSending(part.summand));
+  const { count, dense, lowRank, route } = constraints;
+  const hasFactors = lowRank.some(({ summand }) => isWorthSending(summand));
   if (precision === 'f64') return 'the precision f64 is one that only the CPU has';
-  if (constraints.sparseSchur) return 'the Schur matrix is sparse, and the CPU factors it as such';
+  if (route.kind === 'sparse') return 'the Schur matrix is sparse, and the CPU factors it as such';
   if (count >= (dense.length > 0 || hasFactors ? 1 : LEAST_DEVICE_ORDER)) return undefined;
   return `the problem has little dense data, and its Schur matrix, of order ${count}, is under the ${LEAST_DEVICE_ORDER} that repay a round trip`;
 }

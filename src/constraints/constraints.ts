@@ -1,9 +1,11 @@
 import type { Blocks, ProductCone } from '../cones/product.js';
 import { clear } from '../linalg/dense/vector.js';
-import type { BorderedElimination } from '../linalg/sparse/elimination.js';
-import { DensePart } from './dense/part.js';
+import type { DensePart } from './dense/part.js';
 import type { FreeVariables } from './free/variables.js';
+import type { LowRankPart } from './low-rank/part.js';
 import type { ConstraintMap, ConstraintPart, SchurTarget } from './part.js';
+import type { Parts } from './parts.js';
+import type { SchurRoute } from './schur-route.js';
 
 /** B, the constraints in V-space: the maps that work on L_d d L_dᵀ for this frame, and those that work on d itself. */
 export interface ScaledConstraints {
@@ -16,7 +18,10 @@ export interface ScaledConstraints {
 export class Constraints {
   /** How many there are once free variables are eliminated. */
   readonly count: number;
+  readonly parts: readonly ConstraintPart[];
   readonly dense: readonly DensePart[];
+  readonly lowRank: readonly LowRankPart[];
+  readonly free: FreeVariables | null;
   /** The cost of forming M, in flops of a dense product, and how much of it is on the dense route. */
   readonly flops: number;
   readonly denseFlops: number;
@@ -30,16 +35,15 @@ export class Constraints {
   /** `rows` counts the constraints before free variables are eliminated, and so is the order of M as assembled. */
   constructor(
     readonly cone: ProductCone,
-    readonly parts: readonly ConstraintPart[],
+    parts: Parts,
     readonly rows: number,
-    readonly free: FreeVariables | null,
-    /** How M is to be factored as a sparse matrix, or null if it is dense. */
-    readonly sparseSchur: BorderedElimination | null,
+    readonly route: SchurRoute,
   ) {
     const flopsOf = (some: readonly ConstraintPart[]): number => some.reduce((sum, { flops }) => sum + flops, 0);
-    this.count = free?.dimension ?? rows;
-    this.dense = parts.filter((part) => part instanceof DensePart);
-    this.flops = flopsOf(parts);
+    [this.parts, this.dense, this.lowRank] = [parts.all, parts.dense, parts.lowRank];
+    this.free = route.free;
+    this.count = route.free?.dimension ?? rows;
+    this.flops = flopsOf(parts.all);
     this.denseFlops = flopsOf(this.dense);
     this.unreduced = [cone.ws.f64(rows), cone.ws.f64(rows)];
     this.unscaled = [cone.vector(), cone.vector()];

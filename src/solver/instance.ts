@@ -1,7 +1,7 @@
 import { type Blocks, conesOf, ProductCone } from '../cones/product.js';
 import { Constraints } from '../constraints/constraints.js';
 import { buildParts, planParts } from '../constraints/parts.js';
-import { chooseRoute } from '../constraints/schur-route.js';
+import { chooseSchurRoute } from '../constraints/schur-route.js';
 import type { Presolved } from '../presolve/presolve.js';
 import { unpackBlock } from '../problem/operators.js';
 import type { PackedBlock } from '../problem/packed.js';
@@ -57,12 +57,12 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
     (k) => !mixed && !plan.routes.denseBlocks.has(k),
   );
   const cone = new ProductCone(ws, embedding.extend(cones));
-  const { free, sparseSchur } = chooseRoute(ws, problem, rowScale);
-  const b = ws.f64(free?.dimension ?? rowScale.length);
+  const route = chooseSchurRoute(ws, problem, rowScale);
+  const b = ws.f64(route.free?.dimension ?? rowScale.length);
   const [C, firstResidual] = [cone.vector(), cone.vector()];
   const { scratch } = cone;
-  const parts = buildParts(cone, plan, rowScale, sparseSchur?.longest ?? Number.POSITIVE_INFINITY);
-  const constraints = new Constraints(cone, parts, rowScale.length, free, sparseSchur);
+  const parts = buildParts(cone, plan, rowScale, route);
+  const constraints = new Constraints(cone, parts, rowScale.length, route);
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);
   const sizes = nominalSizes(cone.degree, C.all, setup.tolerance, setup.hasStart);

@@ -16,7 +16,7 @@ async function solveBy(route: string, problem, options = {}) {
   forced.route = route;
   let elimination = null;
   const result = await solveOnCpu(problem, options, ({ constraints }) => {
-    elimination = constraints.sparseSchur;
+    elimination = constraints.route.elimination ?? null;
   });
   forced.route = 'auto';
   if (route !== 'auto' && result.iterations > 0) expect(elimination !== null).toBe(route === 'sparse');

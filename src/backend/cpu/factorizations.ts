@@ -14,8 +14,8 @@ export function hostFactorization(
   clock: SystemClock,
   mayRound = false,
 ): Factorization {
-  const { sparseSchur } = constraints;
-  if (sparseSchur) return new SparseFactorization(constraints, sparseSchur, denseSchur, clock);
+  const { route } = constraints;
+  if (route.kind === 'sparse') return new SparseFactorization(constraints, route, denseSchur, clock);
   return new DenseFactorization(
     new DenseSchurMatrix(constraints, denseSchur),
     clock,

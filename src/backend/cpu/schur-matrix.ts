@@ -2,7 +2,6 @@ import type { Blocks } from '../../cones/product.js';
 import { Clique } from '../../constraints/clique.js';
 import type { Constraints } from '../../constraints/constraints.js';
 import type { Precision } from '../../constraints/dense/group.js';
-import { NullSpaceBasis } from '../../constraints/free/basis.js';
 import type { SchurTarget } from '../../constraints/part.js';
 import { OuterProducts } from '../../constraints/sparse/outer-products.js';
 import { PackedTriangle } from '../../linalg/packed/triangle.js';
@@ -66,7 +65,7 @@ export class DenseSchurMatrix {
       },
     });
     outerProducts.flush();
-    if (constraints.free instanceof NullSpaceBasis) constraints.free.compress(this.whole);
+    if (constraints.route.kind === 'dense') constraints.route.free?.compress(this.whole);
     return isBegun;
   }
 }

@@ -2,10 +2,10 @@ import type { Blocks } from '../../cones/product.js';
 import { Clique } from '../../constraints/clique.js';
 import type { Constraints } from '../../constraints/constraints.js';
 import type { Precision } from '../../constraints/dense/group.js';
-import { NullSpaceProjection } from '../../constraints/free/projection.js';
 import type { SchurTarget } from '../../constraints/part.js';
+import type { SparseSchurRoute } from '../../constraints/schur-route.js';
 import { copyToWorkspace, SparseCholesky, type WeightedVectors } from '../../linalg/sparse/cholesky.js';
-import { type BorderedElimination, eliminationCost } from '../../linalg/sparse/elimination.js';
+import { eliminationCost } from '../../linalg/sparse/elimination.js';
 import type { Factorization, FactorQuality } from '../../newton/factorization.js';
 import { ShiftSearch } from '../../newton/shift.js';
 import type { SystemClock } from '../../newton/system.js';
@@ -25,13 +25,13 @@ export class SparseFactorization implements Factorization {
 
   constructor(
     private readonly constraints: Constraints,
-    elimination: BorderedElimination,
+    private readonly route: SparseSchurRoute,
     private readonly denseSchur: SchurTarget['denseSchur'],
     private readonly clock: SystemClock,
   ) {
     const { ws } = constraints.cone;
-    this.flops = eliminationCost(elimination);
-    this.matrix = new SparseCholesky(ws, elimination);
+    this.flops = eliminationCost(route.elimination);
+    this.matrix = new SparseCholesky(ws, route.elimination);
     [this.rowAddress, this.column] = [ws.u32(constraints.rows), ws.i32(constraints.rows)];
   }
 
@@ -66,7 +66,7 @@ export class SparseFactorization implements Factorization {
       addTriangles: (cliques, triangles) => matrix.addTriangles(cliques, triangles),
       addOuterProducts: (terms) => matrix.addTerms(terms),
     });
-    if (constraints.free instanceof NullSpaceProjection) this.addFreeVariables(constraints.free.columns);
+    if (this.route.free) this.addFreeVariables(this.route.free.columns);
   }
 
   /** The entries are summed in a triangle of their own, and then go to their places. */
