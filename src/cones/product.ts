@@ -1,3 +1,4 @@
+import { baseType, unexpectedBlock } from '../problem/block-types.js';
 import type { PackedBlock } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Cone } from './cone.js';
@@ -14,14 +15,23 @@ export interface Blocks {
   readonly runs: readonly Float64Array[];
 }
 
+function coneOf(ws: Workspace, block: PackedBlock, mayUsePattern: boolean): Cone {
+  const { size } = block;
+  switch (baseType(block)) {
+    case 'psd':
+      return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern ? patternsOf(ws, block) : null);
+    case 'second-order':
+      return new SecondOrderCone(ws, size);
+    case 'nonnegative':
+      return new NonnegativeCone(size);
+    case 'free':
+      throw unexpectedBlock(block.type);
+  }
+}
+
 /** The cones of blocks that are `psd`, `second-order` or `nonnegative`, as presolve leaves them. */
 export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePattern: (k: number) => boolean): Cone[] {
-  return blocks.map((block, k) => {
-    const { type, size } = block;
-    if (type === 'psd')
-      return new PsdCone(ws, size, size > SMALL_ORDER && mayUsePattern(k) ? patternsOf(ws, block) : null);
-    return type === 'second-order' ? new SecondOrderCone(ws, size) : new NonnegativeCone(size);
-  });
+  return blocks.map((block, k) => coneOf(ws, block, mayUsePattern(k)));
 }
 
 /** A kind of cone of which neighbours are faster as one. */

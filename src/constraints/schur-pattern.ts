@@ -1,6 +1,7 @@
 // Whether M is factored as a sparse matrix, and in what order. Its pattern is fixed by the data: a PSD block or a
 // second-order cone joins all of its constraints, and a column of any other block joins those that it has entries in.
 // A long column, or a cone with many constraints, adds only a term of low rank, and may be a border instead.
+
 import { PackedTriangle } from '../linalg/packed/triangle.js';
 import { SparseCholesky } from '../linalg/sparse/cholesky.js';
 import {
@@ -10,6 +11,7 @@ import {
   type SparsePattern,
 } from '../linalg/sparse/elimination.js';
 import { ListsBuilder, lengthsOf } from '../linalg/sparse/lists.js';
+import { baseType } from '../problem/block-types.js';
 import { type Columns, columnsOf } from '../problem/columns.js';
 import type { PackedBlock, PackedProblem } from '../problem/packed.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
@@ -65,6 +67,19 @@ function patternOf(
   return { order: b.length, cliques: cliques.finish(), borders: borders.finish() };
 }
 
+/** The lengths of a block's terms that could be borders. `patternOf` must treat each type to match. */
+function termLengths(block: PackedBlock, columnsIn: (block: PackedBlock) => Columns): number[] {
+  switch (baseType(block)) {
+    case 'psd':
+      return [];
+    case 'second-order':
+      return [block.rows.constraints.length];
+    case 'nonnegative':
+    case 'free':
+      return lengthsOf(columnsIn(block));
+  }
+}
+
 /** The cheapest sparse factorization of M, whatever a dense one would cost. Expects a reshaped problem. */
 export function sparseElimination(problem: PackedProblem): BorderedElimination {
   const known = new Map<PackedBlock, Columns>();
@@ -72,10 +87,7 @@ export function sparseElimination(problem: PackedProblem): BorderedElimination {
     if (!known.has(block)) known.set(block, columnsOf(block));
     return known.get(block) as Columns;
   };
-  const lengths = problem.blocks.flatMap((block) => {
-    if (block.type === 'psd') return [];
-    return block.type === 'second-order' ? block.rows.constraints.length : lengthsOf(columnsIn(block));
-  });
+  const lengths = problem.blocks.flatMap((block) => termLengths(block, columnsIn));
   return chooseBorders(lengths, (longest) => patternOf(problem, columnsIn, longest));
 }
 

@@ -1,6 +1,7 @@
 // Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
 // and its rounding are not. D minimizes the sum of the squared logarithms of all entries, over row scales too, with C
 // as one more row and b as one more column. So the result does not depend on the units in which the problem came.
+import { baseType } from '../problem/block-types.js';
 import { diagonalBound, joinRows, splitFactors } from '../problem/factors.js';
 import {
   type EntryRows,
@@ -23,14 +24,25 @@ const SAMPLED_ROWS = 32;
 /** The others are told to be full by this many entries. */
 const GLANCES = 16;
 
-/** A second-order cone can only be scaled as a whole. */
-function scaleCount({ type, size }: PackedBlock): number {
-  return type === 'second-order' ? 1 : size;
+/** Whether a congruence keeps the cone only if it scales all entries alike. */
+function scalesAsWhole(block: PackedBlock): boolean {
+  switch (baseType(block)) {
+    case 'second-order':
+      return true;
+    case 'psd':
+    case 'nonnegative':
+    case 'free':
+      return false;
+  }
 }
 
-function firstIndex({ type }: PackedBlock, position: number): number {
-  if (type === 'psd') return rowOf(position);
-  return type === 'second-order' ? 0 : position;
+function scaleCount(block: PackedBlock): number {
+  return scalesAsWhole(block) ? 1 : block.size;
+}
+
+function firstIndex(block: PackedBlock, position: number): number {
+  if (block.type === 'psd') return rowOf(position);
+  return scalesAsWhole(block) ? 0 : position;
 }
 
 function secondIndex({ type }: PackedBlock, position: number, first: number): number {
@@ -130,9 +142,9 @@ export function scaleBlocks(problem: PackedProblem, d: readonly Float64Array[]):
     blockwise((full, k, side) => {
       const { type, size } = blocks[k];
       if (!isScaled[k]) return full;
+      const isWhole = scalesAsWhole(blocks[k]);
       return full.map((value, at) => {
-        const factor =
-          type === 'psd' ? d[k][Math.floor(at / size)] * d[k][at % size] : d[k][type === 'second-order' ? 0 : at] ** 2;
+        const factor = type === 'psd' ? d[k][Math.floor(at / size)] * d[k][at % size] : d[k][isWhole ? 0 : at] ** 2;
         return side === multiplied ? value * factor : value / factor;
       });
     });

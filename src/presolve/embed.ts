@@ -5,7 +5,14 @@ import type { PackedProblem } from '../problem/packed.js';
 import type { BlockType } from '../problem/types.js';
 import { blockwise, type Reduction } from './reduction.js';
 
-const EMBEDDINGS: Partial<Record<BlockType, Embedding>> = { hermitian, 'rotated-second-order': rotated };
+const EMBEDDINGS: Record<BlockType, Embedding | null> = {
+  psd: null,
+  hermitian,
+  nonnegative: null,
+  free: null,
+  'second-order': null,
+  'rotated-second-order': rotated,
+};
 
 /** Replaces each cone that is the image of another. */
 export function embedCones(problem: PackedProblem): Reduction | null {

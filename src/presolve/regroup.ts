@@ -2,6 +2,7 @@
 // its data's nonzeros; single indices, and all nonnegative blocks, become one nonnegative block; free blocks become one.
 
 import { SMALL_ORDER } from '../cones/small-psd.js';
+import { type BaseType, baseType, isSeparable } from '../problem/block-types.js';
 import { components } from '../problem/components.js';
 import { FactorsBuilder, type FactorTerm, joinRows, splitFactors, termsOf } from '../problem/factors.js';
 import {
@@ -16,7 +17,7 @@ import {
   triangle,
 } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
-import type { BlockType, Solution } from '../problem/types.js';
+import type { Solution } from '../problem/types.js';
 import type { Reduction } from './reduction.js';
 
 /** A piece of an old block, whose indices become those from `offset` on in a new one. */
@@ -27,7 +28,7 @@ interface PlacedPiece {
 }
 
 interface Target {
-  readonly type: BlockType;
+  readonly type: BaseType;
   size: number;
   readonly pieces: PlacedPiece[];
 }
@@ -35,8 +36,10 @@ interface Target {
 /** Up to this many blocks keep their order. */
 const FEW_BLOCKS = 16;
 
+const RANKS: Record<BaseType, number> = { nonnegative: 0, free: 1, 'second-order': 2, psd: 3 };
+
 function rankOf({ type, size }: Target): number {
-  return ['nonnegative', 'free', 'second-order', 'psd'].indexOf(type) + Number(type === 'psd' && size > SMALL_ORDER);
+  return RANKS[type] + Number(type === 'psd' && size > SMALL_ORDER);
 }
 
 function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[] {
@@ -44,12 +47,12 @@ function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[
   const free: Target = { type: 'free', size: 0, pieces: [] };
   const targets = [scalars, free];
   blocks.forEach((block, source) => {
-    const { type, size } = block;
+    const [type, size] = [baseType(block), block.size];
     for (const indices of type === 'psd' && maySplit
       ? components(block)
       : [Array.from({ length: size }, (_, i) => i)]) {
       let target = type === 'free' ? free : scalars;
-      if (type !== 'free' && type !== 'nonnegative' && indices.length > 1) {
+      if (!isSeparable(block) && indices.length > 1) {
         target = { type, size: 0, pieces: [] };
         targets.push(target);
       }

@@ -2,6 +2,7 @@
 //
 // A block's entries have packed positions. In a vector block that is the index. In a matrix block the entry (i, j),
 // i ≥ j, is at i(i + 1)/2 + j, unscaled. A Hermitian block has a second such triangle for the imaginary parts.
+import { TRAITS } from './block-types.js';
 import type { Block, Convention, Solution } from './types.js';
 
 /** Row r has the entries start[r] ≤ e < start[r + 1], in order of position, none of them zero. */
@@ -63,16 +64,18 @@ export function triangle(n: number): number {
 }
 
 export function isMatrix({ type }: Block): boolean {
-  return type === 'psd' || type === 'hermitian';
+  return TRAITS[type].triangles > 0;
 }
 
 export function packedLength({ type, size }: Block): number {
-  return type === 'psd' ? triangle(size) : type === 'hermitian' ? 2 * triangle(size) : size;
+  const { triangles } = TRAITS[type];
+  return triangles > 0 ? triangles * triangle(size) : size;
 }
 
 /** The length of a block of X or Z in a `Solution`. */
 export function fullLength({ type, size }: Block): number {
-  return type === 'psd' ? size * size : type === 'hermitian' ? 2 * size * size : size;
+  const { triangles } = TRAITS[type];
+  return triangles > 0 ? triangles * size * size : size;
 }
 
 /** The packed position of the entry (i, j), from either triangle. */

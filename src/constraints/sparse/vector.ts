@@ -1,8 +1,10 @@
 // The part of the Schur matrix that comes from nonnegative and second-order blocks: a weighted sum of outer products
 // of the data's columns, and of the data's products with the rank-one terms of each cone's scaling.
+
 import type { VectorCone } from '../../cones/cone.js';
 import type { Blocks, ProductCone } from '../../cones/product.js';
 import { type WeightedVectors, weighVectors } from '../../linalg/sparse/cholesky.js';
+import { baseType } from '../../problem/block-types.js';
 import type { PackedBlock, SparseRows } from '../../problem/packed.js';
 import { toSparse } from '../../problem/rows-builder.js';
 import type { SchurTarget } from '../part.js';
@@ -18,6 +20,18 @@ interface VectorBlock {
   readonly diagonal: Float64Array;
 }
 
+/** The outer products that a block adds to M beside one for each of its entries. */
+function couplingTerms(block: PackedBlock, longest: number): number {
+  switch (baseType(block)) {
+    case 'second-order':
+      return block.rows.constraints.length > longest ? 2 : 1;
+    case 'psd':
+    case 'nonnegative':
+    case 'free':
+      return 0;
+  }
+}
+
 export class VectorSchur {
   readonly cost: number = 0;
   private readonly blocks: VectorBlock[] = [];
@@ -31,9 +45,10 @@ export class VectorSchur {
     longest: number,
   ) {
     let count = 0;
-    const own = blocks.flatMap(({ type, size, rows }, block) => {
+    const own = blocks.flatMap((data, block) => {
+      const { type, size, rows } = data;
       if (type === 'psd') return [];
-      const terms = type !== 'second-order' ? 0 : rows.constraints.length > longest ? 2 : 1;
+      const terms = couplingTerms(data, longest);
       count += size + terms;
       return { block, cone: cones[block] as VectorCone, rows: toSparse(rows), first: count - size - terms, terms };
     });

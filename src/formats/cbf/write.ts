@@ -1,5 +1,7 @@
 // CBF version 1 files. They state whichever of (P) and (D) the problem's author calls the primal.
+
 import { hermitian } from '../../cones/hermitian.js';
+import { unexpectedBlock } from '../../problem/block-types.js';
 import type { PackedBlock, PackedProblem } from '../../problem/packed.js';
 import type { BlockType } from '../../problem/types.js';
 import { COST, entryLines, forEachNonzero } from '../io/write-entries.js';
@@ -21,11 +23,21 @@ interface Parts {
 /** The line of one entry. `where` is its coordinates within the blocks, and `i` its constraint, if it has one. */
 type Line = (entry: { at: number; where: string; i: number; value: number }) => string;
 
-const CONE_NAMES: Partial<Record<BlockType, string>> = {
-  nonnegative: 'L+',
-  'second-order': 'Q',
-  'rotated-second-order': 'QR',
-};
+function coneName(type: BlockType, freeBlockName: string): string {
+  switch (type) {
+    case 'free':
+      return freeBlockName;
+    case 'nonnegative':
+      return 'L+';
+    case 'second-order':
+      return 'Q';
+    case 'rotated-second-order':
+      return 'QR';
+    case 'psd':
+    case 'hermitian':
+      throw unexpectedBlock(type);
+  }
+}
 
 function partsOf(blocks: readonly PackedBlock[]): Parts {
   const matrices: Placed[] = [];
@@ -55,7 +67,7 @@ function orders(keyword: string, { matrices }: Parts): string {
 }
 
 function cones(keyword: string, { vectors, scalars }: Parts, freeBlockName: string): string {
-  const lines = vectors.map(({ block }) => `${CONE_NAMES[block.type] ?? freeBlockName} ${block.size}`);
+  const lines = vectors.map(({ block }) => `${coneName(block.type, freeBlockName)} ${block.size}`);
   return section(keyword, lines, `${scalars} ${lines.length}`);
 }
 

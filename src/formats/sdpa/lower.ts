@@ -31,9 +31,18 @@ function arrow(block: PackedBlock): PackedBlock {
 }
 
 function lowerBlock(block: PackedBlock): PackedBlock {
-  if (block.type === 'psd' || block.type === 'nonnegative') return block;
-  if (block.type === 'hermitian') return hermitian.embedData(block);
-  return block.type === 'free' ? twoInequalities(block) : arrow(block);
+  switch (block.type) {
+    case 'psd':
+    case 'nonnegative':
+      return block;
+    case 'hermitian':
+      return hermitian.embedData(block);
+    case 'free':
+      return twoInequalities(block);
+    case 'second-order':
+    case 'rotated-second-order':
+      return arrow(block);
+  }
 }
 
 /** The inequality constant + coefficient·x[variable] ≥ 0, where x = −y. */

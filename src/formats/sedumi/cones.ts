@@ -19,7 +19,14 @@ const OTHER_CONES = { e: 'exponential', ep: 'exponential', ed: 'exponential', p:
 const MAX_LIST = 2 ** 22;
 
 /** How many entries at the start of each cone must be real. */
-const REAL_ENTRIES: Partial<Record<BlockType, number>> = { free: 0, 'second-order': 1, 'rotated-second-order': 2 };
+const REAL_ENTRIES: Record<BlockType, number> = {
+  psd: Number.POSITIVE_INFINITY,
+  hermitian: Number.POSITIVE_INFINITY,
+  nonnegative: Number.POSITIVE_INFINITY,
+  free: 0,
+  'second-order': 1,
+  'rotated-second-order': 2,
+};
 
 /** A field of K as whole numbers. A missing or empty field has none. */
 function listField(K: Variables, name: string, file: string | undefined): number[] {
@@ -86,7 +93,7 @@ export function readCones(K: Variables, file: string | undefined): Cones {
   for (const index of indexField(K, 'xcomplex', starts[blocks.length], file)) {
     while (starts[k + 1] <= index) k++;
     const { type, size } = blocks[k];
-    if (index - starts[k] < (REAL_ENTRIES[type] ?? Number.POSITIVE_INFINITY)) {
+    if (index - starts[k] < REAL_ENTRIES[type]) {
       const allowed = 'only free entries and the norm-bounded entries of K.q and K.r may be complex';
       throw fileError({ file }, `K.xcomplex holds ${index + 1}, but ${allowed}`, 'unsupported');
     }

@@ -1,7 +1,9 @@
 // A change of basis X = T X′ Tᵀ, or x = T x′ in a second-order cone. The new data is computed exactly and rounded once,
 // so what is zero on the face is exactly zero.
+
 import { addEntry, type Budget, type ExactVector, Rational } from '../../linalg/exact/rational.js';
 import type { ExactMatrix } from '../../linalg/exact/semidefinite.js';
+import { unexpectedBlock } from '../../problem/block-types.js';
 import { FactorsBuilder, joinRows, realTermsOf, splitFactors } from '../../problem/factors.js';
 import {
   forEachEntry,
@@ -23,6 +25,21 @@ function rowsOf(n: number, columns: ExactMatrix): ExactVector[] {
   const rows = Array.from({ length: n }, (_, i): ExactVector => new Map(columns.has(i) ? [] : [[i, Rational.ONE]]));
   for (const [j, column] of columns) for (const [i, value] of column) rows[i].set(j, value);
   return rows;
+}
+
+/** A second-order cone comes out rotated. */
+function changedType({ type }: PackedBlock): 'psd' | 'rotated-second-order' {
+  switch (type) {
+    case 'psd':
+      return 'psd';
+    case 'second-order':
+    case 'rotated-second-order':
+      return 'rotated-second-order';
+    case 'hermitian':
+    case 'nonnegative':
+    case 'free':
+      throw unexpectedBlock(type);
+  }
 }
 
 class BlockChange {
@@ -49,7 +66,6 @@ class BlockChange {
     return work;
   }
 
-  /** A second-order cone comes out rotated. */
   apply(): PackedBlock {
     const { block } = this;
     const { rest, factors } = splitFactors(block);
@@ -64,7 +80,7 @@ class BlockChange {
       const terms = realTermsOf(factors, r).map(({ weight, vector }) => ({ weight, vector: this.whole(vector, true) }));
       moved.addRow(i, terms);
     });
-    const type = this.isVector ? 'rotated-second-order' : 'psd';
+    const type = changedType(block);
     const cost = this.whole(block.cost, this.isVector);
     return { type, size: block.size, cost, rows: joinRows(builder.finish(), moved.finish()) };
   }

@@ -82,8 +82,21 @@ export function combinationOf({ blocks }: PackedProblem, S: readonly Float64Arra
 }
 
 /** What is left of a second-order cone is an axis. It is typed as a matrix, since it still counts as curved. */
+function remnantType({ type }: Block): Block['type'] {
+  switch (type) {
+    case 'second-order':
+    case 'rotated-second-order':
+      return 'psd';
+    case 'psd':
+    case 'hermitian':
+    case 'nonnegative':
+    case 'free':
+      return type;
+  }
+}
+
 function remnantOf(block: Block, lines: readonly number[]): Remnant {
-  const type = block.type.endsWith('second-order') ? 'psd' : block.type;
+  const type = remnantType(block);
   const real = isMatrix(block) ? lines.flatMap((i, at) => lines.slice(0, at + 1).map((j) => positionOf(i, j))) : lines;
   const positions = type === 'hermitian' ? [...real, ...real.map((p) => triangle(block.size) + p)] : real;
   return { type, size: lines.length, lines, positions: Int32Array.from(positions) };

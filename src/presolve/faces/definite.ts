@@ -1,7 +1,7 @@
 // Whether a block's entries are positive definite on the lines that they touch. The tests are in f64, with margins that
 // cover their own rounding and one rounding of the data, so a yes is a proof.
 import { BARELY_DEFINITE } from '../../linalg/exact/semidefinite.js';
-import { isMatrix, triangle } from '../../problem/packed.js';
+import { triangle } from '../../problem/packed.js';
 import type { Block } from '../../problem/types.js';
 import { diagonalPosition, lowerLine, upperLine } from './lines.js';
 
@@ -72,6 +72,17 @@ function ofMatrix(block: Block, { positions, values }: EntryList, diagonal: Map<
   return a ? judge(-lastPivot(a, n, BARELY_DEFINITE), 0, lines) : 'borderline';
 }
 
+function ofSecondOrder(block: Block, { positions, values }: EntryList, diagonal: Map<number, number>): Definiteness {
+  const [head, second] = [diagonal.get(0) ?? 0, diagonal.get(1) ?? 0];
+  const isRotated = block.type === 'rotated-second-order';
+  const radius = isRotated ? Math.sqrt(2 * head) * Math.sqrt(second) : head;
+  const squares = values.reduce(
+    (sum, value, e) => (positions[e] > Number(isRotated) ? sum + (value / radius) ** 2 : sum),
+    0,
+  );
+  return judge(squares - 1, BARELY_DEFINITE, [...diagonal.keys()]);
+}
+
 export function definiteness(block: Block, entries: EntryList): Definiteness {
   const { positions, values } = entries;
   const diagonal = new Map<number, number>();
@@ -83,13 +94,15 @@ export function definiteness(block: Block, entries: EntryList): Definiteness {
   }
   const lines = [...diagonal.keys()];
   if (lines.length === positions.length) return lines;
-  if (isMatrix(block)) return ofMatrix(block, entries, diagonal);
-  const [head, second] = [diagonal.get(0) ?? 0, diagonal.get(1) ?? 0];
-  const isRotated = block.type === 'rotated-second-order';
-  const radius = isRotated ? Math.sqrt(2 * head) * Math.sqrt(second) : head;
-  const squares = values.reduce(
-    (sum, value, e) => (positions[e] > Number(isRotated) ? sum + (value / radius) ** 2 : sum),
-    0,
-  );
-  return judge(squares - 1, BARELY_DEFINITE, lines);
+  switch (block.type) {
+    case 'psd':
+    case 'hermitian':
+      return ofMatrix(block, entries, diagonal);
+    case 'second-order':
+    case 'rotated-second-order':
+      return ofSecondOrder(block, entries, diagonal);
+    case 'nonnegative':
+    case 'free':
+      return lines;
+  }
 }

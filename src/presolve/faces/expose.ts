@@ -1,7 +1,9 @@
 // A semidefinite matrix that is singular on its lines exposes a face too, but one that is not spanned by coordinates.
 // Here it is tested exactly, and the basis is changed to one in which the face is.
+
 import { addEntry, type Budget, type ExactVector, Rational } from '../../linalg/exact/rational.js';
 import { BARELY_DEFINITE, type ExactMatrix, nullSpace, semidefiniteRange } from '../../linalg/exact/semidefinite.js';
+import { unexpectedBlock } from '../../problem/block-types.js';
 import { rowOf, triangle } from '../../problem/packed.js';
 import type { Block } from '../../problem/types.js';
 import { addWeights, type Weights } from './lines.js';
@@ -93,6 +95,22 @@ function ofSecondOrder({ type }: Block, entries: ExactVector, kind: ExposerKind)
   return { basis, lines: [kind === 'constant' ? other : axis] };
 }
 
+function ofBlock(block: Block, entries: ExactVector, kind: ExposerKind, budget: Budget): BlockExposure | null {
+  // The caller has seen to the signs of the diagonal.
+  if (block.type === 'nonnegative' || block.size === 1) return { basis: new Map(), lines: [...entries.keys()] };
+  switch (block.type) {
+    case 'psd':
+      return ofMatrix(entries, kind, budget);
+    case 'second-order':
+    case 'rotated-second-order':
+      return ofSecondOrder(block, entries, kind);
+    case 'free':
+      return null;
+    case 'hermitian':
+      throw unexpectedBlock(block.type);
+  }
+}
+
 /** Scales a basis so that it has no thirds or fifths, which would keep exact data from staying exact. */
 function withoutFractions(basis: ExactMatrix, block: Block): ExactMatrix {
   const scaled = (column: ExactVector, factor: Rational): ExactVector =>
@@ -115,14 +133,7 @@ function analyze(
   const [bases, lines] = [new Map<number, ExactMatrix>(), new Map<number, number[]>()];
   for (const [k, entries] of matrix) {
     if (entries.size === 0) continue;
-    const { type, size } = blocks[k];
-    // The caller has seen to the signs of the diagonal.
-    const found =
-      type === 'nonnegative' || size === 1
-        ? { basis: new Map(), lines: [...entries.keys()] }
-        : type === 'psd'
-          ? ofMatrix(entries, kind, budget)
-          : ofSecondOrder(blocks[k], entries, kind);
+    const found = ofBlock(blocks[k], entries, kind, budget);
     if (!found) return null;
     if (found.basis.size > 0) bases.set(k, withoutFractions(found.basis, blocks[k]));
     if (found.lines.length > 0) lines.set(k, found.lines);

@@ -1,6 +1,7 @@
 // A face is described by the lines of the cone that are zero on it. A line of a matrix is a row with its column, and a
 // line of a nonnegative block is an entry. A second-order cone is one line, with x₀ on its diagonal. A rotated one is
 // two, like the matrix [[x₀, x̄], [x̄, x₁]]. In each, a zero on the diagonal makes the whole line zero.
+import { isSeparable } from '../../problem/block-types.js';
 import { splitFactors } from '../../problem/factors.js';
 import { isMatrix, type PackedBlock, packedLength, positionOf, rowOf, triangle } from '../../problem/packed.js';
 import { indexIn } from '../../problem/rows-builder.js';
@@ -35,25 +36,54 @@ export function addWeights(sum: Weights, other: Iterable<readonly [number, numbe
 }
 
 export function lineCount({ type, size }: Block): number {
-  return type === 'free' ? 0 : type === 'second-order' ? 1 : type === 'rotated-second-order' ? 2 : size;
+  switch (type) {
+    case 'free':
+      return 0;
+    case 'second-order':
+      return 1;
+    case 'rotated-second-order':
+      return 2;
+    case 'psd':
+    case 'hermitian':
+    case 'nonnegative':
+      return size;
+  }
 }
 
 /** Whether the cone is more than a polyhedron. Only such cones can hide a gap or an unattained optimum. */
-export function isCurved({ type }: Block): boolean {
-  return type !== 'free' && type !== 'nonnegative';
+export function isCurved(block: Block): boolean {
+  return !isSeparable(block);
 }
 
 /** The later of the two lines that a packed position lies on. */
 export function upperLine(block: Block, position: number): number {
-  if (isMatrix(block)) return rowOf(position % triangle(block.size));
-  if (block.type === 'second-order') return 0;
-  return block.type === 'rotated-second-order' ? Math.min(position, 1) : position;
+  switch (block.type) {
+    case 'psd':
+    case 'hermitian':
+      return rowOf(position % triangle(block.size));
+    case 'second-order':
+      return 0;
+    case 'rotated-second-order':
+      return Math.min(position, 1);
+    case 'nonnegative':
+    case 'free':
+      return position;
+  }
 }
 
 /** The other one, given `upper`. */
 export function lowerLine(block: Block, position: number, upper: number): number {
-  if (isMatrix(block)) return (position % triangle(block.size)) - triangle(upper);
-  return block.type === 'rotated-second-order' && position > 1 ? 0 : upper;
+  switch (block.type) {
+    case 'psd':
+    case 'hermitian':
+      return (position % triangle(block.size)) - triangle(upper);
+    case 'rotated-second-order':
+      return position > 1 ? 0 : upper;
+    case 'second-order':
+    case 'nonnegative':
+    case 'free':
+      return upper;
+  }
 }
 
 export function diagonalPosition(block: Block, line: number): number {
@@ -61,13 +91,23 @@ export function diagonalPosition(block: Block, line: number): number {
 }
 
 /** The packed positions on a line. */
-export function positionsOn(block: Block, line: number): number[] {
-  const { type, size } = block;
-  if (type === 'nonnegative') return [line];
-  const all = Array.from({ length: size }, (_, at) => at);
-  if (!isMatrix(block)) return type === 'second-order' ? all : all.filter((at) => at !== 1 - line);
-  const real = all.map((other) => positionOf(line, other));
-  return type === 'psd' ? real : [...real, ...real.filter((_, at) => at !== line).map((p) => triangle(size) + p)];
+export function positionsOn({ type, size }: Block, line: number): number[] {
+  const all = (): number[] => Array.from({ length: size }, (_, at) => at);
+  switch (type) {
+    case 'free':
+      return [];
+    case 'nonnegative':
+      return [line];
+    case 'second-order':
+      return all();
+    case 'rotated-second-order':
+      return all().filter((at) => at !== 1 - line);
+    case 'psd':
+    case 'hermitian': {
+      const real = all().map((other) => positionOf(line, other));
+      return type === 'psd' ? real : [...real, ...real.filter((_, at) => at !== line).map((p) => triangle(size) + p)];
+    }
+  }
 }
 
 /** Visits the diagonal nonzeros of a block's constraints, but for factored ones, by ascending constraint. */

@@ -4,10 +4,12 @@
 //
 // A PSD cone's coordinates are its packed lower triangle, unscaled, and • counts the off-diagonal ones twice.
 // So are a Hermitian cone's, where an off-diagonal entry has two: its real part, and then its imaginary part.
-import { positionOf, triangle } from '../packed.js';
 
-export type ConeType =
-  'free' | 'zero' | 'nonnegative' | 'nonpositive' | 'second-order' | 'rotated-second-order' | 'psd' | 'hermitian';
+import { TRAITS } from '../block-types.js';
+import { positionOf, triangle } from '../packed.js';
+import type { BlockType } from '../types.js';
+
+export type ConeType = BlockType | 'zero' | 'nonpositive';
 
 export interface ConicSet {
   readonly type: ConeType;
@@ -55,8 +57,14 @@ export interface ConicPoint {
   readonly duals: Float64Array;
 }
 
+/** How many coordinates an entry below the diagonal has. A vector has no such entries. */
+function offDiagonalCoordinates(type: ConeType): number {
+  return type === 'zero' || type === 'nonpositive' ? 0 : TRAITS[type].triangles;
+}
+
 export function dimension({ type, size }: ConicSet): number {
-  return type === 'psd' ? triangle(size) : type === 'hermitian' ? size * size : size;
+  const each = offDiagonalCoordinates(type);
+  return each > 0 ? size + each * triangle(size - 1) : size;
 }
 
 /** The coordinate of the entry (i, j) of a matrix cone, or of its real part, from either triangle. */
@@ -69,7 +77,19 @@ export function totalDimension(cones: readonly ConicSet[]): number {
 }
 
 export function dualCone({ type, size }: ConicSet): ConicSet {
-  return { type: type === 'free' ? 'zero' : type === 'zero' ? 'free' : type, size };
+  switch (type) {
+    case 'free':
+      return { type: 'zero', size };
+    case 'zero':
+      return { type: 'free', size };
+    case 'nonnegative':
+    case 'nonpositive':
+    case 'second-order':
+    case 'rotated-second-order':
+    case 'psd':
+    case 'hermitian':
+      return { type, size };
+  }
 }
 
 /** Visits every coordinate of a list of cones, with the number of times that • counts it. */
@@ -80,7 +100,7 @@ export function forEachCoordinate(
   let index = 0;
   for (const { type, size } of cones) {
     for (let i = 0; i < size; i++) {
-      const offDiagonal = type === 'psd' ? i : type === 'hermitian' ? 2 * i : 0;
+      const offDiagonal = i * offDiagonalCoordinates(type);
       for (let j = 0; j < offDiagonal; j++) visit(index++, type, 2);
       visit(index++, type, 1);
     }

@@ -1,24 +1,16 @@
 // Checks a problem as callers write it, and stores it block by block. The caller's arrays are never changed.
 
+import { TRAITS } from '../block-types.js';
 import { STANDARD_CONVENTION } from '../convention.js';
 import { addFactors, FactorsBuilder, joinRows } from '../factors.js';
 import { checkSize } from '../limits.js';
 import { unpackBlock } from '../operators.js';
 import { isMatrix, type PackedProblem, packedLength, positionOf, type Rows, rowOf, triangle } from '../packed.js';
 import { RowsBuilder, wholeRow } from '../rows-builder.js';
-import type { Block, BlockMatrix, BlockType, Convention, Problem, Solution } from '../types.js';
+import type { Block, BlockMatrix, Convention, Problem, Solution } from '../types.js';
 import { packDense } from './dense.js';
 import { checkTerms, isFactored } from './factored.js';
 import { describe, finiteAt, finiteNumbers, indexAt, invalid, isList, isRecord, list, onlyFields } from './fields.js';
-
-const SMALLEST_SIZE: Record<BlockType, number> = {
-  psd: 1,
-  hermitian: 1,
-  nonnegative: 1,
-  free: 1,
-  'second-order': 1,
-  'rotated-second-order': 2,
-};
 
 const TRIPLET_KEYS = ['row', 'col', 'value', 'imag'];
 /** A problem may carry the caller's own notes, but not fields that look as if they changed what is solved. */
@@ -27,11 +19,14 @@ const MISLEADING_FIELD = /^(m(ax|in)imi[sz]e|sense|offset|options|tolerance|meth
 function checkBlock(block: unknown, field: string): Block {
   if (!isRecord(block)) throw invalid(field, `must be an object with a type and a size, not ${describe(block)}`);
   const { type, size } = block as unknown as Block;
-  if (typeof type !== 'string' || !Object.hasOwn(SMALLEST_SIZE, type)) {
-    throw invalid(`${field}.type`, `must be one of ${Object.keys(SMALLEST_SIZE).join(', ')}, not ${describe(type)}`);
+  if (typeof type !== 'string' || !Object.hasOwn(TRAITS, type)) {
+    throw invalid(`${field}.type`, `must be one of ${Object.keys(TRAITS).join(', ')}, not ${describe(type)}`);
   }
-  if (!Number.isInteger(size) || size < SMALLEST_SIZE[type]) {
-    throw invalid(`${field}.size`, `must be an integer of at least ${SMALLEST_SIZE[type]}, not ${describe(size)}`);
+  if (!Number.isInteger(size) || size < TRAITS[type].smallestSize) {
+    throw invalid(
+      `${field}.size`,
+      `must be an integer of at least ${TRAITS[type].smallestSize}, not ${describe(size)}`,
+    );
   }
   return { type, size };
 }

@@ -2,8 +2,8 @@ import { cholesky } from '../../linalg/dense/cholesky.js';
 import { eigenvalues } from '../../linalg/dense/eigen.js';
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { unexpectedBlock } from '../block-types.js';
 import { largestMagnitude } from '../operators.js';
-import { isMatrix } from '../packed.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
 
@@ -97,10 +97,28 @@ export function isNearlyInside(
   rows: readonly number[],
   shift: number,
 ): boolean {
-  const { type, size: n } = block;
-  const isRotated = type === 'rotated-second-order';
-  if (type === 'nonnegative' || (isRotated && rows.length === 1)) return rows.every((i) => full[i] > -shift);
-  if (!isMatrix(block)) return secondOrderDepth(full, isRotated) > -shift;
+  switch (block.type) {
+    case 'psd':
+    case 'hermitian':
+      return isNearlyDefinite(ws, block, full, rows, shift);
+    case 'nonnegative':
+      return rows.every((i) => full[i] > -shift);
+    case 'second-order':
+      return secondOrderDepth(full, false) > -shift;
+    case 'rotated-second-order':
+      return (rows.length === 1 ? full[rows[0]] : secondOrderDepth(full, true)) > -shift;
+    case 'free':
+      throw unexpectedBlock(block.type);
+  }
+}
+
+function isNearlyDefinite(
+  ws: Workspace,
+  { type, size: n }: Block,
+  full: Float64Array,
+  rows: readonly number[],
+  shift: number,
+): boolean {
   const part = principalPart(full, n, rows);
   for (let i = 0; i < rows.length; i++) part[i * (rows.length + 1)] += shift;
   const order = type === 'psd' ? rows.length : 2 * rows.length;

@@ -1,7 +1,9 @@
 // The smallest parts of a problem that have a cone of their own: an entry of a diagonal or free block, a second-order
 // cone, or the indices of a matrix block that its data connect. Sizes here are largest entries, which cannot underflow.
+
 import { eigenvalues } from '../../linalg/dense/eigen.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { isSeparable } from '../block-types.js';
 import { components } from '../components.js';
 import { splitFactors, termsOf } from '../factors.js';
 import { largestMagnitude } from '../operators.js';
@@ -27,7 +29,7 @@ export interface Pieces {
 function indexSets(block: PackedBlock): number[][] {
   if (isMatrix(block)) return components(block);
   const all = Array.from({ length: block.size }, (_, i) => i);
-  return block.type === 'nonnegative' || block.type === 'free' ? all.map((i) => [i]) : [all];
+  return isSeparable(block) ? all.map((i) => [i]) : [all];
 }
 
 /** The largest entry on the diagonal and in the last row, or anywhere if those are zero. */
@@ -132,9 +134,18 @@ export function depthOn(
   const size = largestMagnitude(values);
   if (piece.indices.length === 1 || size === 0) return values[0];
   if (!Number.isFinite(size)) return Number.NEGATIVE_INFINITY;
-  if (type.endsWith('second-order')) return secondOrderDepth(values, type === 'rotated-second-order');
-  const scaled = values.map((value) => value / size);
-  return size * lowestEigenvalue(ws, scaled, piece.indices.length);
+  switch (type) {
+    case 'nonnegative':
+      return values[0];
+    case 'second-order':
+    case 'rotated-second-order':
+      return secondOrderDepth(values, type === 'rotated-second-order');
+    case 'psd':
+    case 'hermitian': {
+      const scaled = values.map((value) => value / size);
+      return size * lowestEigenvalue(ws, scaled, piece.indices.length);
+    }
+  }
 }
 
 /** A piece as a message names it, counted from 1 as in files. */

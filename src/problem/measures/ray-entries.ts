@@ -5,7 +5,7 @@
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { applyConstraints, combineConstraints, costOf, unpackBlock } from '../operators.js';
-import { isMatrix, type PackedProblem } from '../packed.js';
+import type { PackedProblem } from '../packed.js';
 import type { Block, Solution } from '../types.js';
 import { coneViolation } from './membership.js';
 import { absolute, absoluteProblem } from './terms.js';
@@ -17,9 +17,18 @@ const ROUNDING = 16 * Number.EPSILON;
 
 /** The two diagonal entries whose geometric mean bounds an entry of a point in the cone. */
 function diagonalsOf({ type, size }: Block, at: number): [number, number] {
-  if (isMatrix({ type, size })) return [(Math.floor(at / size) % size) * (size + 1), (at % size) * (size + 1)];
-  if (type === 'second-order') return [0, 0];
-  return type === 'rotated-second-order' && at > 1 ? [0, 1] : [at, at];
+  switch (type) {
+    case 'psd':
+    case 'hermitian':
+      return [(Math.floor(at / size) % size) * (size + 1), (at % size) * (size + 1)];
+    case 'second-order':
+      return [0, 0];
+    case 'rotated-second-order':
+      return at > 1 ? [0, 1] : [at, at];
+    case 'nonnegative':
+    case 'free':
+      return [at, at];
+  }
 }
 
 /** X or Z of a ray, in which rows can be set to zero. */

@@ -1,4 +1,5 @@
 // What the double-double iteration would take, from the problem's shape alone. So no status depends on a machine's load.
+import { isSeparable } from '../../problem/block-types.js';
 import { splitFactors } from '../../problem/factors.js';
 import { fullLength, type PackedBlock, type PackedProblem, triangle } from '../../problem/packed.js';
 
@@ -52,7 +53,7 @@ export function doubleDoubleCost({ blocks, b }: PackedProblem): DdCost {
       images += 2 * n ** 3;
       schur += (INDEXED * lengths.length * count) / 2;
       for (const own of lengths) schur += INDEXED * own * n + (Math.min(n, 2 * own) / 2 + INDEXED) * n * n;
-    } else schur += (INDEXED * (count ** 2 / n + (type === 'second-order' ? lengths.length ** 2 : 0))) / 2;
+    } else schur += (INDEXED * (count ** 2 / n + (isSeparable(block) ? 0 : lengths.length ** 2))) / 2;
   }
   const scratch = [...orders].reduce((sum, n) => sum + SCRATCH_MATRICES * n * n, 0);
   return {

@@ -1,6 +1,7 @@
 import { dotProduct } from '../../linalg/dense/vector.js';
 import { type DdArray, ddAddScaled, ddRange, ddZeros, rounded, widen } from '../../linalg/double-double/vector.js';
 import type { Presolved } from '../../presolve/presolve.js';
+import { baseType, unexpectedBlock } from '../../problem/block-types.js';
 import { errorScales } from '../../problem/measures/dimacs.js';
 import { unpackBlock } from '../../problem/operators.js';
 import { fullLength, type PackedBlock, type PackedProblem } from '../../problem/packed.js';
@@ -64,21 +65,31 @@ export class DdProblem {
     const scratches = new Map<number, PsdScratch>();
     let from = 0;
     for (const block of blocks) {
-      const { type, size } = block;
+      const [type, size] = [baseType(block), block.size];
       const span = { from, length: fullLength(block) };
       const rows = new DdRows(ws, block, rowScale);
       from += span.length;
       this.blocks.push({ ...span, block, rows });
-      if (type === 'psd') {
-        const scratch = scratches.get(size) ?? new PsdScratch(ws, size);
-        scratches.set(size, scratch);
-        this.cones.push({ ...span, cone: new DdPsdCone(ws, size, rows, scratch) });
-        continue;
+      const columns = (): DdColumns => new DdColumns(ws, block, rowScale);
+      switch (type) {
+        case 'psd': {
+          const scratch = scratches.get(size) ?? new PsdScratch(ws, size);
+          scratches.set(size, scratch);
+          this.cones.push({ ...span, cone: new DdPsdCone(ws, size, rows, scratch) });
+          break;
+        }
+        case 'free':
+          this.free = { ...span, columns: columns() };
+          break;
+        case 'nonnegative':
+          this.cones.push({ ...span, cone: new DdNonnegativeCone(ws, size, columns()) });
+          break;
+        case 'second-order':
+          this.cones.push({ ...span, cone: new DdSecondOrderCone(ws, size, rows, columns(), image) });
+          break;
+        default:
+          throw unexpectedBlock(type satisfies never);
       }
-      const columns = new DdColumns(ws, block, rowScale);
-      if (type === 'free') this.free = { ...span, columns };
-      else if (type === 'nonnegative') this.cones.push({ ...span, cone: new DdNonnegativeCone(ws, size, columns) });
-      else this.cones.push({ ...span, cone: new DdSecondOrderCone(ws, size, rows, columns, image) });
     }
     this.m = b.length;
     this.length = from;

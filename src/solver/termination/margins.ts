@@ -3,7 +3,7 @@
 import { errorScales } from '../../problem/measures/dimacs.js';
 import { piecesOf } from '../../problem/measures/pieces.js';
 import { largestMagnitude } from '../../problem/operators.js';
-import { isMatrix, type PackedBlock, type PackedProblem, triangle } from '../../problem/packed.js';
+import { type PackedBlock, type PackedProblem, triangle } from '../../problem/packed.js';
 import type { Optimum } from './answer.js';
 
 /** A violation is harmless if it could pay for no more than this share of the least margin. */
@@ -36,11 +36,18 @@ function leastNonzero(values: Float64Array): number {
 }
 
 /** A negative diagonal entry of C, without which y = 0 asks for no margin. */
-function hasMargin(block: PackedBlock): boolean {
-  const { type, size, cost } = block;
-  if (isMatrix(block))
-    return Array.from({ length: size }, (_, i) => cost[triangle(i + 1) - 1]).some((value) => value < 0);
-  return (type === 'nonnegative' || type === 'free' ? cost : cost.subarray(0, 1)).some((value) => value < 0);
+function hasMargin({ type, size, cost }: PackedBlock): boolean {
+  switch (type) {
+    case 'psd':
+    case 'hermitian':
+      return Array.from({ length: size }, (_, i) => cost[triangle(i + 1) - 1]).some((value) => value < 0);
+    case 'nonnegative':
+    case 'free':
+      return cost.some((value) => value < 0);
+    case 'second-order':
+    case 'rotated-second-order':
+      return cost[0] < 0;
+  }
 }
 
 /** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */
