@@ -1,5 +1,5 @@
 // The operations of src/cones/second-order.ts, each on `count` cones that lie side by side. `lengths` has an i32 for
-// each. A cone's frame is one number longer than its vectors. `room` holds two vectors of the longest.
+// each. A cone's scaling is one number longer than its vectors. `room` holds two vectors of the longest.
 import { get, put } from '../linalg/shared/rows';
 import { dot } from '../linalg/vector';
 
@@ -75,49 +75,49 @@ export function composeCones(count: i32, lengths: usize, x: usize, values: usize
   }
 }
 
-/** Applies each frame, or its inverse if `sign` is −1. */
-export function scaleCones(count: i32, lengths: usize, frame: usize, s: usize, out: usize, sign: f64): void {
-  for (let k = 0, n = 0; k < count; k++, frame += 8 * n + 8, s += 8 * n, out += 8 * n) {
+/** Applies each scaling, or its inverse if `sign` is −1. */
+export function scaleCones(count: i32, lengths: usize, scaling: usize, s: usize, out: usize, sign: f64): void {
+  for (let k = 0, n = 0; k < count; k++, scaling += 8 * n + 8, s += 8 * n, out += 8 * n) {
     n = load<i32>(lengths + 4 * k);
-    boost(n, frame, sign > 0 ? get(frame, n) : 1 / get(frame, n), s, out, sign);
+    boost(n, scaling, sign > 0 ? get(scaling, n) : 1 / get(scaling, n), s, out, sign);
   }
 }
 
-function rescaleCone(n: i32, frame: usize, x: usize, z: usize, nextFrame: usize, nextV: usize, room: usize): void {
+function rescaleCone(n: i32, scaling: usize, x: usize, z: usize, nextScaling: usize, nextV: usize, room: usize): void {
   // The invariants come from the scaled pair, which is well inside the cone: the unscaled one would cancel.
   const xNorm = lorentzNorm(n, x);
   const zNorm = lorentzNorm(n, z);
   const gamma = sqrt((1 + (get(x, 0) * get(z, 0) + tailDot(n, x, z)) / (xNorm * zNorm)) / 2);
   const unitX = room;
   const unitZ = room + 8 * n;
-  boost(n, frame, 1 / xNorm, x, unitX, 1);
-  boost(n, frame, 1 / zNorm, z, unitZ, -1);
+  boost(n, scaling, 1 / xNorm, x, unitX, 1);
+  boost(n, scaling, 1 / zNorm, z, unitZ, -1);
   const xHead = get(unitX, 0);
   const zHead = get(unitZ, 0);
   const size = sqrt(xNorm * zNorm);
   const weight = size / (xHead + zHead + 2 * gamma);
   for (let i = 1; i < n; i++) {
-    put(nextFrame, i, (get(unitX, i) - get(unitZ, i)) / (2 * gamma));
+    put(nextScaling, i, (get(unitX, i) - get(unitZ, i)) / (2 * gamma));
     put(nextV, i, weight * ((gamma + zHead) * get(unitX, i) + (gamma + xHead) * get(unitZ, i)));
   }
-  const stretch = tailDot(n, nextFrame, nextFrame);
+  const stretch = tailDot(n, nextScaling, nextScaling);
   if (stretch > 1) {
-    // That sum cancels, and the frame magnifies its error along w̄. But w̄•v̄ is known without cancellation.
-    const slip = ((size * (xHead - zHead)) / 2 - tailDot(n, nextFrame, nextV)) / stretch;
-    for (let i = 1; i < n; i++) put(nextV, i, get(nextV, i) + slip * get(nextFrame, i));
+    // That sum cancels, and the scaling magnifies its error along w̄. But w̄•v̄ is known without cancellation.
+    const slip = ((size * (xHead - zHead)) / 2 - tailDot(n, nextScaling, nextV)) / stretch;
+    for (let i = 1; i < n; i++) put(nextV, i, get(nextV, i) + slip * get(nextScaling, i));
   }
-  put(nextFrame, 0, sqrt(1 + stretch));
-  put(nextFrame, n, get(frame, n) * sqrt(xNorm / zNorm));
+  put(nextScaling, 0, sqrt(1 + stretch));
+  put(nextScaling, n, get(scaling, n) * sqrt(xNorm / zNorm));
   put(nextV, 0, size * gamma);
 }
 
 export function rescaleCones(
   count: i32,
   lengths: usize,
-  frame: usize,
+  scaling: usize,
   x: usize,
   z: usize,
-  nextFrame: usize,
+  nextScaling: usize,
   nextV: usize,
   room: usize,
 ): f64 {
@@ -127,7 +127,7 @@ export function rescaleCones(
     const own = lowestOf(n, x + at, z + at);
     if (!(own > 0)) return f64.NaN;
     lowest = min(lowest, own);
-    rescaleCone(n, frame + at + 8 * k, x + at, z + at, nextFrame + at + 8 * k, nextV + at, room);
+    rescaleCone(n, scaling + at + 8 * k, x + at, z + at, nextScaling + at + 8 * k, nextV + at, room);
     at += 8 * n;
   }
   return sqrt(lowest);

@@ -81,7 +81,7 @@ export function congruenceBlocks(
   thread: i32,
   scratch: usize,
   table: usize,
-  frame: usize,
+  scaling: usize,
   flip: i32,
   s: usize,
   out: usize,
@@ -89,13 +89,21 @@ export function congruenceBlocks(
   let at = firstEntry(table, task);
   for (let k = firstOrder(table, task); k < firstOrder(table, task + 1); k += 4) {
     const n = load<i32>(k);
-    congruence(ownScratch(scratch, thread), n, out + at, frame + at, flip !== 0, s + at);
+    congruence(ownScratch(scratch, thread), n, out + at, scaling + at, flip !== 0, s + at);
     at += 8 * n * n;
   }
 }
 
 /** As `PsdCone.rescale`. */
-function rescaleBlock(scratch: usize, n: i32, frame: usize, x: usize, z: usize, nextFrame: usize, nextV: usize): f64 {
+function rescaleBlock(
+  scratch: usize,
+  n: i32,
+  scaling: usize,
+  x: usize,
+  z: usize,
+  nextScaling: usize,
+  nextV: usize,
+): f64 {
   if (!(factorWhole(scratch, n, x, 0) > 0)) return f64.NaN;
   congruence(scratch, n, z, x, true, z);
   const values = spare(scratch, 1);
@@ -108,7 +116,7 @@ function rescaleBlock(scratch: usize, n: i32, frame: usize, x: usize, z: usize, 
     copyScaled(n, z + 8 * n * i, 1 / sqrt(root), z + 8 * n * i);
   }
   product(scratch, n, spare(scratch, 0), x, false, z, true);
-  product(scratch, n, nextFrame, frame, false, spare(scratch, 0), false);
+  product(scratch, n, nextScaling, scaling, false, spare(scratch, 0), false);
   return get(nextV, 0);
 }
 
@@ -118,10 +126,10 @@ export function rescaleBlocks(
   scratch: usize,
   table: usize,
   results: usize,
-  frame: usize,
+  scaling: usize,
   x: usize,
   z: usize,
-  nextFrame: usize,
+  nextScaling: usize,
   nextV: usize,
 ): void {
   let at = firstEntry(table, task);
@@ -130,7 +138,7 @@ export function rescaleBlocks(
     const n = load<i32>(k);
     lowest = min(
       lowest,
-      rescaleBlock(ownScratch(scratch, thread), n, frame + at, x + at, z + at, nextFrame + at, nextV + at),
+      rescaleBlock(ownScratch(scratch, thread), n, scaling + at, x + at, z + at, nextScaling + at, nextV + at),
     );
     at += 8 * n * n;
   }

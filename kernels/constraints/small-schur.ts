@@ -1,6 +1,6 @@
 // The parts of the Schur matrix that come from many small PSD blocks, each as a packed triangle among its own rows.
 //
-// A block is four i32: its order, the byte offsets of its frame and of its triangle, and its first row. The next block's
+// A block is four i32: its order, the byte offsets of its scaling and of its triangle, and its first row. The next block's
 // first row ends it. Row r has the entries from rowStart[r] on. An entry is 16 bytes: its value, doubled off the
 // diagonal, and its two indices.
 import { productSmall } from '../linalg/product';
@@ -72,7 +72,7 @@ export function smallSchurBlocks(
   blocks: usize,
   rowStart: usize,
   entries: usize,
-  frames: usize,
+  scalings: usize,
   triangles: usize,
   room: usize,
 ): void {
@@ -80,8 +80,8 @@ export function smallSchurBlocks(
   for (let k = task * chunk; k < min(count, (task + 1) * chunk); k++) {
     const block = blocks + 16 * k;
     const n = load<i32>(block);
-    const frame = frames + load<u32>(block, 4);
-    productSmall(n, n, n, room, 8 * n, frame, 8 * n, 8, frame, 8, 8 * n, 1, 0);
+    const scaling = scalings + load<u32>(block, 4);
+    productSmall(n, n, n, room, 8 * n, scaling, 8 * n, 8, scaling, 8, 8 * n, 1, 0);
     const first = load<i32>(block, 12);
     for (
       let row = first, out = triangles + load<u32>(block, 8);

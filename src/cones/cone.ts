@@ -1,13 +1,13 @@
 /**
  * A symmetric cone, as a Euclidean Jordan algebra whose inner product is the dot product of its vectors. The comments
- * use the PSD cone's words. A cone holds no iterate: its L_d is kept by the caller, in a `frame`, and its V as an
+ * use the PSD cone's words. A cone holds no iterate: its L_d is kept by the caller, in a `scaling`, and its V as an
  * ordinary vector. All arrays are in the workspace, and no output may overlap an input.
  */
 export interface Cone {
   /** The number of eigenvalues: the paper's n. */
   readonly degree: number;
   readonly length: number;
-  readonly frameLength: number;
+  readonly scalingLength: number;
 
   /** x += amount × I */
   addIdentity(x: Float64Array, amount: number): void;
@@ -18,22 +18,28 @@ export interface Cone {
   /** Applies `map` to the eigenvalues of x, in place. */
   mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void;
 
-  /** The frame L_d = I. */
-  identityFrame(frame: Float64Array): void;
+  /** The scaling L_d = I. */
+  identityScaling(scaling: Float64Array): void;
   /** out = L_dᵀ s L_d */
-  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void;
+  scaleDual(scaling: Float64Array, s: Float64Array, out: Float64Array): void;
   /**
    * out = L_d d L_dᵀ. Unless `whole`, only the entries that the constraints can see need be right, and those that C can
    * see if d is diagonal, as V is.
    */
-  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void;
+  unscalePrimal(scaling: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void;
   /** The inverse of `scaleDual`, for a cone in which that is cheap. */
-  unscaleDual?(frame: Float64Array, d: Float64Array, out: Float64Array): void;
+  unscaleDual?(scaling: Float64Array, d: Float64Array, out: Float64Array): void;
   /**
-   * The scaling of the pair that reads x and z in `frame`. Returns λmin of the new V, or NaN unless the pair is
-   * inside the cone. Destroys x and z.
+   * The next scaling: that of the pair that reads x and z in `scaling`. Returns λmin of the new V, or NaN unless the pair
+   * is inside the cone. Destroys x and z.
    */
-  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number;
+  rescale(
+    scaling: Float64Array,
+    x: Float64Array,
+    z: Float64Array,
+    nextScaling: Float64Array,
+    nextV: Float64Array,
+  ): number;
 
   /** The step α at which V + αd leaves the cone, or Infinity. A slight underestimate will do. */
   stepToBoundary(v: Float64Array, d: Float64Array): number;
@@ -53,5 +59,5 @@ export interface VectorCone extends Cone {
    * The matrix of `scaleDual` followed by `unscalePrimal`: writes its diagonal part, and returns the rest. With
    * `definite`, the diagonal is positive, and so is its sum with any of the terms.
    */
-  squaredScaling(frame: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[];
+  squaredScaling(scaling: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[];
 }

@@ -1,13 +1,13 @@
 import type { RankOneTerm, VectorCone } from './cone.js';
 
-/** Diagonal matrices. The frame is the diagonal of W = L_d², which is √(x/z). */
+/** Diagonal matrices. The scaling is the diagonal of W = L_d², which is √(x/z). */
 export class NonnegativeCone implements VectorCone {
   readonly degree: number;
-  readonly frameLength: number;
+  readonly scalingLength: number;
 
   constructor(readonly length: number) {
     this.degree = length;
-    this.frameLength = length;
+    this.scalingLength = length;
   }
 
   addIdentity(x: Float64Array, amount: number): void {
@@ -26,32 +26,38 @@ export class NonnegativeCone implements VectorCone {
     for (let i = 0; i < this.length; i++) x[i] = map(x[i]);
   }
 
-  identityFrame(frame: Float64Array): void {
-    frame.fill(1);
+  identityScaling(scaling: Float64Array): void {
+    scaling.fill(1);
   }
 
-  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    for (let i = 0; i < this.length; i++) out[i] = frame[i] * s[i];
+  scaleDual(scaling: Float64Array, s: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < this.length; i++) out[i] = scaling[i] * s[i];
   }
 
-  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    this.scaleDual(frame, d, out);
+  unscalePrimal(scaling: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.scaleDual(scaling, d, out);
   }
 
-  unscaleDual(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    for (let i = 0; i < this.length; i++) out[i] = d[i] / frame[i];
+  unscaleDual(scaling: Float64Array, d: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < this.length; i++) out[i] = d[i] / scaling[i];
   }
 
-  squaredScaling(frame: Float64Array, diagonal: Float64Array): RankOneTerm[] {
-    for (let i = 0; i < this.length; i++) diagonal[i] = frame[i] ** 2;
+  squaredScaling(scaling: Float64Array, diagonal: Float64Array): RankOneTerm[] {
+    for (let i = 0; i < this.length; i++) diagonal[i] = scaling[i] ** 2;
     return [];
   }
 
-  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
+  rescale(
+    scaling: Float64Array,
+    x: Float64Array,
+    z: Float64Array,
+    nextScaling: Float64Array,
+    nextV: Float64Array,
+  ): number {
     let lowest = Number.POSITIVE_INFINITY;
     for (let i = 0; i < this.length; i++) {
       if (!(x[i] > 0 && z[i] > 0)) return Number.NaN;
-      nextFrame[i] = frame[i] * Math.sqrt(x[i] / z[i]);
+      nextScaling[i] = scaling[i] * Math.sqrt(x[i] / z[i]);
       nextV[i] = Math.sqrt(x[i] * z[i]);
       lowest = Math.min(lowest, nextV[i]);
     }

@@ -8,7 +8,7 @@ import { PsdCone } from './psd.js';
 import { SecondOrderCone, SecondOrderCones } from './second-order.js';
 import { SMALL_ORDER, SmallPsdCones } from './small-psd.js';
 
-/** A vector or a frame of the product: all of it, a view of each block's part, and one of each run's. */
+/** A vector or a scaling of the product: all of it, a view of each block's part, and one of each run's. */
 export interface Blocks {
   readonly all: Float64Array;
   readonly parts: readonly Float64Array[];
@@ -69,7 +69,7 @@ function runsOf(ws: Workspace, cones: readonly Cone[]): Cone[] {
   return runs;
 }
 
-function viewsOf(all: Float64Array, cones: readonly Cone[], size: 'length' | 'frameLength'): Float64Array[] {
+function viewsOf(all: Float64Array, cones: readonly Cone[], size: 'length' | 'scalingLength'): Float64Array[] {
   let end = 0;
   return cones.map((cone) => {
     end += cone[size];
@@ -98,10 +98,10 @@ export class ProductCone {
     return this.allocate('length');
   }
 
-  frame(): Blocks {
-    const frame = this.allocate('frameLength');
-    for (const [r, run] of this.runs.entries()) run.identityFrame(frame.runs[r]);
-    return frame;
+  scaling(): Blocks {
+    const scaling = this.allocate('scalingLength');
+    for (const [r, run] of this.runs.entries()) run.identityScaling(scaling.runs[r]);
+    return scaling;
   }
 
   addIdentity(x: Blocks, amount: number): void {
@@ -120,26 +120,27 @@ export class ProductCone {
     for (let r = 0; r < this.runs.length; r++) this.runs[r].mapEigenvalues(x.runs[r], map);
   }
 
-  scaleDual(frame: Blocks, s: Blocks, out: Blocks): void {
-    for (let r = 0; r < this.runs.length; r++) this.runs[r].scaleDual(frame.runs[r], s.runs[r], out.runs[r]);
+  scaleDual(scaling: Blocks, s: Blocks, out: Blocks): void {
+    for (let r = 0; r < this.runs.length; r++) this.runs[r].scaleDual(scaling.runs[r], s.runs[r], out.runs[r]);
   }
 
-  unscalePrimal(frame: Blocks, d: Blocks, out: Blocks, whole: boolean): void {
-    for (let r = 0; r < this.runs.length; r++) this.runs[r].unscalePrimal(frame.runs[r], d.runs[r], out.runs[r], whole);
+  unscalePrimal(scaling: Blocks, d: Blocks, out: Blocks, whole: boolean): void {
+    for (let r = 0; r < this.runs.length; r++)
+      this.runs[r].unscalePrimal(scaling.runs[r], d.runs[r], out.runs[r], whole);
   }
 
-  rescale(frame: Blocks, x: Blocks, z: Blocks, nextFrame: Blocks, nextV: Blocks): number {
+  rescale(scaling: Blocks, x: Blocks, z: Blocks, nextScaling: Blocks, nextV: Blocks): number {
     let lowest = Number.POSITIVE_INFINITY;
     for (let r = 0; r < this.runs.length && lowest > 0; r++) {
       lowest = Math.min(
         lowest,
-        this.runs[r].rescale(frame.runs[r], x.runs[r], z.runs[r], nextFrame.runs[r], nextV.runs[r]),
+        this.runs[r].rescale(scaling.runs[r], x.runs[r], z.runs[r], nextScaling.runs[r], nextV.runs[r]),
       );
     }
     return lowest;
   }
 
-  private allocate(size: 'length' | 'frameLength'): Blocks {
+  private allocate(size: 'length' | 'scalingLength'): Blocks {
     const { cones, runs } = this;
     const all = this.ws.f64(runs.reduce((sum, run) => sum + run[size], 0));
     let parts: Float64Array[] | undefined;

@@ -1,4 +1,4 @@
-// Symmetric matrices, stored whole. The frame is L_d, and V is diagonal. No operation borrows more than two n × n arrays
+// Symmetric matrices, stored whole. The scaling is L_d, and V is diagonal. No operation borrows more than two n × n arrays
 // and a few rows, which is what lets a block of order 5,000 fit the workspace.
 import { cholesky } from '../linalg/dense/cholesky.js';
 import { divideByMeans, isDiagonal, lowerHalf, scaleBothSides } from '../linalg/dense/diagonal.js';
@@ -27,14 +27,14 @@ const ROUGH_RANGE = 1e9;
 
 export class PsdCone implements Cone {
   readonly length: number;
-  readonly frameLength: number;
+  readonly scalingLength: number;
 
   constructor(
     private readonly ws: Workspace,
     readonly degree: number,
     private readonly patterns: Patterns | null,
   ) {
-    this.length = this.frameLength = degree * degree;
+    this.length = this.scalingLength = degree * degree;
   }
 
   addIdentity(x: Float64Array, amount: number): void {
@@ -69,42 +69,49 @@ export class PsdCone implements Cone {
     });
   }
 
-  identityFrame(frame: Float64Array): void {
-    this.addIdentity(clear(this.ws, frame), 1);
+  identityScaling(scaling: Float64Array): void {
+    this.addIdentity(clear(this.ws, scaling), 1);
   }
 
-  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
+  scaleDual(scaling: Float64Array, s: Float64Array, out: Float64Array): void {
     const { ws } = this;
     ws.scope(() => {
-      if (this.scaleByDiagonal(frame, s, out)) return;
+      if (this.scaleByDiagonal(scaling, s, out)) return;
       const a = ws.temp(this.length);
-      if (!multiplyIfSparse(ws, this.degree, a, s, frame)) multiply(ws, this.view(a), this.view(s), this.view(frame));
-      this.symmetricProduct(out, transposed(this.view(frame)), this.view(a));
+      if (!multiplyIfSparse(ws, this.degree, a, s, scaling))
+        multiply(ws, this.view(a), this.view(s), this.view(scaling));
+      this.symmetricProduct(out, transposed(this.view(scaling)), this.view(a));
     });
   }
 
-  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void {
+  unscalePrimal(scaling: Float64Array, d: Float64Array, out: Float64Array, whole: boolean): void {
     const { ws, degree: n } = this;
     // C is applied only to the iterate itself.
     const isLikeV = isDiagonal(ws, d, n);
     const pattern = whole ? null : this.patterns?.[isLikeV ? 'data' : 'constraints'];
     ws.scope(() => {
-      if (this.scaleByDiagonal(frame, d, out)) return;
+      if (this.scaleByDiagonal(scaling, d, out)) return;
       // a = L_d d, or on a pattern L_d H with H + Hᵀ = d, which takes half the flops.
       const a = ws.temp(this.length);
       if (isLikeV) {
-        scaleBothSides(ws, a, frame, n, ws.temp(n).fill(pattern ? 0.5 : 1), this.diagonalOf(d));
+        scaleBothSides(ws, a, scaling, n, ws.temp(n).fill(pattern ? 0.5 : 1), this.diagonalOf(d));
       } else if (pattern) {
         const half = ws.temp(this.length);
         lowerHalf(ws, half, d, n);
-        multiply(ws, this.view(a), this.view(frame), lower(this.view(half)));
-      } else multiply(ws, this.view(a), this.view(frame), this.view(d));
-      if (pattern) pattern.symmetricProduct(a, frame, out);
-      else this.symmetricProduct(out, this.view(a), transposed(this.view(frame)));
+        multiply(ws, this.view(a), this.view(scaling), lower(this.view(half)));
+      } else multiply(ws, this.view(a), this.view(scaling), this.view(d));
+      if (pattern) pattern.symmetricProduct(a, scaling, out);
+      else this.symmetricProduct(out, this.view(a), transposed(this.view(scaling)));
     });
   }
 
-  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
+  rescale(
+    scaling: Float64Array,
+    x: Float64Array,
+    z: Float64Array,
+    nextScaling: Float64Array,
+    nextV: Float64Array,
+  ): number {
     // With x = Lₓ Lₓᵀ and Lₓᵀ z Lₓ = Q V² Qᵀ, the pair's own scaling is Lₓ Q V^(−1/2). Inside N(θ) the eigenvalues
     // of V² differ by a factor of n/θ² at most, so little is lost by forming it.
     const { ws, degree: n } = this;
@@ -122,8 +129,8 @@ export class PsdCone implements Cone {
       scaleRows(ws, z, z, n, values);
       const own = ws.temp(this.length);
       multiply(ws, this.view(own), lower(this.view(x)), transposed(this.view(z)));
-      if (isDiagonal(ws, frame, n)) scaleRows(ws, nextFrame, own, n, this.diagonalOf(frame));
-      else multiply(ws, this.view(nextFrame), this.view(frame), this.view(own));
+      if (isDiagonal(ws, scaling, n)) scaleRows(ws, nextScaling, own, n, this.diagonalOf(scaling));
+      else multiply(ws, this.view(nextScaling), this.view(scaling), this.view(own));
       return nextV[0];
     });
   }
@@ -161,11 +168,11 @@ export class PsdCone implements Cone {
     });
   }
 
-  /** out = L_d s L_d, if the frame is diagonal, as it is in the first iteration. */
-  private scaleByDiagonal(frame: Float64Array, s: Float64Array, out: Float64Array): boolean {
+  /** out = L_d s L_d, if the scaling is diagonal, as it is in the first iteration. */
+  private scaleByDiagonal(scaling: Float64Array, s: Float64Array, out: Float64Array): boolean {
     const { ws, degree: n } = this;
-    if (!isDiagonal(ws, frame, n)) return false;
-    const diagonal = this.diagonalOf(frame);
+    if (!isDiagonal(ws, scaling, n)) return false;
+    const diagonal = this.diagonalOf(scaling);
     scaleBothSides(ws, out, s, n, diagonal, diagonal);
     return true;
   }

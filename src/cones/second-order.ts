@@ -1,7 +1,7 @@
 // x = (x₀, x̄) has the eigenvalues (x₀ ± ‖x̄‖)/√2, and I = (√2, 0). With that √2 the dot product is the trace inner
 // product, and the paper's lemmas hold as they stand.
 //
-// The frame is (w, β), with w₀² − ‖w̄‖² = 1. It stands for the symmetric map β H(w), where H(w) is the hyperbolic
+// The scaling is (w, β), with w₀² − ‖w̄‖² = 1. It stands for the symmetric map β H(w), where H(w) is the hyperbolic
 // rotation that takes (1, 0) to w. Its square is β²(2wwᵀ − J), with J = diag(1, −1, …, −1).
 import { clear, dotProduct } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
@@ -11,7 +11,7 @@ import type { Cone, RankOneTerm, VectorCone } from './cone.js';
 export class SecondOrderCones implements Cone {
   readonly degree: number;
   readonly length: number;
-  readonly frameLength: number;
+  readonly scalingLength: number;
   private placed: { table: [count: number, lengths: number]; room: number } | undefined;
 
   constructor(
@@ -20,7 +20,7 @@ export class SecondOrderCones implements Cone {
   ) {
     this.degree = 2 * lengths.length;
     this.length = lengths.reduce((sum, length) => sum + length, 0);
-    this.frameLength = this.length + lengths.length;
+    this.scalingLength = this.length + lengths.length;
   }
 
   addIdentity(x: Float64Array, amount: number): void {
@@ -47,32 +47,38 @@ export class SecondOrderCones implements Cone {
     });
   }
 
-  identityFrame(frame: Float64Array): void {
+  identityScaling(scaling: Float64Array): void {
     const { lengths } = this;
-    clear(this.ws, frame);
-    for (let k = 0, at = 0; k < lengths.length; at += lengths[k++] + 1) frame[at] = frame[at + lengths[k]] = 1;
+    clear(this.ws, scaling);
+    for (let k = 0, at = 0; k < lengths.length; at += lengths[k++] + 1) scaling[at] = scaling[at + lengths[k]] = 1;
   }
 
-  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    this.ws.kernels.scaleCones(...this.place().table, frame.byteOffset, s.byteOffset, out.byteOffset, 1);
+  scaleDual(scaling: Float64Array, s: Float64Array, out: Float64Array): void {
+    this.ws.kernels.scaleCones(...this.place().table, scaling.byteOffset, s.byteOffset, out.byteOffset, 1);
   }
 
-  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    this.scaleDual(frame, d, out);
+  unscalePrimal(scaling: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.scaleDual(scaling, d, out);
   }
 
-  unscaleDual(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    this.ws.kernels.scaleCones(...this.place().table, frame.byteOffset, d.byteOffset, out.byteOffset, -1);
+  unscaleDual(scaling: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.ws.kernels.scaleCones(...this.place().table, scaling.byteOffset, d.byteOffset, out.byteOffset, -1);
   }
 
-  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
+  rescale(
+    scaling: Float64Array,
+    x: Float64Array,
+    z: Float64Array,
+    nextScaling: Float64Array,
+    nextV: Float64Array,
+  ): number {
     const { table, room } = this.place();
     const pair = [x.byteOffset, z.byteOffset] as const;
     return this.ws.kernels.rescaleCones(
       ...table,
-      frame.byteOffset,
+      scaling.byteOffset,
       ...pair,
-      nextFrame.byteOffset,
+      nextScaling.byteOffset,
       nextV.byteOffset,
       room,
     );
@@ -106,21 +112,21 @@ export class SecondOrderCone extends SecondOrderCones implements VectorCone {
     super(ws, [length]);
   }
 
-  squaredScaling(frame: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[] {
+  squaredScaling(scaling: Float64Array, diagonal: Float64Array, definite: boolean): RankOneTerm[] {
     const { length } = this;
-    const weight = frame[length] * frame[length];
+    const weight = scaling[length] * scaling[length];
     for (let i = 0; i < length; i++) diagonal[i] = weight;
     if (!definite) {
       diagonal[0] = -weight;
-      return [{ weight: 2 * weight, vector: frame }];
+      return [{ weight: 2 * weight, vector: scaling }];
     }
     // H(w) has the eigenvalues w₀ ± ‖w̄‖ along (1, ±w̄/‖w̄‖), and 1 everywhere else.
-    const tail = Math.sqrt(dotProduct(frame.subarray(1, length), frame.subarray(1)));
-    const stretch = frame[0] + tail;
+    const tail = Math.sqrt(dotProduct(scaling.subarray(1, length), scaling.subarray(1)));
+    const stretch = scaling[0] + tail;
     return [1, -1].map((sign) => {
       const vector = new Float64Array(length);
       vector[0] = 1;
-      for (let i = 1; i < length && tail > 0; i++) vector[i] = (sign * frame[i]) / tail;
+      for (let i = 1; i < length && tail > 0; i++) vector[i] = (sign * scaling[i]) / tail;
       return { weight: sign * weight * tail * stretch ** sign, vector };
     });
   }

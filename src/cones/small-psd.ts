@@ -28,7 +28,7 @@ type BlockKernel =
 export class SmallPsdCones implements Cone {
   readonly degree: number;
   readonly length: number;
-  readonly frameLength: number;
+  readonly scalingLength: number;
   /** The table of kernels/cones/shared/small.ts. */
   private readonly table: Int32Array;
   /** One number from each task. */
@@ -50,7 +50,7 @@ export class SmallPsdCones implements Cone {
       cubes += cubeOf(n);
     }
     this.degree = degree;
-    this.length = this.frameLength = length;
+    this.length = this.scalingLength = length;
     this.results = ws.f64(starts.length / 3);
     // The orders follow the tasks' starts, which point into them.
     starts.push(orders.length, length, degree);
@@ -84,20 +84,26 @@ export class SmallPsdCones implements Cone {
     });
   }
 
-  identityFrame(frame: Float64Array): void {
-    this.addIdentity(clear(this.ws, frame), 1);
+  identityScaling(scaling: Float64Array): void {
+    this.addIdentity(clear(this.ws, scaling), 1);
   }
 
-  scaleDual(frame: Float64Array, s: Float64Array, out: Float64Array): void {
-    this.run('congruenceBlocks', frame.byteOffset, 1, s.byteOffset, out.byteOffset);
+  scaleDual(scaling: Float64Array, s: Float64Array, out: Float64Array): void {
+    this.run('congruenceBlocks', scaling.byteOffset, 1, s.byteOffset, out.byteOffset);
   }
 
-  unscalePrimal(frame: Float64Array, d: Float64Array, out: Float64Array): void {
-    this.run('congruenceBlocks', frame.byteOffset, 0, d.byteOffset, out.byteOffset);
+  unscalePrimal(scaling: Float64Array, d: Float64Array, out: Float64Array): void {
+    this.run('congruenceBlocks', scaling.byteOffset, 0, d.byteOffset, out.byteOffset);
   }
 
-  rescale(frame: Float64Array, x: Float64Array, z: Float64Array, nextFrame: Float64Array, nextV: Float64Array): number {
-    return this.lowest('rescaleBlocks', ...[frame, x, z, nextFrame, nextV].map(({ byteOffset }) => byteOffset));
+  rescale(
+    scaling: Float64Array,
+    x: Float64Array,
+    z: Float64Array,
+    nextScaling: Float64Array,
+    nextV: Float64Array,
+  ): number {
+    return this.lowest('rescaleBlocks', ...[scaling, x, z, nextScaling, nextV].map(({ byteOffset }) => byteOffset));
   }
 
   stepToBoundary(v: Float64Array, d: Float64Array): number {

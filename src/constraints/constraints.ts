@@ -7,9 +7,9 @@ import type { ConstraintMap, ConstraintPart, SchurTarget } from './part.js';
 import type { Parts } from './parts.js';
 import type { SchurRoute } from './schur-route.js';
 
-/** B, the constraints in V-space: the maps that work on L_d d L_dᵀ for this frame, and those that work on d itself. */
+/** B, the constraints in V-space: the maps that work on L_d d L_dᵀ for this scaling, and those that work on d itself. */
 export interface ScaledConstraints {
-  readonly frame: Blocks;
+  readonly scaling: Blocks;
   readonly outer: readonly ConstraintMap[];
   readonly inner: readonly ConstraintMap[];
 }
@@ -30,7 +30,7 @@ export class Constraints {
   /** The last B from `scaledBy`. */
   scaled!: ScaledConstraints;
   private readonly unreduced: Float64Array[];
-  private roundedFrame: Blocks | undefined;
+  private roundedScaling: Blocks | undefined;
 
   /** `rows` counts the constraints before free variables are eliminated, and so is the order of M as assembled. */
   constructor(
@@ -78,27 +78,27 @@ export class Constraints {
   }
 
   /** B at this L_d. It lasts until the next call. */
-  scaledBy(frame: Blocks): ScaledConstraints {
+  scaledBy(scaling: Blocks): ScaledConstraints {
     const inner = this.parts.flatMap(({ scaled }) => scaled ?? []);
-    for (const map of inner) map.setFrame(frame);
-    this.scaled = { frame, inner, outer: this.parts.filter(({ scaled }) => !scaled) };
+    for (const map of inner) map.setScaling(scaling);
+    this.scaled = { scaling, inner, outer: this.parts.filter(({ scaled }) => !scaled) };
     return this.scaled;
   }
 
   /** The same B with the rounded copies that the last `addSchur` left, on a rung below f64. */
-  rounded({ frame, inner }: ScaledConstraints): ScaledConstraints {
-    this.roundedFrame ??= this.cone.frame();
-    const own = this.roundedFrame;
-    own.all.set(frame.all);
+  rounded({ scaling, inner }: ScaledConstraints): ScaledConstraints {
+    this.roundedScaling ??= this.cone.scaling();
+    const own = this.roundedScaling;
+    own.all.set(scaling.all);
     const outer = this.parts.filter(({ scaled }) => !scaled).map((part) => part.rounded?.(own) ?? part);
-    return { frame: own, inner, outer };
+    return { scaling: own, inner, outer };
   }
 
   /** outs = B ds, for one or two vectors. */
   async applyScaled(b: ScaledConstraints, ds: readonly Blocks[], outs: readonly Float64Array[]): Promise<void> {
     const xs = this.unscaled.slice(0, ds.length);
     const sums = this.free ? this.unreduced.slice(0, ds.length) : outs;
-    for (const [k, d] of ds.entries()) this.cone.unscalePrimal(b.frame, d, xs[k], false);
+    for (const [k, d] of ds.entries()) this.cone.unscalePrimal(b.scaling, d, xs[k], false);
     for (const sum of sums) sum.fill(0);
     for (const map of b.outer) await map.addApplied(xs, sums);
     for (const map of b.inner) await map.addApplied(ds, sums);
@@ -111,22 +111,22 @@ export class Constraints {
     const sums = this.unscaled.slice(0, ys.length);
     for (const sum of sums) clear(this.cone.ws, sum.all);
     for (const map of b.outer) await map.addAdjoint(ys, sums);
-    for (const [k, out] of outs.entries()) this.cone.scaleDual(b.frame, sums[k], out);
+    for (const [k, out] of outs.entries()) this.cone.scaleDual(b.scaling, sums[k], out);
     for (const map of b.inner) await map.addAdjoint(ys, outs);
   }
 
-  /** Adds M = B Bᵀ, with a row for every constraint. `scaledBy` must have been called with this frame. */
-  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
-    for (const part of this.parts) await part.addSchur(frame, to);
+  /** Adds M = B Bᵀ, with a row for every constraint. `scaledBy` must have been called with this scaling. */
+  async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
+    for (const part of this.parts) await part.addSchur(scaling, to);
   }
 
   /**
    * The sparse formulas can cancel, which leaves an entry of M with a rounding error far above its own size: about
    * ε √(sᵢ sⱼ) for these s.
    */
-  termSizes(frame: Blocks): Float64Array {
+  termSizes(scaling: Blocks): Float64Array {
     const sizes = new Float64Array(this.rows);
-    for (const part of this.parts) part.addTermSizes?.(frame, sizes);
+    for (const part of this.parts) part.addTermSizes?.(scaling, sizes);
     return this.free?.coordinates(sizes) ?? sizes;
   }
 

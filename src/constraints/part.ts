@@ -21,7 +21,7 @@ export interface ConstraintMap {
 export interface ScaledMap extends ConstraintMap {
   /** Of one product with a vector. */
   readonly flops: number;
-  setFrame(frame: Blocks): void;
+  setScaling(scaling: Blocks): void;
 }
 
 /** Some blocks' summand of M, described so that a device can form it. src/backend/webgpu/twins.ts lists the kinds. */
@@ -52,16 +52,16 @@ export interface ConstraintPart extends ConstraintMap {
   /** What `addSchur` costs, in flops of a dense product that would take as long. */
   readonly flops: number;
   /** Adds A[i] • W A[j] W, for W = L_d L_dᵀ. */
-  addSchur(frame: Blocks, to: SchurTarget): Promise<void>;
+  addSchur(scaling: Blocks, to: SchurTarget): Promise<void>;
   /** For a part that is cheaper or more accurate in V-space. Newton systems then use this in place of the part. */
   readonly scaled?: ScaledMap;
   /**
-   * After `addSchur` on a rung below f64: a cheaper, rounded copy of the part. It applies in a frame of its own, which
-   * replaces the part's blocks of `frame`.
+   * After `addSchur` on a rung below f64: a cheaper, rounded copy of the part. It applies in a scaling of its own, which
+   * replaces the part's blocks of `scaling`.
    */
-  rounded?(frame: Blocks): ConstraintMap;
+  rounded?(scaling: Blocks): ConstraintMap;
   /** For a part whose formulas can cancel: adds the size of the terms that each diagonal entry of M is a sum of. */
-  addTermSizes?(frame: Blocks, sizes: Float64Array): void;
+  addTermSizes?(scaling: Blocks, sizes: Float64Array): void;
   /** Zeroes the multipliers of rows that have entries outside their block's pattern. */
   leaveOutOffPattern?(y: Float64Array): void;
 }

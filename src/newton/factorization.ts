@@ -19,7 +19,7 @@ export interface Factorization {
    * Forms M at this L_d, with dense data on the rung `precision`, and factors it. Returns null if no shift up to
    * `largestShift` makes it positive definite.
    */
-  compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null>;
+  compute(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null>;
   /** x = M⁻¹ x, for one or two vectors in the workspace. */
   solve(xs: readonly Float64Array[]): void;
   /** For a factorization with rungs: makes the next `compute` more exact. Returns false on the last rung. */

@@ -3,9 +3,9 @@ import type { Constraints, ScaledConstraints } from '../constraints/constraints.
 import type { Precision } from '../constraints/dense/group.js';
 import { addScaled, combine, norm } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
+import { RefinementBudget } from './budget.js';
 import { ConjugateGradients, type Descent, type LinearOperator } from './conjugate-gradients.js';
 import type { Factorization, FactorQuality } from './factorization.js';
-import { RefinementRation } from './ration.js';
 import type { Rungs } from './rungs.js';
 import type { Accuracy, NewtonSystem, Projection, Refinement, SystemClock } from './system.js';
 
@@ -20,7 +20,7 @@ const MANY_REFINEMENTS = 5;
 const MOST_ESTIMATE_STEPS = 30;
 /** An inexact factor steers well while one solve leaves less than this share of the error. */
 const POOR_ERROR = 0.02;
-/** With an inexact factor, a direction that takes more steps than the first is dear; past the second it is given up. */
+/** With an inexact factor, a direction that takes more steps than the first is expensive; past the second it is given up. */
 const DEAR_INEXACT_STEPS = 8;
 const MOST_INEXACT_STEPS = 20;
 /** M only gets worse. So when the last rung's refinement has gained nothing, the next must gain within this many steps. */
@@ -33,7 +33,7 @@ export class RefinedSystem implements NewtonSystem {
   flops = 0;
   private readonly ws: Workspace;
   private readonly gradients: ConjugateGradients;
-  private readonly ration: RefinementRation;
+  private readonly budget: RefinementBudget;
   private exact!: LinearOperator;
   /** The B that estimates use: the backend's rounded copy on the lower rungs. */
   private cheap!: LinearOperator;
@@ -56,17 +56,17 @@ export class RefinedSystem implements NewtonSystem {
     // Dense data is mostly formed in f32, at twice the speed.
     this.cost = constraints.flops - constraints.denseFlops / 2 + factorization.flops;
     const productFlops = constraints.parts.reduce((sum, { scaled }) => sum + (scaled?.flops ?? 0), 0);
-    this.ration = new RefinementRation(this.cost, productFlops);
+    this.budget = new RefinementBudget(this.cost, productFlops);
     this.gradients = new ConjugateGradients(constraints.cone, constraints.count, factorization);
   }
 
-  async factor(frame: Blocks): Promise<boolean> {
+  async factor(scaling: Blocks): Promise<boolean> {
     const { constraints } = this;
     const { precision, isLast } = this.rungs;
     this.flops += constraints.flops + this.factorization.flops;
-    const b = constraints.scaledBy(frame);
+    const b = constraints.scaledBy(scaling);
     // On the last rung any shift is worth a try.
-    const quality = await this.factorization.compute(frame, precision, LARGEST_SHIFT[isLast ? 'f64' : precision]);
+    const quality = await this.factorization.compute(scaling, precision, LARGEST_SHIFT[isLast ? 'f64' : precision]);
     if (!quality) return false;
     this.quality = quality;
     this.exact = this.operator(b);
@@ -90,7 +90,7 @@ export class RefinedSystem implements NewtonSystem {
     }
     if (!this.hasPoorFactor()) return Boolean(isChained) || !resident?.holdsData;
     if (this.isRefinementFutile) return false;
-    const mostSteps = this.rationed(MOST_ESTIMATE_STEPS);
+    const mostSteps = this.withinBudget(MOST_ESTIMATE_STEPS);
     const { steps } = await this.refine(projections, [wanted, wanted], mostSteps);
     return steps < mostSteps;
   }
@@ -104,8 +104,12 @@ export class RefinedSystem implements NewtonSystem {
       return { precision, factor, steps: 0, converged: true, isUsable: true, hasMoved: false };
     }
     const { projections, wanted } = restore();
-    this.ration.observe(Math.max(...projections.map(({ h }) => norm(this.ws, h))), wanted[0].residual);
-    const allowed = inexact ? MOST_INEXACT_STEPS : this.wasSolveFutile ? STEPS_AFTER_FUTILE : this.rationed(mostSteps);
+    this.budget.observe(Math.max(...projections.map(({ h }) => norm(this.ws, h))), wanted[0].residual);
+    const allowed = inexact
+      ? MOST_INEXACT_STEPS
+      : this.wasSolveFutile
+        ? STEPS_AFTER_FUTILE
+        : this.withinBudget(mostSteps);
     const { steps, converged, wasFutile } = await this.refine(projections, wanted, Math.min(mostSteps, allowed));
     this.wasSolveFutile = wasFutile && isLast && !inexact;
     const isUsable = converged || (isLast && !inexact);
@@ -146,8 +150,8 @@ export class RefinedSystem implements NewtonSystem {
     return true;
   }
 
-  private rationed(mostSteps: number): number {
-    return this.quality.shift > 0 && this.rungs.precision === 'f64' ? this.ration.limit(mostSteps) : mostSteps;
+  private withinBudget(mostSteps: number): number {
+    return this.quality.shift > 0 && this.rungs.precision === 'f64' ? this.budget.limit(mostSteps) : mostSteps;
   }
 
   private escalateFactor(): boolean {

@@ -43,7 +43,7 @@ export interface NewtonSystem {
   /** About how long `factor` takes, in flops of a dense f64 product on the host. */
   readonly cost: number;
   /** Begins on a new L_d. Returns false if M has no factor on this rung. */
-  factor(frame: Blocks): Promise<boolean>;
+  factor(scaling: Blocks): Promise<boolean>;
   /**
    * Solves well enough to steer by, which is to `wanted` if one solve would be far off. `difference` is B times the
    * first g less the second, if that is known. Returns false if that was so dear that another is not worth asking for.

@@ -6,7 +6,7 @@ import { dot, scale } from '../linalg/dense/vector.js';
  * construction, and the small eigenvalues of X and Z keep their relative accuracy.
  */
 export class Point {
-  readonly frame: Blocks;
+  readonly scaling: Blocks;
   readonly v: Blocks;
   readonly y: Float64Array;
   /** The dual residual Cτ − 𝒜*y − Z is this times that of the start. */
@@ -20,7 +20,7 @@ export class Point {
     private readonly cone: ProductCone,
     m: number,
   ) {
-    this.frame = cone.frame();
+    this.scaling = cone.scaling();
     this.v = cone.vector();
     this.y = cone.ws.f64(m);
     cone.addIdentity(this.v, 1);
@@ -31,14 +31,14 @@ export class Point {
     return this.lowest / Math.sqrt(this.mu);
   }
 
-  /** Becomes the pair that reads x and z in `frame`, destroying both. `centrality` is NaN if they are not interior. */
-  moveTo(frame: Blocks, x: Blocks, z: Blocks): void {
-    this.lowest = this.cone.rescale(frame, x, z, this.frame, this.v);
+  /** Becomes the pair that reads x and z in `scaling`, destroying both. `centrality` is NaN if they are not interior. */
+  moveTo(scaling: Blocks, x: Blocks, z: Blocks): void {
+    this.lowest = this.cone.rescale(scaling, x, z, this.scaling, this.v);
     this.mu = dot(this.cone.ws, this.v.all, this.v.all) / this.cone.degree;
   }
 
   copy(other: Point): void {
-    scale(this.cone.ws, this.frame.all, 1, other.frame.all);
+    scale(this.cone.ws, this.scaling.all, 1, other.scaling.all);
     scale(this.cone.ws, this.v.all, 1, other.v.all);
     this.y.set(other.y);
     this.rho = other.rho;

@@ -15,13 +15,13 @@ export class SelfDualEmbedding {
     return this.isActive ? [...cones, new NonnegativeCone(1)] : cones;
   }
 
-  tau({ frame, v }: Point): number {
-    return this.isActive ? frame.all[frame.all.length - 1] * this.entry(v) : 1;
+  tau({ scaling, v }: Point): number {
+    return this.isActive ? scaling.all[scaling.all.length - 1] * this.entry(v) : 1;
   }
 
   /** Changes τ, and keeps τκ. */
   setTau(point: Point, tau: number): void {
-    if (this.isActive) point.frame.all[point.frame.all.length - 1] = tau / this.entry(point.v);
+    if (this.isActive) point.scaling.all[point.scaling.all.length - 1] = tau / this.entry(point.v);
   }
 
   /** The (τ, κ) block of x. That of V is √(τκ). */

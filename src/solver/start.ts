@@ -69,7 +69,7 @@ export async function coldStart(instance: Instance): Promise<Point> {
 }
 
 function placeAt(instance: Instance, point: Point, x: Blocks, z: Blocks): Point {
-  const identity = instance.cone.frame();
+  const identity = instance.cone.scaling();
   point.moveTo(identity, x, z);
   instance.ws.free(identity.all);
   return point;

@@ -36,7 +36,7 @@ export async function readPoint(instance: Instance, point: Point, reading: Readi
   const weight = reading === 'optimum' ? 1 : 0;
   const [primalUnit, dualUnit] =
     reading === 'optimum' ? [units.primal / tau, units.dual / tau] : reading === 'x-ray' ? [1, 0] : [0, 1];
-  cone.unscalePrimal(point.frame, point.v, x, true);
+  cone.unscalePrimal(point.scaling, point.v, x, true);
   scale(ws, x.all, primalUnit, x.all);
   await constraints.adjoint(point.y, z);
   combine(ws, z.all, tau, instance.C.all, -1, z.all);

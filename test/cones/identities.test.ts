@@ -39,14 +39,15 @@ function operationsOf(cone) {
     fill(out);
     return out;
   };
-  const identityFrame = ws.f64(cone.frameLength);
-  cone.identityFrame(identityFrame);
+  const identityScaling = ws.f64(cone.scalingLength);
+  cone.identityScaling(identityScaling);
   return {
-    scaleDual: (frame, s) => into((out) => cone.scaleDual(frame, copyInto(ws, s), out)),
-    unscalePrimal: (frame, d, whole = true) => into((out) => cone.unscalePrimal(frame, copyInto(ws, d), out, whole)),
-    rescale(x, z, from = identityFrame) {
-      const [frame, v] = [ws.f64(cone.frameLength), ws.f64(cone.length)];
-      return { frame, v, lowest: cone.rescale(from, copyInto(ws, x), copyInto(ws, z), frame, v) };
+    scaleDual: (scaling, s) => into((out) => cone.scaleDual(scaling, copyInto(ws, s), out)),
+    unscalePrimal: (scaling, d, whole = true) =>
+      into((out) => cone.unscalePrimal(scaling, copyInto(ws, d), out, whole)),
+    rescale(x, z, from = identityScaling) {
+      const [scaling, v] = [ws.f64(cone.scalingLength), ws.f64(cone.length)];
+      return { scaling, v, lowest: cone.rescale(from, copyInto(ws, x), copyInto(ws, z), scaling, v) };
     },
   };
 }
@@ -63,7 +64,7 @@ describe.each([
   const any = () => copyInto(ws, randomMatrix([own], random)[0]);
   const interior = (margin = 1) => inside([own], random, 'X', margin)[0];
   const [x, z, d, e] = [interior(), interior(), any(), any()];
-  const { frame, v, lowest } = rescale(x, z);
+  const { scaling, v, lowest } = rescale(x, z);
 
   it('has an identity, and the dot product for its trace', () => {
     const identity = ws.f64(cone.length);
@@ -92,18 +93,18 @@ describe.each([
   });
 
   it('scales X and Z to the same V, by maps that are adjoint and keep the cone', () => {
-    expectNear(unscalePrimal(frame, v), x);
-    expectNear(scaleDual(frame, z), v);
+    expectNear(unscalePrimal(scaling, v), x);
+    expectNear(scaleDual(scaling, z), v);
     expectNear([lowest], [spectrum(v)[0]]);
-    expectNear([dot(unscalePrimal(frame, d), e)], [dot(d, scaleDual(frame, e))]);
-    expect(spectrum(scaleDual(frame, interior(0)))[0]).toBeCloseTo(0, 9);
+    expectNear([dot(unscalePrimal(scaling, d), e)], [dot(d, scaleDual(scaling, e))]);
+    expect(spectrum(scaleDual(scaling, interior(0)))[0]).toBeCloseTo(0, 9);
   });
 
-  it('rescales from a frame as it would from the pair itself', () => {
+  it('rescales from a scaling as it would from the pair itself', () => {
     const [nextX, nextZ] = [interior(), interior()];
-    const next = rescale(nextX, scaleDual(frame, nextZ), frame);
-    expectNear(unscalePrimal(next.frame, next.v), unscalePrimal(frame, nextX));
-    expectNear(scaleDual(next.frame, nextZ), next.v);
+    const next = rescale(nextX, scaleDual(scaling, nextZ), scaling);
+    expectNear(unscalePrimal(next.scaling, next.v), unscalePrimal(scaling, nextX));
+    expectNear(scaleDual(next.scaling, nextZ), next.v);
   });
 
   it('keeps X accurate when X and Z are close to the boundary', () => {
@@ -115,8 +116,8 @@ describe.each([
     });
     const point = rescale(edgeX, edgeZ);
     const nextX = interior();
-    const next = rescale(nextX, interior(), point.frame);
-    expectNear(unscalePrimal(next.frame, next.v), unscalePrimal(point.frame, nextX), 1e-13);
+    const next = rescale(nextX, interior(), point.scaling);
+    expectNear(unscalePrimal(next.scaling, next.v), unscalePrimal(point.scaling, nextX), 1e-13);
   });
 
   it('gives no scaling to a pair outside the cone', () => {
@@ -161,18 +162,18 @@ it.each([90, 91])('gets the same products from the patterns of a sparse block of
   const [sparse, full] = [conesOf(ws, blocks, () => true)[0], coneOf(psd(n))].map(operationsOf);
   const [[d], [e]] = [0, 1].map(() => randomMatrix([psd(n)], random));
   const [x, z] = [d, e].map((part) => plus(part, 30, unit([psd(n)])[0]));
-  const { frame, v } = full.rescale(x, z);
+  const { scaling, v } = full.rescale(x, z);
   for (const s of [C, A.map((value, at) => (at < n || at % n === 0 ? 0 : value))]) {
-    expectNear(sparse.scaleDual(frame, s), product(transpose(frame, n), product(s, frame, n), n));
+    expectNear(sparse.scaleDual(scaling, s), product(transpose(scaling, n), product(s, scaling, n), n));
   }
   // C has to see only the iterate.
   for (const [scaled, seer] of [
     [d, A],
     [v, C],
   ]) {
-    const seen = full.unscalePrimal(frame, scaled).map((value, at) => (at > 0 && seer[at] === 0 ? 0 : value));
-    expectNear(sparse.unscalePrimal(frame, scaled, false), seen);
-    expectNear(sparse.unscalePrimal(frame, scaled), full.unscalePrimal(frame, scaled));
+    const seen = full.unscalePrimal(scaling, scaled).map((value, at) => (at > 0 && seer[at] === 0 ? 0 : value));
+    expectNear(sparse.unscalePrimal(scaling, scaled, false), seen);
+    expectNear(sparse.unscalePrimal(scaling, scaled), full.unscalePrimal(scaling, scaled));
   }
 });
 

@@ -13,17 +13,17 @@ const inside = () => noise().map((x) => x.with(0, 0.5 + Math.hypot(...x)));
 
 function outcomes(cone, ...given: number[][]) {
   const [x, z, d] = given.map((values) => copyInto(ws, values));
-  const [start, frame] = [ws.f64(cone.frameLength), ws.f64(cone.frameLength)];
+  const [start, scaling] = [ws.f64(cone.scalingLength), ws.f64(cone.scalingLength)];
   const [v, scaled, square] = [0, 1, 2].map(() => ws.f64(cone.length));
-  cone.identityFrame(start);
-  const lowest = cone.rescale(start, x, z, frame, v);
-  cone.scaleDual(frame, d, scaled);
+  cone.identityScaling(start);
+  const lowest = cone.rescale(start, x, z, scaling, v);
+  cone.scaleDual(scaling, d, scaled);
   const least = [lowest, cone.stepToBoundary(v, d), cone.lowestProduct(v, d, scaled, 0.01)];
   cone.square(d, square);
   cone.divide(v, square);
   cone.mapEigenvalues(d, Math.exp);
   cone.addIdentity(d, 2);
-  return { vectors: [frame, v, scaled, square, d].map((values) => [...values]), least };
+  return { vectors: [scaling, v, scaled, square, d].map((values) => [...values]), least };
 }
 
 it('a run does what its members do', () => {
@@ -37,11 +37,11 @@ it('a run does what its members do', () => {
 it.each([false, true])('the squared scaling is a diagonal and its terms (definite: %s)', (definite) => {
   const n = 5;
   const cone = new SecondOrderCone(ws, n);
-  const frame = copyInto(ws, outcomes(cone, inside()[3], inside()[3], noise()[3]).vectors[0]);
+  const scaling = copyInto(ws, outcomes(cone, inside()[3], inside()[3], noise()[3]).vectors[0]);
   const [s, half, whole, diagonal] = [copyInto(ws, noise()[3]), ws.f64(n), ws.f64(n), ws.f64(n)];
-  cone.scaleDual(frame, s, half);
-  cone.unscalePrimal(frame, half, whole);
-  const terms = cone.squaredScaling(frame, diagonal, definite);
+  cone.scaleDual(scaling, s, half);
+  cone.unscalePrimal(scaling, half, whole);
+  const terms = cone.squaredScaling(scaling, diagonal, definite);
   expect(diagonal.every((value) => value > 0)).toBe(definite);
   for (let i = 0; i < n; i++) {
     const parts = terms.map(

@@ -22,8 +22,8 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
   const copy = (vector: Blocks) => vectorOf([...vector.parts]);
   const [x, z] = [0, 1].map(() => vectorOf(inside(ORDERS.map(psd), random, 'X', 1)));
   const [d, e] = [0, 1].map(() => vectorOf(randomMatrix(ORDERS.map(psd), random)));
-  const [frame, v] = [cone.frame(), cone.vector()];
-  const lowest = cone.rescale(cone.frame(), copy(x), copy(z), frame, v);
+  const [scaling, v] = [cone.scaling(), cone.vector()];
+  const lowest = cone.rescale(cone.scaling(), copy(x), copy(z), scaling, v);
 
   function expectBlockwise(together: (out: Blocks) => void, alone: (k: number, out: Float64Array) => void) {
     const out = copy(d);
@@ -41,8 +41,8 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
 
   it('scales every block', () => {
     const [primal, dual] = [cone.vector(), cone.vector()];
-    cone.unscalePrimal(frame, v, primal, true);
-    cone.scaleDual(frame, z, dual);
+    cone.unscalePrimal(scaling, v, primal, true);
+    cone.scaleDual(scaling, z, dual);
     expect(maxDifference(primal.all, x.all)).toBeLessThan(1e-10);
     expect(maxDifference(dual.all, v.all)).toBeLessThan(1e-10);
     expect(lowest).toBe(Math.min(...v.parts.map((part) => part[0])));
@@ -51,8 +51,8 @@ describe.each(await testWorkspaces())('$kernels kernels on $threads threads', ({
   it.each([0, 25, 43, 47])('gives no scaling if block %i is outside', (k) => {
     const outside = copy(z);
     outside.parts[k][0] = -1;
-    expect(cone.rescale(frame, copy(x), copy(outside), cone.frame(), cone.vector())).toBeNaN();
-    expect(cone.rescale(frame, outside, copy(z), cone.frame(), cone.vector())).toBeNaN();
+    expect(cone.rescale(scaling, copy(x), copy(outside), cone.scaling(), cone.vector())).toBeNaN();
+    expect(cone.rescale(scaling, outside, copy(z), cone.scaling(), cone.vector())).toBeNaN();
   });
 
   it('squares, divides and maps eigenvalues', () => {

@@ -54,12 +54,12 @@ describe.each(workspaces)('with $kernels kernels on $threads threads', ({ ws }) 
     }
 
     it('adds its entries of M, and no others', async () => {
-      const frame = asBlocks(gaussian(n, n, 2));
-      part.scaled.setFrame(frame);
+      const scaling = asBlocks(gaussian(n, n, 2));
+      part.scaled.setScaling(scaling);
       const actual = await summed((clique) =>
-        part.addSchur(frame, { addClique: (_, add) => add(clique), checkpoint: async () => {} } as never),
+        part.addSchur(scaling, { addClique: (_, add) => add(clique), checkpoint: async () => {} } as never),
       );
-      const wanted = schurOf(rows, frame.all, n).map((value, at) =>
+      const wanted = schurOf(rows, scaling.all, n).map((value, at) =>
         isOwn(at % m) || isOwn(Math.floor(at / m)) ? value : 0,
       );
       expect(relative(actual, wanted)).toBeLessThan(1e-13);

@@ -40,15 +40,15 @@ it.each(['f32', 'fixed'])('adds a sparse block to some rows of an M in %s, acros
   };
   const rowScale = Float64Array.from({ length: m }, (_, i) => 1 + i);
   // Its rows differ by more than f32 can hold.
-  const frame = gaussian(n, n, 4).map((value, at) => value * 1e30 * 10 ** (Math.floor(at / n) % 3));
-  const w = gram(frame, n);
+  const scaling = gaussian(n, n, 4).map((value, at) => value * 1e30 * 10 ** (Math.floor(at / n) % 3));
+  const w = gram(scaling, n);
   const images = matrices.map((a) => product(w, product(a, w, n), n));
   const exact = (r, s) => rowScale[constraints[r]] * rowScale[constraints[s]] * dot(matrices[r], images[s]);
 
   const stream = new CommandStream(rig.device, { waitSeconds: 0 });
   const twin = SPARSE_TWIN.create({ block: 0, n, rows, rowScale }, { stream, context: { ws: rig.ws, rate: 1e7 } });
   const [diagonal, termSizes] = [new Float64Array(m), new Float64Array(m)];
-  twin.prepare({ parts: [inWorkspace(rig.ws, frame)] }, diagonal, termSizes);
+  twin.prepare({ parts: [inWorkspace(rig.ws, scaling)] }, diagonal, termSizes);
   const scales = diagonal.map((entry) => 1 / Math.sqrt(entry));
   const matrix = new DeviceTriangle(stream, m, 2 ** 17);
   const found = new Float32Array(panelStart(matrix.panels));

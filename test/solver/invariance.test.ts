@@ -32,9 +32,9 @@ const shapes = fc.tuple(
 const forAll = (check) => fc.assert(fc.asyncProperty(shapes, check), { seed: 1, numRuns: 12 });
 
 function transformBlocks(problem, random) {
-  const frames = problem.blocks.map(({ size }) => plus(identity(size), 0.3, gaussian(size, size, random.below(1e9))));
+  const scalings = problem.blocks.map(({ size }) => plus(identity(size), 0.3, gaussian(size, size, random.below(1e9))));
   return mapData(problem, (part, k) =>
-    problem.blocks[k].type === 'psd' ? congruence(part, frames[k], problem.blocks[k].size) : part,
+    problem.blocks[k].type === 'psd' ? congruence(part, scalings[k], problem.blocks[k].size) : part,
   );
 }
 

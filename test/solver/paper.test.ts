@@ -144,12 +144,12 @@ describe.each(SHAPES)('$name', (shape) => {
       expect(Math.abs(dot(dx, dz)), 'Dₓ ⊥ D_z').toBeLessThan(1e-4 * mu);
 
       // The next iterate as a step from this one, and as its own L_d and V describe it.
-      const frameOf = ({ frame }) =>
+      const scalingOf = ({ scaling }) =>
         joined(
           own,
-          frame.parts.map((part, k) => (part.length === own[k] ? part.map(Math.sqrt) : part)),
+          scaling.parts.map((part, k) => (part.length === own[k] ? part.map(Math.sqrt) : part)),
         );
-      const [L, nextL, nextV] = [frameOf(point), frameOf(next), joined(own, next.v.parts)];
+      const [L, nextL, nextV] = [scalingOf(point), scalingOf(next), joined(own, next.v.parts)];
       const X = congruence(plus(V, length, dx), transpose(L, N), N);
       expect(maxDifference(congruence(nextV, transpose(nextL, N), N), X), 'X = L_d V L_dᵀ').toBeLessThan(
         1e-9 * norm(X),

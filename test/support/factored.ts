@@ -68,8 +68,8 @@ export function realRows({ blocks: [{ type, size: n }], A }: FullProblem): Float
 }
 
 /** M[i, j] = LᵀA[i]L • LᵀA[j]L */
-export function schurOf(rows: Float64Array[], frame: Float64Array, n: number): Float64Array {
-  const scaled = rows.map((a) => product(transpose(frame, n), product(a, frame, n), n));
+export function schurOf(rows: Float64Array[], scaling: Float64Array, n: number): Float64Array {
+  const scaled = rows.map((a) => product(transpose(scaling, n), product(a, scaling, n), n));
   return tabulate(rows.length, rows.length, (i, j) => dot(scaled[i], scaled[j]));
 }
 

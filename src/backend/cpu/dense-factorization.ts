@@ -52,8 +52,8 @@ export class DenseFactorization implements Factorization {
   }
 
   /** Each diagonal entry is shifted in proportion to its rounding: by its own size, or that of its terms if larger. */
-  async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
-    const rough = this.isRough && (await this.computeRoughly(frame, precision));
+  async compute(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+    const rough = this.isRough && (await this.computeRoughly(scaling, precision));
     if (rough) return rough;
     const { scales, clock } = this;
     const { triangle, constraints } = this.matrix;
@@ -61,13 +61,13 @@ export class DenseFactorization implements Factorization {
     let sizes: Float64Array | undefined;
     let smallestPivot = 1;
     const shift = await this.shifts.find(largestShift, async (shift) => {
-      if (!isAssembled) await this.assemble(frame, precision);
+      if (!isAssembled) await this.assemble(scaling, precision);
       // Only now has the assembly taken the memory that it needs.
       this.factor ??= this.roomForFactor();
       const { factor } = this;
       isAssembled = factor !== triangle;
       factor.setScaled(triangle, scales);
-      if (shift > 0) sizes ??= constraints.termSizes(frame);
+      if (shift > 0) sizes ??= constraints.termSizes(scaling);
       for (let i = 0; i < scales.length; i++) {
         factor.setDiagonal(i, 1 + shift * Math.max(1, (sizes?.[i] ?? 0) * scales[i] ** 2));
       }
@@ -94,10 +94,10 @@ export class DenseFactorization implements Factorization {
   }
 
   /** Returns null, and leaves f32, if the factor is of no use. */
-  private async computeRoughly(frame: Blocks, precision: Precision): Promise<FactorQuality | null> {
+  private async computeRoughly(scaling: Blocks, precision: Precision): Promise<FactorQuality | null> {
     const { triangle } = this.matrix;
     const { ws, order } = triangle;
-    await this.assemble(frame, precision);
+    await this.assemble(scaling, precision);
     this.factor ??= this.roomForFactor();
     const { factor } = this;
     factor.setScaled(triangle, this.scales);
@@ -113,10 +113,10 @@ export class DenseFactorization implements Factorization {
     return error <= USELESS_ERROR ? { smallestPivot, shift: 0, inexact: { arithmetic: 'f32', error } } : null;
   }
 
-  private async assemble(frame: Blocks, precision: Precision): Promise<void> {
+  private async assemble(scaling: Blocks, precision: Precision): Promise<void> {
     const { matrix, scales, clock } = this;
     clock.enter('schur');
-    await matrix.assemble(frame, precision, clock.checkpoint);
+    await matrix.assemble(scaling, precision, clock.checkpoint);
     clock.enter('factor');
     await clock.checkpoint();
     for (let i = 0; i < scales.length; i++) scales[i] = 1 / Math.sqrt(Math.abs(matrix.triangle.get(i, i)) || 1);

@@ -34,7 +34,7 @@ export class DenseSchurMatrix {
    * false, and leaves the triangle as it was, if it took everything.
    */
   async assemble(
-    frame: Blocks,
+    scaling: Blocks,
     precision: Precision,
     checkpoint: Checkpoint,
     delegate?: SchurTarget['delegate'],
@@ -46,7 +46,7 @@ export class DenseSchurMatrix {
       isBegun = true;
     };
     if (!delegate) begin();
-    await constraints.addSchur(frame, {
+    await constraints.addSchur(scaling, {
       precision,
       denseSchur: this.denseSchur,
       checkpoint,

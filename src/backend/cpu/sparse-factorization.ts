@@ -35,15 +35,15 @@ export class SparseFactorization implements Factorization {
     [this.rowAddress, this.column] = [ws.u32(constraints.rows), ws.i32(constraints.rows)];
   }
 
-  async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+  async compute(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
     const { constraints, matrix, clock } = this;
     let sizes: Float64Array | undefined;
     let smallestPivot = 1;
     const shift = await this.shifts.find(largestShift, async (shift) => {
       clock.enter('schur');
-      await this.assemble(frame, precision);
+      await this.assemble(scaling, precision);
       clock.enter('factor');
-      if (shift > 0) sizes ??= constraints.termSizes(frame);
+      if (shift > 0) sizes ??= constraints.termSizes(scaling);
       matrix.finish(shift, sizes);
       smallestPivot = await matrix.factorInSteps(Number.EPSILON, clock.checkpoint);
       return smallestPivot > 0;
@@ -55,10 +55,10 @@ export class SparseFactorization implements Factorization {
     this.matrix.solve(xs);
   }
 
-  private async assemble(frame: Blocks, precision: Precision): Promise<void> {
+  private async assemble(scaling: Blocks, precision: Precision): Promise<void> {
     const { constraints, matrix } = this;
     matrix.clear();
-    await constraints.addSchur(frame, {
+    await constraints.addSchur(scaling, {
       precision,
       denseSchur: this.denseSchur,
       checkpoint: this.clock.checkpoint,

@@ -85,7 +85,7 @@ class DeviceLowRankSummand implements DeviceSummand {
     this.squares = new Float64Array(owners.length);
   }
 
-  prepare(_frame: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
+  prepare(_scaling: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
     const { kernels } = this.placement.context.ws;
     const { n, owners, signs, images } = this.summand;
     const product = (k: number, l: number): number =>

@@ -75,14 +75,14 @@ class DeviceSparseSummand implements DeviceSummand {
     stream.write(this.buffers[0], runs);
   }
 
-  prepare(frame: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
+  prepare(scaling: Blocks, diagonal: Float64Array, termSizes: Float64Array): void {
     const { ws } = this.placement.context;
     const { n, block, rows, rowScale } = this.summand;
     const { nonzeros, weights } = this;
     ws.scope(() => {
       const w = ws.temp(n * n);
-      const scaling = matrixOf(frame.parts[block], n);
-      multiply(ws, lower(matrixOf(w, n)), scaling, transposed(scaling));
+      const ld = matrixOf(scaling.parts[block], n);
+      multiply(ws, lower(matrixOf(w, n)), ld, transposed(ld));
       const roots = this.normalize(w);
       for (const [r, i] of rows.constraints.entries()) {
         for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {

@@ -10,7 +10,7 @@ export interface DeviceSummand {
    * Takes the iteration's L_d. Adds the summand's diagonal of M, in f64, and the size s of the terms that each such entry
    * is a sum of: f32 leaves entry (i, j) with an error of about ε √(sᵢ sⱼ).
    */
-  prepare(frame: Blocks, diagonal: Float64Array, termSizes: Float64Array): void;
+  prepare(scaling: Blocks, diagonal: Float64Array, termSizes: Float64Array): void;
   /** Adds summand[i, j] × scales[i] × scales[j] × `matrix.one` to the lower triangle, in each slab's f32 `buffer`. */
   addTo(matrix: DeviceTriangle, scales: Float64Array): Promise<void>;
 }

@@ -32,13 +32,13 @@ function groupOf(
 }
 
 /** The diagonally pivoted Cholesky factor of W = L_d L_dᵀ. */
-function factorize(ws: Workspace, frame: Float64Array, n: number, { lower: factor, pivots }: BlockFactor): void {
-  multiply(ws, lower(matrix(factor, n)), matrix(frame, n), transposed(matrix(frame, n)));
+function factorize(ws: Workspace, scaling: Float64Array, n: number, { lower: factor, pivots }: BlockFactor): void {
+  multiply(ws, lower(matrix(factor, n)), matrix(scaling, n), transposed(matrix(scaling, n)));
   mirrorLower(ws, factor, n);
   const rank = pivotedCholesky(ws, factor, n, pivots, 0);
   // Pivots that rounding has wiped out are put back at the size of the rounding.
   for (let i = rank; i < n; i++) {
-    const row = frame.subarray(pivots[i] * n, pivots[i] * n + n);
+    const row = scaling.subarray(pivots[i] * n, pivots[i] * n + n);
     factor[i * n + i] = Math.sqrt(Number.EPSILON * row.reduce((sum, value) => sum + value * value, 0));
   }
 }
@@ -76,10 +76,10 @@ export class DensePart implements ConstraintPart {
     return this.adjoint(ys, outs);
   }
 
-  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+  async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
     const { ws, factors, data } = this;
     const { blocks, constraints } = this.route;
-    for (const [at, k] of blocks.entries()) factorize(ws, frame.parts[k], data.group.orders[at], factors[at]);
+    for (const [at, k] of blocks.entries()) factorize(ws, scaling.parts[k], data.group.orders[at], factors[at]);
     this.schur = to.denseSchur(data);
     const gram = ws.uninitialized(data.rows ** 2);
     try {
@@ -90,9 +90,9 @@ export class DensePart implements ConstraintPart {
     }
   }
 
-  rounded(frame: Blocks): ConstraintMap {
+  rounded(scaling: Blocks): ConstraintMap {
     const { schur } = this;
-    this.rotationInto(frame);
+    this.rotationInto(scaling);
     return {
       addApplied: (xs, outs) => this.apply(xs, outs, schur),
       addAdjoint: (ys, outs) => this.adjoint(ys, outs, schur),
@@ -108,14 +108,14 @@ export class DensePart implements ConstraintPart {
   }
 
   /**
-   * The backend's B is scaled by the pivoted factor L, and the solver's by L_d. This replaces L_d in `frame` with the
+   * The backend's B is scaled by the pivoted factor L, and the solver's by L_d. This replaces L_d in `scaling` with the
    * orthogonal Q = L⁻¹ L_d, which takes a direction from the one scaling to the other.
    */
-  private rotationInto(frame: Blocks): void {
+  private rotationInto(scaling: Blocks): void {
     this.route.blocks.forEach((k, at) => {
       const { lower: factor, pivots } = this.factors[at];
       const n = pivots.length;
-      const part = frame.parts[k];
+      const part = scaling.parts[k];
       this.ws.scope(() => {
         const copy = this.ws.temp(n * n);
         copy.set(part);

@@ -44,7 +44,7 @@ export class LowRankPart implements ConstraintPart {
     this.scaled = {
       ...this.mapOf(this.imagesOf),
       flops: count * n * n,
-      setFrame: ({ parts }) => {
+      setScaling: ({ parts }) => {
         for (const panel of vectors.panels) {
           ws.scope(() => multiplyRows(ws, this.imagesOf(panel), vectors.given(panel), matrix(parts[block], n)));
         }
@@ -60,11 +60,11 @@ export class LowRankPart implements ConstraintPart {
     this.plain.addAdjoint(ys, outs);
   }
 
-  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+  async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
     const { ws, vectors, beside, imagesOf } = this;
     const isDelegated = to.delegate?.(this.summand) ?? false;
     if (isDelegated && !beside) return;
-    const back = transposed(matrix(frame.parts[this.block], vectors.n));
+    const back = transposed(matrix(scaling.parts[this.block], vectors.n));
     await to.addClique(this.constraints, async (clique) => {
       for (const panel of vectors.panels) {
         if (!isDelegated) vectors.addSquares(imagesOf, panel, clique);
@@ -76,7 +76,7 @@ export class LowRankPart implements ConstraintPart {
   }
 
   /** Terms of opposite signs can cancel. */
-  addTermSizes(_frame: Blocks, sizes: Float64Array): void {
+  addTermSizes(_scaling: Blocks, sizes: Float64Array): void {
     const { count, owners, signs } = this.vectors;
     for (let k = 0, positive = 0, negative = 0; k < count; k++) {
       const p = this.imagesOf({ first: k, count: 1 });

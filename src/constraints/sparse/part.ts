@@ -53,21 +53,21 @@ export class SparsePart implements ConstraintPart {
     for (const [k, y] of ys.entries()) this.operator.addAdjoint(y, outs[k].all);
   }
 
-  async addSchur(frame: Blocks, to: SchurTarget): Promise<void> {
+  async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
     const { ws, w } = this;
     for (const { block, n, summand, schur } of this.matrices) {
       if (to.delegate?.(summand)) continue;
-      const scaling = matrix(frame.parts[block], n);
-      multiply(ws, lower(matrix(w, n)), scaling, transposed(scaling));
+      const ld = matrix(scaling.parts[block], n);
+      multiply(ws, lower(matrix(w, n)), ld, transposed(ld));
       mirrorLower(ws, w, n);
       await to.addClique(summand.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
     }
-    await this.small.addTo(to, frame);
-    this.vectors.addTo(to, frame);
+    await this.small.addTo(to, scaling);
+    this.vectors.addTo(to, scaling);
   }
 
-  addTermSizes(frame: Blocks, sizes: Float64Array): void {
-    for (const { block, schur } of this.matrices) schur.addTermSizes(sizes, frame.parts[block]);
-    this.small.addTermSizes(sizes, frame);
+  addTermSizes(scaling: Blocks, sizes: Float64Array): void {
+    for (const { block, schur } of this.matrices) schur.addTermSizes(sizes, scaling.parts[block]);
+    this.small.addTermSizes(sizes, scaling);
   }
 }

@@ -107,10 +107,10 @@ export class SparsePsdSchur {
   }
 
   /** Adds to each constraint's item the size of the terms that its diagonal entry of M is a sum of. */
-  addTermSizes(sizes: Float64Array, frame: Float64Array): void {
+  addTermSizes(sizes: Float64Array, scaling: Float64Array): void {
     const { ws, n } = this;
     const [constraints, start, places, , weights] = this.tables;
-    const diagonal = Float64Array.from({ length: n }, (_, i) => norm(ws, frame.subarray(i * n, i * n + n)) ** 2);
+    const diagonal = Float64Array.from({ length: n }, (_, i) => norm(ws, scaling.subarray(i * n, i * n + n)) ** 2);
     for (let row = 0; row < this.rows; row++) {
       for (let e = start[row]; e < start[row + 1]; e++) {
         sizes[constraints[row]] += weights[e] ** 2 * diagonal[places[2 * e]] * diagonal[places[2 * e + 1]];

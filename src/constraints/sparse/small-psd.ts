@@ -51,15 +51,15 @@ export class SmallPsdSchur {
     this.blocks = ws.i32(4 * (routes.length + 1));
     this.rowStart = ws.i32(rowCount + 1);
     this.cliques = { start: ws.i32(routes.length + 1), index: ws.i32(rowCount) };
-    const frameAt = [0];
-    for (const [k, { frameLength }] of cones.entries()) frameAt.push(frameAt[k] + frameLength);
+    const scalingAt = [0];
+    for (const [k, { scalingLength }] of cones.entries()) scalingAt.push(scalingAt[k] + scalingLength);
     let [row, at] = [0, 0];
     routes.forEach(({ block, rows, plan }, k) => {
       if (k === 0 || this.batches[this.batches.length - 1].entries > BATCH_ENTRIES) {
         this.batches.push({ from: k, to: k, entries: 0, cost: 0 });
       }
       const batch = this.batches[this.batches.length - 1];
-      this.blocks.set([cones[block].degree, 8 * frameAt[block], 8 * batch.entries, row], 4 * k);
+      this.blocks.set([cones[block].degree, 8 * scalingAt[block], 8 * batch.entries, row], 4 * k);
       batch.to++;
       batch.entries += triangle(rows.constraints.length);
       batch.cost += plan.cost;
@@ -78,21 +78,21 @@ export class SmallPsdSchur {
     });
   }
 
-  async addTo(to: SchurTarget, frame: Blocks): Promise<void> {
+  async addTo(to: SchurTarget, scaling: Blocks): Promise<void> {
     for (const batch of this.batches) {
-      this.ws.scope(() => this.addBatch(to, frame, batch));
+      this.ws.scope(() => this.addBatch(to, scaling, batch));
       await to.checkpoint();
     }
   }
 
   /** Adds to each constraint's item the size of the terms that its diagonal entry of M is a sum of. */
-  addTermSizes(sizes: Float64Array, frame: Blocks): void {
+  addTermSizes(sizes: Float64Array, scaling: Blocks): void {
     const { blocks, rowStart, entries, places, cliques } = this;
     const diagonal = new Float64Array(MAX_ORDER);
     for (let k = 0; k + 1 < cliques.start.length; k++) {
       const n = blocks[4 * k];
       for (let i = 0, at = (blocks[4 * k + 1] >>> 0) / 8; i < n; i++, at += n) {
-        const line = frame.all.subarray(at, at + n);
+        const line = scaling.all.subarray(at, at + n);
         diagonal[i] = dotProduct(line, line);
       }
       for (let row = cliques.start[k]; row < cliques.start[k + 1]; row++) {
@@ -103,7 +103,7 @@ export class SmallPsdSchur {
     }
   }
 
-  private addBatch(target: SchurTarget, frame: Blocks, { from, to, entries, cost }: Batch): void {
+  private addBatch(target: SchurTarget, scaling: Blocks, { from, to, entries, cost }: Batch): void {
     const { ws, cliques } = this;
     const triangles = ws.temp(entries);
     const room = ws.tempBytes(ws.threads * ws.kernels.smallSchurRoomBytes());
@@ -112,7 +112,7 @@ export class SmallPsdSchur {
     ws.parallel(
       'smallSchurBlocks', tasks, Math.ceil((to - from) / tasks), to - from,
       this.blocks.byteOffset + 16 * from, this.rowStart.byteOffset, this.entries.byteOffset,
-      frame.all.byteOffset, triangles.byteOffset, room,
+      scaling.all.byteOffset, triangles.byteOffset, room,
     );
     target.addTriangles({ start: cliques.start.subarray(from, to + 1), index: cliques.index }, triangles);
   }

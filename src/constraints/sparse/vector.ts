@@ -80,16 +80,16 @@ export class VectorSchur {
     }
   }
 
-  addTo(to: SchurTarget, frame: Blocks): void {
+  addTo(to: SchurTarget, scaling: Blocks): void {
     if (this.blocks.length === 0) return;
-    for (const own of this.blocks) this.weigh(own, frame.parts[own.block]);
+    for (const own of this.blocks) this.weigh(own, scaling.parts[own.block]);
     to.addOuterProducts(this.vectors);
   }
 
-  private weigh({ cone, rows, first, terms, diagonal }: VectorBlock, frame: Float64Array): void {
+  private weigh({ cone, rows, first, terms, diagonal }: VectorBlock, scaling: Float64Array): void {
     const { start, value, weight } = this.vectors;
     let k = first + cone.length;
-    for (const term of cone.squaredScaling(frame, diagonal, terms > 1)) {
+    for (const term of cone.squaredScaling(scaling, diagonal, terms > 1)) {
       weight[k] = term.weight;
       for (let r = 0, at = start[k++]; r < rows.constraints.length; r++) {
         let sum = 0;

@@ -115,7 +115,7 @@ export function addEntry(vector: ExactVector, at: number, value: Rational): void
   else vector.set(at, sum);
 }
 
-/** Exact arithmetic is slow and its numbers grow, so work in it is rationed. What is not done proves nothing. */
+/** Exact arithmetic is slow and its numbers grow, so work in it has a budget. What is not done proves nothing. */
 export class Budget {
   /** Whether some work was refused. */
   isShort = false;

@@ -92,7 +92,7 @@ export class DirectionSolver {
     this.hasResidual = instance.embedding.isActive && point.rho !== 0;
     if (!instance.embedding.isActive) return;
     if (this.hasResidual) {
-      instance.cone.scaleDual(point.frame, instance.firstResidual, g);
+      instance.cone.scaleDual(point.scaling, instance.firstResidual, g);
       this.isResidualNegligible = Math.abs(point.rho) * norm(ws, g.all) <= NEGLIGIBLE_RESIDUAL * point.lowest;
       combine(ws, g.all, -2, point.v.all, -point.rho, g.all);
     } else scale(ws, g.all, -2, point.v.all);

@@ -131,7 +131,7 @@ export function advance(
     combine(ws, z.all, 1, point.v.all, alpha, direction.dz.all);
     const left = instance.embedding.isActive ? 1 - alpha * direction.eta : 1;
     const isAbsorbed = solver.absorbResidual(z, left);
-    next.moveTo(point.frame, x, z);
+    next.moveTo(point.scaling, x, z);
     if (next.centrality >= theta) {
       combine(ws, next.y, 1, point.y, alpha, direction.dy);
       next.rho = isAbsorbed ? 0 : point.rho * left;

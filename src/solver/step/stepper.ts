@@ -44,7 +44,7 @@ export class Stepper {
     // A feasible start promises feasible iterates.
     if (!instance.embedding.isActive || this.drift.hasDrifted(point)) system.verifyEverySolve();
     do {
-      const step = (await system.factor(point.frame)) ? await this.choose(point) : null;
+      const step = (await system.factor(point.scaling)) ? await this.choose(point) : null;
       if (!step?.refinement.isUsable) continue;
       await this.clock.checkpoint();
       const length = advance(instance, this.directions, point, step.direction, step.length, this.settings.theta, next);

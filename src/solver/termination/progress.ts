@@ -59,7 +59,7 @@ export class ErrorEstimator {
     const { ws, cone, constraints, b } = instance;
     const { primal: primalUnit, offset, nominal } = instance.units;
     const tau = instance.embedding.tau(point);
-    await constraints.applyScaled(constraints.scaledBy(point.frame), [point.v], [residual]);
+    await constraints.applyScaled(constraints.scaledBy(point.scaling), [point.v], [residual]);
     const applied = norm(ws, residual);
     combine(ws, residual, tau, b, -1, residual);
 

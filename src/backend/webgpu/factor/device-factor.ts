@@ -58,11 +58,11 @@ export class DeviceFactor {
   }
 
   /** Finds the scales, and returns the term ratio. That is NaN if an entry of the diagonal is not a positive number. */
-  private scale({ frame, host }: DividedSchur, twins: readonly DeviceSummand[]): number {
+  private scale({ scaling, host }: DividedSchur, twins: readonly DeviceSummand[]): number {
     const { scales } = this;
     const diagonal = Float64Array.from(scales, (_, i) => host?.get(i, i) ?? 0);
     const termSizes = new Float64Array(scales.length);
-    for (const twin of twins) twin.prepare(frame, diagonal, termSizes);
+    for (const twin of twins) twin.prepare(scaling, diagonal, termSizes);
     let ratio = 0;
     for (const [i, entry] of diagonal.entries()) {
       scales[i] = 1 / Math.sqrt(entry);

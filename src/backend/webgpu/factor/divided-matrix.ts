@@ -8,7 +8,7 @@ import { DenseSchurMatrix } from '../../cpu/schur-matrix.js';
 
 /** M as the sum of what the host has formed, if anything, and of summands that are left to the device. */
 export interface DividedSchur {
-  readonly frame: Blocks;
+  readonly scaling: Blocks;
   readonly host: PackedTriangle | null;
   readonly summands: readonly SchurSummand[];
 }
@@ -20,27 +20,27 @@ export class DividedSchurMatrix extends DenseSchurMatrix {
   private lifted: Blocks | undefined;
 
   override async assemble(
-    frame: Blocks,
+    scaling: Blocks,
     precision: Precision,
     checkpoint: Checkpoint,
     delegate?: SchurTarget['delegate'],
   ): Promise<boolean> {
     const { isCurrent } = this;
     this.isCurrent = false;
-    return isCurrent || super.assemble(frame, precision, checkpoint, delegate);
+    return isCurrent || super.assemble(scaling, precision, checkpoint, delegate);
   }
 
   /** Forms all but the summands that `isTaken` picks. */
   async divide(
-    frame: Blocks,
+    scaling: Blocks,
     precision: Precision,
     checkpoint: Checkpoint,
     isTaken: (summand: SchurSummand) => boolean,
   ): Promise<DividedSchur> {
     const summands: SchurSummand[] = [];
     const delegate = (summand: SchurSummand): boolean => isTaken(summand) && summands.push(summand) > 0;
-    const hasHostPart = await this.assemble(frame, precision, checkpoint, delegate);
-    return { frame, host: hasHostPart ? this.triangle : null, summands };
+    const hasHostPart = await this.assemble(scaling, precision, checkpoint, delegate);
+    return { scaling, host: hasHostPart ? this.triangle : null, summands };
   }
 
   /** out = M x in f64: from the triangle if that is all of M, and otherwise as B Bᵀx. */

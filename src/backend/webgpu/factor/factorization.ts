@@ -66,7 +66,7 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     this.fetched = new FetchedFactor(ws, order);
   }
 
-  async compute(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+  async compute(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
     const { session, stages } = this;
     this.current = undefined;
     this.safeInverse = 0;
@@ -75,7 +75,7 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     let divided: DividedSchur | undefined;
     while (this.fetched && session.placement?.holdsFactor) {
       if (!divided || (divided.summands.length > 0 && !stages.delegates)) {
-        divided = await this.divide(frame, precision, session.placement);
+        divided = await this.divide(scaling, precision, session.placement);
         continue;
       }
       const outcome = await this.onDevice(divided, this.fetched);
@@ -86,7 +86,7 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
       break;
     }
     this.matrix.isCurrent = Boolean(divided?.host) && divided?.summands.length === 0;
-    return this.onHost(frame, precision, largestShift);
+    return this.onHost(scaling, precision, largestShift);
   }
 
   solve(xs: readonly Float64Array[]): void {
@@ -122,11 +122,11 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     );
   }
 
-  private divide(frame: Blocks, precision: Precision, placement: Placement): Promise<DividedSchur> {
+  private divide(scaling: Blocks, precision: Precision, placement: Placement): Promise<DividedSchur> {
     const isTaken = (summand: SchurSummand): boolean =>
       this.stages.delegates && (TWINS[summand.kind]?.accepts(summand, placement) ?? false);
     this.clock.enter('schur');
-    return this.matrix.divide(frame, precision, this.clock.checkpoint, isTaken);
+    return this.matrix.divide(scaling, precision, this.clock.checkpoint, isTaken);
   }
 
   private async onDevice(divided: DividedSchur, fetched: FetchedFactor): Promise<Accepted | Shortfall> {
@@ -159,9 +159,9 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     return this.probe.measure({ multiply, solve: (x) => fetched.solve([x]) }, termRatio);
   }
 
-  private async onHost(frame: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
+  private async onHost(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
     const { host, scales } = this;
-    const quality = await host.compute(frame, precision, largestShift);
+    const quality = await host.compute(scaling, precision, largestShift);
     if (quality?.shift !== 0 || this.safeInverse === 0) return quality;
     this.probe.draw((x) => {
       for (let i = 0; i < x.length; i++) x[i] /= scales[i];

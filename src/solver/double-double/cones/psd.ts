@@ -24,7 +24,7 @@ export class PsdScratch {
 }
 
 export class DdPsdCone implements DdCone {
-  private readonly frame: DdArray;
+  private readonly scaling: DdArray;
 
   constructor(
     private readonly ws: Workspace,
@@ -32,7 +32,7 @@ export class DdPsdCone implements DdCone {
     private readonly rows: DdRows,
     private readonly scratch: PsdScratch,
   ) {
-    this.frame = ddZeros(ws, degree * degree);
+    this.scaling = ddZeros(ws, degree * degree);
   }
 
   addIdentity(x: Float64Array, amount: number): void {
@@ -55,16 +55,20 @@ export class DdPsdCone implements DdCone {
       const weight = values[j] ** -0.25;
       for (let k = j * n; k < (j + 1) * n; k++) turn[2 * k] = weight * vectors[k];
     }
-    ddAddProduct(ws, this.frame.fill(0), byRows(factor.entries, n), byRows(turn, n), { rows: n, columns: n, depth: n });
+    ddAddProduct(ws, this.scaling.fill(0), byRows(factor.entries, n), byRows(turn, n), {
+      rows: n,
+      columns: n,
+      depth: n,
+    });
     return v[0];
   }
 
   scaleDual(s: DdArray, out: DdArray): void {
-    this.congruence(byColumns(this.frame, this.degree), s, out);
+    this.congruence(byColumns(this.scaling, this.degree), s, out);
   }
 
   unscalePrimal(d: DdArray, out: DdArray): void {
-    this.congruence(byRows(this.frame, this.degree), d, out);
+    this.congruence(byRows(this.scaling, this.degree), d, out);
   }
 
   /** W Aᵢ W is a product over only the rows that Aᵢ touches. */
@@ -73,8 +77,8 @@ export class DdPsdCone implements DdCone {
     const [rowsOfW, rowsOfAW, image] = this.scratch.matrices;
     const W = this.scratch.factor.entries;
     const order = Math.sqrt(schur.length / 2);
-    const frame = byRows(this.frame, n);
-    this.symmetricProduct(W, frame, frame);
+    const scaling = byRows(this.scaling, n);
+    this.symmetricProduct(W, scaling, scaling);
     for (const [r, constraint] of rows.constraints.entries()) {
       const slots = new Map<number, number>();
       const addEntry = (i: number, j: number, value: number): void => {

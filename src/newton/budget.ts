@@ -1,5 +1,5 @@
 // With a shifted f64 factor, conjugate gradients seldom converge, and the step is as a rule as good without them. Where
-// their products are dear, as with factored constraints, they get few steps for as long as the iterations prosper.
+// their products are expensive, as with factored constraints, they get few steps for as long as the iterations prosper.
 
 /** A refinement may always take this many flops, and this many steps. */
 const FREE_FLOPS = 2e8;
@@ -9,7 +9,7 @@ const PRODUCTS_A_STEP = 4;
 /** An iteration has prospered if it left at most this share of the primal residual. */
 const PROSPERS = 0.5;
 
-export class RefinementRation {
+export class RefinementBudget {
   private readonly steps: number;
   private lastResidual = Number.POSITIVE_INFINITY;
   private prospers = false;

@@ -1,13 +1,13 @@
 import { expect, it } from 'vitest';
 import { phaseRetrievalProblem } from '../../bench/harness/factored.js';
-import { RefinementRation } from '../../src/newton/ration.js';
+import { RefinementBudget } from '../../src/newton/budget.js';
 import { expectValue, solveOnCpu } from '../support/solving.js';
 
-it('limits dear refinement only while the residual falls', () => {
-  const [dear, free] = [new RefinementRation(1e10, 5e8), new RefinementRation(1e10, 0)];
+it('limits expensive refinement only while the residual falls', () => {
+  const [expensive, free] = [new RefinementBudget(1e10, 5e8), new RefinementBudget(1e10, 0)];
   const limits = [1, 0.1, 0.09, 0.01, 1e-20].map((residual) => {
-    for (const ration of [dear, free]) ration.observe(residual, 1e-12);
-    return [dear.limit(50), free.limit(50)];
+    for (const budget of [expensive, free]) budget.observe(residual, 1e-12);
+    return [expensive.limit(50), free.limit(50)];
   });
   expect(limits).toEqual([5, 5, 50, 5, 50].map((steps) => [steps, 50]));
 });
