@@ -7,9 +7,9 @@ import { parseArgs } from 'node:util';
 import { markdownTable, type TableRow } from '../src/cli/bench-table.js';
 import { runSolver } from '../src/engine/run.js';
 import { type Problem, readProblem } from '../src/index.js';
+import type { Phase } from '../src/methods/clock.js';
 import { lovaszProblem } from '../src/problem/lovasz.js';
 import { plantedProblem } from '../src/problem/planted.js';
-import type { Phase } from '../src/solver/clock.js';
 
 function maxCut(n: number): Problem {
   const vertices = Array.from({ length: n }, (_, i) => i);

@@ -5,6 +5,7 @@ export type { SolveOptions } from './engine/options.js';
 export type { ReadOptions, Source } from './formats/io/source.js';
 export { writeSolution } from './formats/sdpa/solution.js';
 export { writeProblem } from './formats/write.js';
+export type { Iteration, MethodChoice as Method, Seconds, Start } from './methods/types.js';
 export type {
   Block,
   BlockData,
@@ -21,4 +22,4 @@ export type {
   Triplets,
 } from './problem/types.js';
 export { type ErrorCode, LongstepError } from './runtime/errors.js';
-export type { Iteration, Method, Result, Seconds, Start, Status } from './solver/types.js';
+export type { Result, Status } from './solver/types.js';

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/node.js';
 
 const LAYERS =
-  `cli model index.ts engine formats solver presolve backend newton constraints cones problem linalg runtime
+  `cli model index.ts engine formats solver methods presolve backend newton constraints cones problem linalg runtime
   generated`.split(/\s+/);
 const SOURCE = join(ROOT, 'src');
 const layerOf = (file) => LAYERS.indexOf(file.split(sep)[0]);
@@ -28,7 +28,7 @@ const imports = new Map(
 );
 
 test('imports point down the layers', () => {
-  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('backend', 'system.ts'));
+  expect(imports.get(join('solver', 'solve.ts'))).toContain(join('methods', 'clock.ts'));
   expect(imports.get('index.ts')).toContain(join('engine', 'browser', 'remote.ts'));
   const upward = [...imports].flatMap(([file, targets]) =>
     targets.filter((target) => layerOf(file) < 0 || layerOf(target) < layerOf(file)).map((to) => `${file} → ${to}`),

@@ -1,6 +1,8 @@
 // One measurement of the built package in a process of its own. It takes a `Job` and prints an `Outcome`, as JSON.
+
+import type { SolverOptions } from '../../src/methods/types.js';
 import { worstError } from '../../src/problem/measures/dimacs.js';
-import type { Result, SolverOptions } from '../../src/solver/types.js';
+import type { Result } from '../../src/solver/types.js';
 import { build, type Instance } from './instance.js';
 import { loadPackage } from './package.js';
 

@@ -1,8 +1,8 @@
 // How dense solves answer to more threads and to size.
 import { availableParallelism } from 'node:os';
 import { figure, type TableRow } from '../../src/cli/bench-table.js';
+import type { SolverOptions } from '../../src/methods/types.js';
 import { triangle } from '../../src/problem/packed.js';
-import type { SolverOptions } from '../../src/solver/types.js';
 import type { Bar } from '../harness/chart.js';
 import type { Outcome } from '../harness/child.js';
 import { flopsOf, type Generated, nameOf } from '../harness/instance.js';

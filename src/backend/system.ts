@@ -20,10 +20,12 @@ export interface SystemOptions extends BackendOptions {
   readonly gpuMemory?: number;
 }
 
+export type SystemReport = BackendReport & { gpuShare: number };
+
 export interface OpenSystem {
   readonly system: NewtonSystem;
   /** What has been done so far, and where. */
-  report(): BackendReport & { gpuShare: number };
+  report(): SystemReport;
   dispose(): Promise<void>;
 }
 
@@ -46,7 +48,7 @@ function withIdleWarning(report: BackendReport, { backend, unused }: SystemOptio
 }
 
 /** The report of a solve that needed no Newton system, for the reason `unused`. */
-export async function reportWithoutSystem(options: SystemOptions): Promise<ReturnType<OpenSystem['report']>> {
+export async function reportWithoutSystem(options: SystemOptions): Promise<SystemReport> {
   return { ...withIdleWarning(await idleBackend(options), options, 0), gpuShare: 0 };
 }
 

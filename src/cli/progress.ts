@@ -1,8 +1,9 @@
 // Signs of life from a solve whose iterations are slow.
 import { solveStoppably } from '../engine/node/stoppable.js';
+import type { Phase } from '../methods/clock.js';
+import type { Iteration, SolverOptions } from '../methods/types.js';
 import type { Problem } from '../problem/types.js';
-import type { Phase } from '../solver/clock.js';
-import type { Iteration, Result, SolverOptions } from '../solver/types.js';
+import type { Result } from '../solver/types.js';
 
 /** The silence after which the first line comes. Later ones come ever less often, so that a log stays short. */
 const FIRST_MILLISECONDS = 3000;

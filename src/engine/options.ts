@@ -1,7 +1,7 @@
 import type { Source } from '../formats/io/source.js';
 import { readSolution } from '../formats/sdpa/solution.js';
+import type { SolverOptions, Start } from '../methods/types.js';
 import type { Problem } from '../problem/types.js';
-import type { SolverOptions, Start } from '../solver/types.js';
 
 export interface SolveOptions extends Omit<SolverOptions, 'start'> {
   /** A point to start from: an earlier result, or the text or bytes of a solution file. */

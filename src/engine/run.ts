@@ -1,10 +1,12 @@
+import { Clock, type Phase } from '../methods/clock.js';
+import type { Run } from '../methods/method.js';
+import type { Observer } from '../methods/path-following/observer.js';
+import type { SolverOptions } from '../methods/types.js';
 import { packProblem } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
-import { Clock, type Phase } from '../solver/clock.js';
-import type { Observer, Run } from '../solver/iterate.js';
 import { checkOptions } from '../solver/options.js';
 import { solvePacked } from '../solver/solve.js';
-import type { Result, SolverOptions } from '../solver/types.js';
+import type { Result } from '../solver/types.js';
 
 export interface RunHooks {
   readonly observer?: Observer;

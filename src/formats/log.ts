@@ -1,5 +1,5 @@
 // The iteration log, as the command and a verbose model print it.
-import type { Iteration } from '../solver/types.js';
+import type { Iteration } from '../methods/types.js';
 import { exponential } from './sdpa/solution.js';
 
 const COLUMNS: readonly (readonly [string, number, (iteration: Iteration) => string])[] = [

@@ -1,11 +1,7 @@
+import { METHODS } from '../methods/registry.js';
+import type { Settings, SolverOptions } from '../methods/types.js';
 import { describe, isList, isRecord } from '../problem/input/fields.js';
 import { LongstepError } from '../runtime/errors.js';
-import type { SolverOptions } from './types.js';
-
-type Defaulted = 'backend' | 'method' | 'tolerance' | 'maxIterations' | 'timeLimit' | 'theta' | 'gamma' | 'precision';
-
-/** Options that have been checked, with their defaults filled in. */
-export type Settings = SolverOptions & Required<Pick<SolverOptions, Defaulted>>;
 
 interface Rule {
   readonly holds: (value: unknown) => boolean;
@@ -13,6 +9,8 @@ interface Rule {
 }
 
 const MOST_THREADS = 256;
+/** Giving one of these asks for path-following. */
+const PATH_OPTIONS = ['start', 'theta', 'gamma', 'precision'] as const;
 
 const oneOf = (...choices: string[]): Rule => ({
   holds: (value) => choices.includes(value as string),
@@ -26,7 +24,7 @@ const fraction = number('a number above 0 and below 1', (value) => value > 0 && 
 
 const RULES: Record<keyof SolverOptions, Rule> = {
   backend: oneOf('auto', 'webgpu', 'cpu'),
-  method: oneOf('predictor-corrector', 'long-step'),
+  method: oneOf('auto', ...new Set(METHODS.map(({ name }) => name))),
   tolerance: fraction,
   maxIterations: number('a whole number, 0 or more', (value) => Number.isInteger(value) && value >= 0),
   timeLimit: number('a number of seconds, 0 or more', (value) => value >= 0),
@@ -59,7 +57,10 @@ export function checkOptions(options: SolverOptions): Settings {
     if (!holds(value)) throw refuse(name, `${name} must be ${wanted}, not ${describe(value)}`);
   }
   const chosen: SolverOptions = Object.fromEntries(given);
-  const { theta = 0.3, gamma = Math.min(0.5, 2 * theta), method = 'predictor-corrector' } = chosen;
+  const { theta = 0.3, gamma = Math.min(0.5, 2 * theta) } = chosen;
+  const isForPath = PATH_OPTIONS.some((name) => name in chosen);
+  const asked = chosen.method ?? 'auto';
+  const method = asked === 'auto' && isForPath ? 'predictor-corrector' : asked;
   if (gamma > 2 * theta)
     throw refuse('gamma', `gamma must be at most twice theta, which is ${2 * theta}, not ${gamma}`);
   const maxIterations = method === 'long-step' ? 500 : 200;

@@ -1,25 +1,28 @@
-// Judges a point or a ray that came from elsewhere, by the guards of a solve.
+// Judges a point or a ray that came from elsewhere, with the judge of a solve.
 //
-// Some guards need more than one point: the value on a face, the trend of the iterates, higher precision. Where the
-// point gives a reason to ask them, the problem is solved afresh. That can refuse the point, and never improves it.
+// Some doubts need more than one point: the value on a face, the trend of the iterates, higher precision. Where the
+// point gives a reason for one, the problem is solved afresh. That can refuse the point, and never improves it.
+
+import { Clock } from '../methods/clock.js';
+import { type Certificate, type Finding, NEAR, type Optimum } from '../methods/finding.js';
+import { certificateError, checkOptimum } from '../methods/measure.js';
 import { isCurved } from '../presolve/faces/lines.js';
 import { reportInfeasible, reportValues } from '../problem/convention.js';
 import { certificateTolerance } from '../problem/measures/certificate.js';
 import { errorScales, worstError } from '../problem/measures/dimacs.js';
+import { gradeRay, rulesOutHugePoints } from '../problem/measures/ray-grade.js';
 import { constraintNorms, largestMagnitude } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import { LongstepError } from '../runtime/errors.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import { Clock } from './clock.js';
 import { isDeepInside } from './faces/interior.js';
 import { describeFaces, leadingSide, planFaces } from './faces/plan.js';
 import { checkOptions } from './options.js';
 import { solvePacked } from './solve.js';
-import { certificateError, checkOptimum, type Optimum } from './termination/answer.js';
-import { gradeRay, type RayGrade, rulesOutHugePoints } from './termination/ray-grade.js';
-import { NEAR, objectiveErrorOf } from './termination/verdict.js';
 import type { Result } from './types.js';
+import { decide } from './verdict/decide.js';
+import { type Figures, figuresOf } from './verdict/messages.js';
 
 /** A point is doubted if its residuals, beside the data's own size or times its own, exceed this many tolerances. */
 const DOUBTED = 100;
@@ -30,18 +33,9 @@ const ERROR_SLACK = 10;
 /** A ray that is exact to rounding is confirmed up to this m × m × (entries of X), about where a solve confirms it. */
 const MOST_CONFIRMED = 1e8;
 
-export interface Review
-  extends Pick<Result, 'message' | 'objective' | 'dualObjective' | 'objectiveError' | 'errors' | 'certificateError'> {
-  readonly status: 'optimal' | 'near-optimal' | 'not-optimal' | 'primal-infeasible' | 'dual-infeasible';
-}
-
-/** A ray whose error is small enough, on the whole cone or on a face. */
-interface Claim {
-  readonly side: 'primal' | 'dual';
-  readonly error: number;
-  readonly grade: RayGrade;
-  /** Empty for the whole cone. */
-  readonly where: string;
+export interface Review extends Figures {
+  readonly status: Result['status'] | 'not-optimal';
+  readonly message: string;
 }
 
 /** Null if the problem is too large to solve. */
@@ -110,40 +104,46 @@ async function objection(
   return isOff ? `its objective is not the optimum, which is ${solved.objective.toPrecision(8)}` : null;
 }
 
-function claimOn(ws: Workspace, problem: PackedProblem, ray: Solution, bound: number, where: string): Claim[] {
-  return (['primal', 'dual'] as const).flatMap((side) => {
-    const error = certificateError(ws, problem, side, ray);
-    if (!(error <= bound)) return [];
-    // Another program's ray may have been stopped before it was exact to rounding.
-    const grade = gradeRay(ws, problem, side, ray);
-    const isExcused = grade === 'doubtful' && rulesOutHugePoints(ws, problem, side, ray);
-    return [{ side, error, grade: isExcused ? 'likely' : grade, where }];
-  });
-}
-
-/** The best claim of a ray, on the whole cone or else on the faces that a solve would find. */
-function findClaim(ws: Workspace, problem: PackedProblem, ray: Solution, bound: number): Claim | undefined {
-  const claims = claimOn(ws, problem, ray, bound, '');
-  const sound = (): Claim | undefined => claims.find(({ grade }) => grade !== 'doubtful');
-  // A solve writes zeros for the side that a certificate does not use.
-  const isRay = [ray.X, [ray.y]].some((parts) => parts.every((part) => largestMagnitude(part) === 0));
-  for (const effort of ['quick', 'thorough'] as const) {
-    if (!isRay || sound()) break;
-    const { faces, isUnfinished } = planFaces(problem, effort);
-    const reduced = faces.reduce((point, face) => face.reduce(point), ray);
-    const where = `, on the face that ${describeFaces(faces)} found`;
-    for (const last of faces.slice(-1)) claims.push(...claimOn(ws, last.problem, reduced, bound, where));
-    if (!isUnfinished) break;
+/** The claims of a ray, on the whole cone and then on the faces that a solve would find. */
+function* claimsOf(ws: Workspace, whole: PackedProblem, ray: Solution, bound: number): Generator<Certificate> {
+  function* on(problem: PackedProblem, solution: Solution, face?: string): Generator<Certificate> {
+    for (const side of ['primal', 'dual'] as const) {
+      const error = certificateError(ws, problem, side, solution);
+      if (!(error <= bound)) continue;
+      // Another program's ray may have been stopped before it was exact to rounding.
+      const grade = gradeRay(ws, problem, side, solution);
+      const isExcused = grade === 'doubtful' && rulesOutHugePoints(ws, problem, side, solution);
+      yield { kind: 'certificate', side, solution, error, grade: isExcused ? 'likely' : grade, face };
+    }
   }
-  return sound() ?? claims[0];
+  yield* on(whole, ray);
+  // A solve writes zeros for the side that a certificate does not use.
+  if (![ray.X, [ray.y]].some((parts) => parts.every((part) => largestMagnitude(part) === 0))) return;
+  for (const effort of ['quick', 'thorough'] as const) {
+    const { faces, isUnfinished } = planFaces(whole, effort);
+    const reduced = faces.reduce((point, face) => face.reduce(point), ray);
+    for (const last of faces.slice(-1)) yield* on(last.problem, reduced, describeFaces(faces));
+    if (!isUnfinished) return;
+  }
 }
 
-async function holds(problem: PackedProblem, { side, grade }: Claim, tolerance: number): Promise<boolean> {
+/** The best claim of a ray, with the grade that a solve leaves it. */
+async function examineRay(
+  ws: Workspace,
+  problem: PackedProblem,
+  solution: Solution,
+  tolerance: number,
+): Promise<Certificate | undefined> {
+  let ray: Certificate | undefined;
+  for (const claim of claimsOf(ws, problem, solution, certificateTolerance(tolerance))) {
+    ray = claim.grade === 'doubtful' ? (ray ?? claim) : claim;
+    if (ray.grade !== 'doubtful') break;
+  }
   const size = problem.b.length ** 2 * problem.blocks.reduce((sum, { cost }) => sum + cost.length, 0);
-  if (grade === 'conclusive' || (grade === 'likely' && size > MOST_CONFIRMED)) return true;
+  if (!ray || ray.grade === 'conclusive' || (ray.grade === 'likely' && size > MOST_CONFIRMED)) return ray;
   const solved = await solveAfresh(problem, tolerance);
-  if (grade === 'likely') return !(solved && hasValue(solved));
-  return solved?.status === reportInfeasible(problem.convention, side);
+  if (solved?.status === reportInfeasible(problem.convention, ray.side)) return { ...ray, grade: 'conclusive' };
+  return solved && hasValue(solved) ? { ...ray, grade: 'doubtful' } : ray;
 }
 
 export async function review(
@@ -152,32 +152,30 @@ export async function review(
   solution: Solution,
   tolerance: number,
 ): Promise<Review> {
-  const { convention } = problem;
+  const criteria = { convention: problem.convention, tolerance };
   const point = checkOptimum(ws, problem, solution);
-  const { error, errors, block } = point;
-  const values = reportValues(convention, point.primalValue, point.dualValue);
-  const figures = { ...values, objectiveError: objectiveErrorOf(convention, point), errors, certificateError: null };
-  const bound = certificateTolerance(tolerance);
-  const claim = error <= tolerance ? undefined : findClaim(ws, problem, solution, bound);
-  if (claim && (await holds(problem, claim, tolerance))) {
-    const none = Number.NaN;
-    return {
-      status: reportInfeasible(convention, claim.side),
-      message: `The file is a certificate of infeasibility, with a relative error within ${bound}${claim.where}.`,
-      objective: none,
-      dualObjective: none,
-      objectiveError: none,
-      errors: [none, none, none, none, none, none],
-      certificateError: claim.error,
-    };
-  }
-  const worst = `The worst error is ${error.toExponential(1)}${block.error > 0 ? ` in ${block.place}, beside its own data` : ''}`;
+  const { error, block } = point;
+  const ray = error <= tolerance ? undefined : await examineRay(ws, problem, solution, tolerance);
   const refusal = error <= NEAR * tolerance ? await objection(ws, problem, point, tolerance) : null;
-  if (refusal) return { status: 'not-optimal', message: `${worst}, but ${refusal}.`, ...figures };
-  if (error <= tolerance) return { status: 'optimal', message: `All six errors are within ${tolerance}.`, ...figures };
-  const asRay = claim
+  const points: Finding['points'] = [{ ...point, doubt: refusal ? 'other-value' : undefined }];
+  const verdict = decide(
+    [{ method: 'predictor-corrector', precision: 'f64', ending: 'converged', points, ray }],
+    criteria,
+  );
+  const told = (message: string): Review => ({
+    status: verdict.status === 'stalled' ? 'not-optimal' : verdict.status,
+    message,
+    ...figuresOf(verdict, criteria),
+  });
+  if (verdict.answer === ray) {
+    const where = ray.face ? `, on the face that ${ray.face} found` : '';
+    const bound = certificateTolerance(tolerance);
+    return told(`The file is a certificate of infeasibility, with a relative error within ${bound}${where}.`);
+  }
+  if (verdict.status === 'optimal') return told(`All six errors are within ${tolerance}.`);
+  const worst = `The worst error is ${error.toExponential(1)}${block.error > 0 ? ` in ${block.place}, beside its own data` : ''}`;
+  const asRay = ray
     ? 'as a certificate the file does not rule out a huge feasible point'
     : 'the file is no certificate';
-  const status = error <= NEAR * tolerance ? 'near-optimal' : 'not-optimal';
-  return { status, message: `${worst}, above ${tolerance}, and ${asRay}.`, ...figures };
+  return told(refusal ? `${worst}, but ${refusal}.` : `${worst}, above ${tolerance}, and ${asRay}.`);
 }

@@ -5,8 +5,8 @@ import { solveStoppably } from '../../src/engine/node/stoppable.js';
 import { newStopFlag, raise, sharedSignal } from '../../src/engine/stop-flag.js';
 import { LongstepError, solve } from '../../src/index.js';
 import { eigen } from '../../src/linalg/dense/eigen.js';
+import { Clock, Interruption } from '../../src/methods/clock.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
-import { Clock, Interruption } from '../../src/solver/clock.js';
 
 // The least eigenvalue of a matrix that falls into 2 × 2 blocks: large by its order, and quick once it has been split.
 const n = 700;

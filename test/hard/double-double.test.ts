@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { inaccuracyWarning } from '../../src/solver/termination/result.js';
+import { inaccuracyWarning } from '../../src/solver/verdict/messages.js';
 import { assignmentRelaxation } from '../support/assignment.js';
 import { cycle, factoredProblem } from '../support/factored.js';
 import {

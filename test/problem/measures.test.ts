@@ -1,10 +1,10 @@
 // The errors that statuses rest on.
 import { expect, it } from 'vitest';
+import { certificateError } from '../../src/methods/measure.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { dualRayErrors, primalRayErrors } from '../../src/problem/measures/certificate.js';
 import { measure, worstError } from '../../src/problem/measures/dimacs.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
-import { certificateError } from '../../src/solver/termination/answer.js';
 import { dimacsErrors } from '../support/answers.js';
 import { maxDifference } from '../support/oracle.js';
 import {

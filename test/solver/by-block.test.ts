@@ -1,10 +1,10 @@
 // Large data in one block must hide no violation in another.
 import { describe, expect, it } from 'vitest';
+import { certificateError } from '../../src/methods/measure.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { worstBlock } from '../../src/problem/measures/block-errors.js';
 import { measure, worstError } from '../../src/problem/measures/dimacs.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
-import { certificateError } from '../../src/solver/termination/answer.js';
 import { tabulate } from '../support/oracle.js';
 import { block, EVERY_CONE, feasibleProblem, mapData, psd } from '../support/problems.js';
 import { seeded } from '../support/random.js';

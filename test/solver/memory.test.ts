@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
+import { memoryRefusal } from '../../src/methods/path-following/resources.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { Workspace } from '../../src/runtime/wasm/workspace.js';
-import { checkMemory } from '../../src/solver/resources.js';
 import { solveOnCpu } from '../support/solving.js';
 
 /** The max-cut relaxation of a cycle. */
@@ -16,8 +16,8 @@ function cycle(n: number) {
 }
 
 it('admits a block of order 5,000', () => {
-  expect(() => checkMemory(packProblem(cycle(5000)))).not.toThrow();
-  expect(() => checkMemory(packProblem(cycle(5200)))).toThrow(/limit is 4 GiB/);
+  expect(memoryRefusal(packProblem(cycle(5000)))).toBeUndefined();
+  expect(memoryRefusal(packProblem(cycle(5200))).message).toMatch(/limit is 4 GiB/);
 });
 
 it('holds no more vectors than that estimate counts', async () => {

@@ -1,7 +1,7 @@
 // Sturm and Zhang (1998), checked at every iterate. Equation numbers are the paper's.
 
 import { describe, expect, it } from 'vitest';
-import { readPoint } from '../../src/solver/translation.js';
+import { readPoint } from '../../src/methods/path-following/translation.js';
 import { identity, maxDifference, tabulate, transpose } from '../support/oracle.js';
 import { add, block, type Full, feasibleProblem, inner, psd } from '../support/problems.js';
 import { expectEarned, METHODS, refusal, solveOnCpu } from '../support/solving.js';

@@ -1,9 +1,10 @@
 import { iterationLines } from '../../formats/log.js';
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
+import type { SolverOptions } from '../../methods/types.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { checkOptions } from '../../solver/options.js';
-import type { Result, SolverOptions } from '../../solver/types.js';
+import type { Result } from '../../solver/types.js';
 import { numberFlag, parseArguments, sizeFlag } from '../arguments.js';
 import { loadProblem, loadSolution, printWarning, refuseTwoStandardInputs } from '../input.js';
 import { abortOnInterrupt, CommandError } from '../process.js';

@@ -2,11 +2,12 @@
 // Stands in for csdp. Everything goes to standard output: some callers take any text on standard error for a failure.
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
+import type { SolverOptions } from '../../methods/types.js';
 import { packProblem } from '../../problem/input/pack.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Convention } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
-import type { Result, SolverOptions } from '../../solver/types.js';
+import type { Result } from '../../solver/types.js';
 import { loadProblem, loadSolution } from '../input.js';
 import { prepareOutput } from '../output.js';
 import { abortOnInterrupt, describeFailure, runCommand } from '../process.js';

@@ -2,10 +2,11 @@
 
 import { exponential } from '../../formats/sdpa/solution.js';
 import { dotProduct } from '../../linalg/dense/vector.js';
+import type { Iteration } from '../../methods/types.js';
 import { errorScales } from '../../problem/measures/dimacs.js';
 import { applyConstraints, costOf, dualResidualNorm, squaredNorm } from '../../problem/operators.js';
 import type { PackedProblem } from '../../problem/packed.js';
-import type { Iteration, Result } from '../../solver/types.js';
+import type { Result } from '../../solver/types.js';
 import type { Parameters } from './params.js';
 
 export interface CsdpVerdict {

@@ -1,6 +1,6 @@
 // The page's side of one call to a solver worker.
 
-import type { Iteration } from '../../solver/types.js';
+import type { Iteration } from '../../methods/types.js';
 import { type CallOutcome, settle } from '../outcome.js';
 import { newStopFlag, raise } from '../stop-flag.js';
 import { DeviceHost } from './device-host.js';

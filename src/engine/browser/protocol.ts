@@ -1,7 +1,7 @@
 // What a page and its solver worker say to each other during one call.
 
+import type { Iteration } from '../../methods/types.js';
 import type { Problem } from '../../problem/types.js';
-import type { Iteration } from '../../solver/types.js';
 import type { SolveOptions } from '../options.js';
 import type { StopFlag } from '../stop-flag.js';
 import type { LentDevice } from './device-protocol.js';

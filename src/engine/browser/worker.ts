@@ -2,10 +2,11 @@
 import type { ReadOptions, Source } from '../../formats/io/source.js';
 import { readProblem } from '../../formats/read.js';
 import { readSolution } from '../../formats/sdpa/solution.js';
+import { Interruption } from '../../methods/clock.js';
+import type { SolverOptions } from '../../methods/types.js';
 import { isList, isRecord } from '../../problem/input/fields.js';
 import type { Problem } from '../../problem/types.js';
-import { Interruption } from '../../solver/clock.js';
-import type { Result, SolverOptions } from '../../solver/types.js';
+import type { Result } from '../../solver/types.js';
 import { readStart, type SolveOptions } from '../options.js';
 import { type CallOutcome, failedOutcome } from '../outcome.js';
 import { runSolver } from '../run.js';

@@ -1,8 +1,8 @@
 // What a caller in Node and its solver thread say to each other.
+
+import type { Phase } from '../../methods/clock.js';
+import type { Iteration, Settings } from '../../methods/types.js';
 import type { PackedProblem } from '../../problem/packed.js';
-import type { Phase } from '../../solver/clock.js';
-import type { Settings } from '../../solver/options.js';
-import type { Iteration } from '../../solver/types.js';
 import type { CallOutcome } from '../outcome.js';
 import type { StopFlag } from '../stop-flag.js';
 

@@ -2,13 +2,14 @@
 // many seconds. So such a solve gets a thread of its own, which looks at a shared flag all through them.
 import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
+import type { Phase } from '../../methods/clock.js';
+import type { Run } from '../../methods/method.js';
+import type { SolverOptions, Start } from '../../methods/types.js';
 import { packSolution } from '../../problem/input/pack.js';
 import { isMatrix, type PackedProblem } from '../../problem/packed.js';
 import type { Block, Problem } from '../../problem/types.js';
-import type { Phase } from '../../solver/clock.js';
-import type { Run } from '../../solver/iterate.js';
 import { solvePacked } from '../../solver/solve.js';
-import type { Result, SolverOptions, Start } from '../../solver/types.js';
+import type { Result } from '../../solver/types.js';
 import { settle } from '../outcome.js';
 import { runSolver } from '../run.js';
 import { newStopFlag, raise } from '../stop-flag.js';

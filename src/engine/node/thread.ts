@@ -1,8 +1,8 @@
 // The program of the solver thread. It does one solve, and ends.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { Clock } from '../../solver/clock.js';
+import { Clock } from '../../methods/clock.js';
+import type { Iteration } from '../../methods/types.js';
 import { solvePacked } from '../../solver/solve.js';
-import type { Iteration } from '../../solver/types.js';
 import { failedOutcome } from '../outcome.js';
 import { sharedSignal } from '../stop-flag.js';
 import { buffersOf, REPLY, sharedNow, type ThreadJob, type ThreadNews } from './messages.js';

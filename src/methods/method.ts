@@ -1,0 +1,57 @@
+// What a method has to offer. It proposes points and rays, and never gives a status. registry.ts lists the methods.
+import type { SystemReport } from '../backend/system.js';
+import type { PackedProblem } from '../problem/packed.js';
+import type { Solution } from '../problem/types.js';
+import type { LongstepError } from '../runtime/errors.js';
+import type { Clock } from './clock.js';
+import type { Finding } from './finding.js';
+import type { History } from './history.js';
+import type { Observer } from './path-following/observer.js';
+import type { MethodName, Settings } from './types.js';
+
+/** A solve whose problem and options have been checked. */
+export interface Run {
+  readonly problem: PackedProblem;
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly observer?: Observer;
+}
+
+/** The caller's problem or an exact reduction of it, with the clock and the history that all attempts share. */
+export interface Job extends Run {
+  readonly history: History;
+  /** Whether the caller's start is strictly feasible, and the paper's Algorithm 1 is to run from it. */
+  readonly asPrinted: boolean;
+}
+
+export interface Method {
+  readonly name: MethodName;
+  /** Whether `auto` may choose it, and whether it is then the last to be tried, however much the others cost. */
+  readonly role: 'contender' | 'fallback' | 'on-request';
+  /** Returns the refusal if it does not apply or will not fit. It must be quick, and allocate nothing large. */
+  bid(job: Job): Bid | LongstepError;
+}
+
+export interface Bid {
+  /** What the whole attempt is predicted to take, in f64 flops of the CPU or work that takes as long. */
+  readonly flops: number;
+  /** `nextFlops` is the bid of the method to be tried next, or Infinity: one that will lose to it should give up. */
+  run(start: Solution | null, nextFlops: number): Promise<Outcome>;
+}
+
+export interface Outcome {
+  readonly finding: Finding;
+  /** Where the work was done, with all warnings. */
+  readonly report?: SystemReport;
+  /** How to go on in double-double, where that is possible. */
+  readonly precise?: () => PreciseBid;
+}
+
+export interface PreciseBid {
+  /** In double-double multiply-adds: one iteration, and what the attempt in f64 took. */
+  readonly work: number;
+  readonly workSoFar: number;
+  readonly fits: boolean;
+  /** In the order in which to try them. A warm one is of use only if f64 came near the optimum. */
+  readonly starts: readonly { isWarm: boolean; steps: number; run(mostSteps: number): Promise<Finding> }[];
+}

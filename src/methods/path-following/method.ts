@@ -1,0 +1,103 @@
+// Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
+import { openSystem, type SystemReport } from '../../backend/system.js';
+import { type Presolved, presolve, reshape } from '../../presolve/presolve.js';
+import type { Reduction } from '../../presolve/reduction.js';
+import { certificateTolerance } from '../../problem/measures/certificate.js';
+import type { Solution } from '../../problem/types.js';
+import type { LongstepError } from '../../runtime/errors.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Finding } from '../finding.js';
+import { checkCertificate } from '../measure.js';
+import type { Bid, Job, Method, Outcome } from '../method.js';
+import type { MethodName } from '../types.js';
+import { withWorkspace } from '../workspace.js';
+import { followInDoubleDouble, preciseBid, wantsGuess } from './double-double/bid.js';
+import { follow } from './follow.js';
+import { createInstance, type Instance } from './instance.js';
+import { f64Path } from './path.js';
+import { iterationFlops, memoryRefusal } from './resources.js';
+import { coldStart, feasibleStart, warmStart } from './start.js';
+import { readPoint, unboundedRay } from './translation.js';
+
+/** About the mean on SDPLIB. */
+const USUAL_ITERATIONS = 15;
+
+/** A certificate that presolve found, if it holds on the caller's data. */
+function earlyFinding({ problem, settings }: Job, method: MethodName, instance: Instance): Finding | undefined {
+  const rays = [
+    ['primal', instance.presolved.contradiction],
+    ['dual', unboundedRay(instance)],
+  ] as const;
+  const ray = rays
+    .flatMap(([side, found]) => (found ? [checkCertificate(instance.ws, problem, side, found)] : []))
+    .find(({ error }) => error <= certificateTolerance(settings.tolerance));
+  return ray && { method, precision: 'f64', ending: 'converged', points: [], ray: { ...ray, grade: 'conclusive' } };
+}
+
+/** What the work in f64 leaves once its memory is given up. With no finding, double-double is to start from `guess`. */
+interface Stage {
+  readonly presolved: Presolved;
+  readonly finding?: Finding;
+  readonly guess: Solution | null;
+  readonly report: SystemReport;
+}
+
+async function inF64(
+  ws: Workspace,
+  job: Job,
+  method: MethodName,
+  reshaped: Reduction,
+  start: Solution | null,
+): Promise<Stage> {
+  const { settings, clock, asPrinted } = job;
+  const presolved = presolve(ws, reshaped);
+  const instance = await createInstance(ws, presolved, {
+    embedded: !asPrinted,
+    tolerance: settings.tolerance,
+    hasStart: start !== null,
+    keepDense: settings.backend === 'webgpu' || settings.precision !== 'auto',
+  });
+  const point = await (start
+    ? (asPrinted ? feasibleStart : warmStart)(instance, start, settings.theta)
+    : coldStart(instance));
+  const precision = settings.precision === 'double-double' ? 'f64' : settings.precision;
+  const unused = precision === settings.precision ? undefined : 'double-double arithmetic runs on the CPU';
+  const opened = await openSystem(instance.constraints, { ...settings, precision, unused }, clock);
+  try {
+    let guess = unused && start ? await readPoint(instance, point, 'optimum') : null;
+    let finding = earlyFinding(job, method, instance);
+    if (!finding && !unused) {
+      const keepGuess =
+        settings.precision === 'auto' && wantsGuess(presolved) ? (kept: Solution) => (guess = kept) : undefined;
+      finding = await follow(job, method, await f64Path(job, instance, opened.system, point, keepGuess));
+    }
+    const report = opened.report();
+    return { presolved, finding, guess, report: { ...report, warnings: [...presolved.warnings, ...report.warnings] } };
+  } finally {
+    await opened.dispose();
+  }
+}
+
+/** The bid for solving `job.problem` by way of `reshaped`, which must be in the shape that `reshape` leaves. */
+export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid | LongstepError {
+  const refusal = memoryRefusal(reshaped.problem);
+  if (refusal) return refusal;
+  const flops = iterationFlops(reshaped.problem);
+  async function run(start: Solution | null): Promise<Outcome> {
+    const before = job.history.items.length;
+    const { presolved, finding, guess, report } = await withWorkspace(job, flops, (ws) =>
+      inF64(ws, job, method, reshaped, start),
+    );
+    const steps = job.history.items.length - before;
+    return {
+      finding: finding ?? (await followInDoubleDouble(job, method, presolved, { guess }, Number.POSITIVE_INFINITY)),
+      report,
+      precise: job.settings.precision === 'auto' ? () => preciseBid(job, method, presolved, guess, steps) : undefined,
+    };
+  }
+  return { flops: USUAL_ITERATIONS * flops, run };
+}
+
+export function pathFollowing(name: MethodName, role: Method['role']): Method {
+  return { name, role, bid: (job) => pathBid(job, name, reshape(job.problem, job.asPrinted)) };
+}

@@ -1,0 +1,49 @@
+import type { NewtonSystem } from '../../newton/system.js';
+import type { Solution } from '../../problem/types.js';
+import type { Job } from '../method.js';
+import type { Path } from './follow.js';
+import type { Instance } from './instance.js';
+import { Point } from './point.js';
+import { ErrorEstimator } from './progress.js';
+import { remeasureResidual, SETTLED_RESIDUAL } from './step/residual.js';
+import { Stepper } from './step/stepper.js';
+import { StoppingRule } from './stopping.js';
+import { readPoint } from './translation.js';
+
+/** The iterates in f64. `keepGuess` is given the last one before a direction could not be made accurate. */
+export async function f64Path(
+  { problem, settings, clock, observer }: Job,
+  instance: Instance,
+  system: NewtonSystem,
+  start: Point,
+  keepGuess?: (guess: Solution) => void,
+): Promise<Path> {
+  const estimator = new ErrorEstimator(instance, problem);
+  const stopping = new StoppingRule(instance, problem, settings, start);
+  const stepper = new Stepper(instance, system, settings, clock, estimator.primalResidual);
+  let [point, next] = [start, new Point(instance.cone, instance.b.length)];
+  let progress = await estimator.measure(point);
+  let inexactSteps = 0;
+  return {
+    precision: 'f64',
+    check: (steps) => stopping.check(point, progress, steps, inexactSteps),
+    best: () => stopping.best(),
+    async step() {
+      const step = await stepper.step(point, next);
+      if (!step) return null;
+      await observer?.(instance, point, step, next);
+      const { converged, precision, factor, steps: refinements } = step.refinement;
+      if (!converged && inexactSteps === 0) keepGuess?.(await readPoint(instance, point, 'optimum'));
+      if (!converged) inexactSteps++;
+      [point, next] = [next, point];
+      clock.enter('check');
+      if (next.rho > SETTLED_RESIDUAL && point.rho <= SETTLED_RESIDUAL && point.rho > 0)
+        await remeasureResidual(instance, point);
+      progress = await estimator.measure(point);
+      const { primalValue, dualValue, primalResidual, dualResidual, gap } = progress;
+      const mu = point.mu * instance.units.primal * instance.units.dual;
+      const taken = { step: step.length, centrality: point.centrality, precision, factor, refinements };
+      return { primalValue, dualValue, primalResidual, dualResidual, gap, mu, ...taken };
+    },
+  };
+}

@@ -1,0 +1,70 @@
+// The sizes that b and C are scaled to. The start is X = Z = I, so they decide how large it is in the caller's units.
+
+import type { Blocks } from '../../cones/product.js';
+import type { Constraints } from '../../constraints/constraints.js';
+import { addScaled, dotProduct, norm, scale } from '../../linalg/dense/vector.js';
+import { largestMagnitude } from '../../problem/operators.js';
+
+/** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
+const LEAST_REMAINDER = 1e-6;
+/**
+ * X starts about as long as b, and Z this many times C. A large Z removes the primal residual early, which is worth
+ * many iterations where (P) has little or no interior. It costs about one on easy problems.
+ */
+const DUAL_START = 1000;
+/**
+ * But the rounding of the first steps stays in Z, and without an interior Z stays large and even grows. What that leaves
+ * in the dual residual is up to this share of the norm of the first Z. A tight tolerance or a large block starts lower.
+ */
+const START_ROUNDING = 3e-13;
+
+/** The norms that b and C are scaled to, unless they are zero. */
+export interface NominalSizes {
+  readonly b: number;
+  readonly C: number;
+}
+
+export interface Units {
+  /** The caller's X is `primal` times ours, and their Z `dual` times ours. */
+  readonly primal: number;
+  readonly dual: number;
+  /** The caller's objective at our zero. */
+  readonly offset: number;
+  readonly nominal: NominalSizes;
+}
+
+export function nominalSizes(degree: number, C: Float64Array, tolerance: number, hasStart: boolean): NominalSizes {
+  if (hasStart) return { b: 1, C: 1 };
+  // The norm of ‖C‖ I, in the units of the dual residual's DIMACS error.
+  const length = Math.sqrt(degree * dotProduct(C, C)) / (1 + largestMagnitude(C));
+  const most = tolerance / (START_ROUNDING * Math.max(1, length));
+  return { b: Math.sqrt(degree), C: 1 / Math.max(1, Math.min(DUAL_START, most)) };
+}
+
+/** Eliminates free variables from `fullB` and C, and scales both. The results are in b and C. */
+export async function normalize(
+  constraints: Constraints,
+  fullB: Float64Array,
+  { b, C, scratch }: { b: Float64Array; C: Blocks; scratch: Blocks },
+  wanted: NominalSizes,
+): Promise<Units> {
+  const { free } = constraints;
+  const { ws } = constraints.cone;
+  const [sizeOfB, sizeOfC] = [Math.sqrt(dotProduct(fullB, fullB)), norm(ws, C.all)];
+  let offset = 0;
+  if (free) {
+    const particular = ws.f64(fullB.length);
+    free.addParticular(particular, 1);
+    await constraints.adjointUnreduced(particular, scratch);
+    addScaled(ws, C.all, -1, scratch.all);
+    offset = dotProduct(fullB, particular);
+    free.reduce(fullB, b);
+  } else b.set(fullB);
+  // With b = 0 a large Z gains nothing, and would hide the divergence that marks weak infeasibility.
+  const nominal = norm(ws, b) === 0 ? { ...wanted, C: 1 } : wanted;
+  const primal = (Math.max(norm(ws, b), LEAST_REMAINDER * sizeOfB) || 1) / nominal.b;
+  const dual = (Math.max(norm(ws, C.all), LEAST_REMAINDER * sizeOfC) || 1) / nominal.C;
+  scale(ws, b, 1 / primal, b);
+  scale(ws, C.all, 1 / dual, C.all);
+  return { primal, dual, offset, nominal };
+}

@@ -1,0 +1,8 @@
+import type { Method } from './method.js';
+import { pathFollowing } from './path-following/method.js';
+
+/** Every method. The plan takes their bids, and tries the cheapest first. */
+export const METHODS: readonly Method[] = [
+  pathFollowing('predictor-corrector', 'fallback'),
+  pathFollowing('long-step', 'on-request'),
+];

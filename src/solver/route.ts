@@ -1,0 +1,119 @@
+import { type Finding, isInterruption } from '../methods/finding.js';
+import type { Bid, Job, Method, Outcome } from '../methods/method.js';
+import { FEW_SECONDS } from '../methods/path-following/double-double/cost.js';
+import { METHODS } from '../methods/registry.js';
+import { mayOweMargin } from '../problem/measures/margins.js';
+import type { Solution } from '../problem/types.js';
+import { LongstepError } from '../runtime/errors.js';
+import { decide, type Verdict } from './verdict/decide.js';
+import { ACCURATE, type Criteria, objectiveErrorOf } from './verdict/values.js';
+
+/** A certificate that is exact to rounding, or an optimum that may owe a margin, is confirmed only where that takes a moment. */
+const A_MOMENT = 2e8;
+/** Double-double may take a few seconds, or this many times the solve so far. */
+const MOST_SLOWDOWN = 10;
+/** It is cut off at this many times what it may cost. */
+const OVERRUN = 2;
+/** A start that has shown nothing after this many steps is following a weakly infeasible problem outward. */
+const MOST_STEPS = 120;
+
+export interface Attempt {
+  readonly route: Route;
+  run(): Promise<Outcome>;
+}
+
+/** One problem, which is the caller's or an exact reduction of it: the attempts to make on it, and their outcomes. */
+export class Route {
+  readonly outcomes: Outcome[] = [];
+  readonly criteria: Criteria;
+  /** Why the last method that could not run was refused. */
+  refusal: LongstepError | undefined;
+  /** Why double-double was not tried to the end, although the verdict called for it. */
+  skipped: 'too-slow' | 'too-large' | undefined;
+  private readonly bids: Bid[];
+
+  constructor(
+    readonly job: Job,
+    private readonly start: Solution | null,
+  ) {
+    const { method, tolerance } = job.settings;
+    this.criteria = { convention: job.problem.convention, tolerance };
+    const isAsked = ({ name, role }: Method): boolean => (method === 'auto' ? role !== 'on-request' : name === method);
+    const bids: Bid[] = [];
+    let most = Number.POSITIVE_INFINITY;
+    for (const candidate of METHODS.filter(isAsked).toSorted((p, q) => p.role.localeCompare(q.role))) {
+      const bid = candidate.bid(job);
+      if (bid instanceof LongstepError) this.refusal = bid;
+      else bids.push(bid);
+      if (!(bid instanceof LongstepError) && candidate.role === 'fallback') most = bid.flops;
+    }
+    this.bids = bids.filter(({ flops }) => flops <= most).toSorted((p, q) => p.flops - q.flops);
+  }
+
+  get hasBids(): boolean {
+    return this.bids.length > 0;
+  }
+
+  get evidence(): Finding[] {
+    return this.outcomes.map(({ finding }) => finding);
+  }
+
+  /** Undefined until an attempt has proposed something. */
+  get verdict(): Verdict | undefined {
+    const { evidence } = this;
+    return evidence.some(({ points, ray }) => points.length > 0 || ray) ? decide(evidence, this.criteria) : undefined;
+  }
+
+  /** Whether there is a certificate or an accurate optimum, or the caller has stopped the solve. */
+  get isSettled(): boolean {
+    const { verdict, criteria } = this;
+    if (!verdict) return false;
+    const { answer, status, ending } = verdict;
+    if (answer.kind === 'certificate' || (isInterruption(ending) && (ending !== 'iteration-limit' || !this.hasBids)))
+      return true;
+    return status === 'optimal' && objectiveErrorOf(criteria.convention, answer) <= ACCURATE * criteria.tolerance;
+  }
+
+  /** The methods that have not run yet, cheapest first. Each may start from the best point of those before it. */
+  *methods(): Generator<Attempt> {
+    while (this.hasBids && !this.isSettled) {
+      const [bid] = this.bids.splice(0, 1);
+      const answer = this.verdict?.answer;
+      const start = answer?.kind === 'optimum' ? answer.solution : this.start;
+      yield { route: this, run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY) };
+    }
+  }
+
+  /** Double-double, from one start after another, while the verdict calls for it and the cost allows. */
+  *escalation(): Generator<Attempt> {
+    const offer = this.outcomes.findLast(({ precise }) => precise)?.precise;
+    if (!offer || this.worth(0) === 0) return;
+    const { work, workSoFar, fits, starts } = offer();
+    const { items } = this.job.history;
+    const [first, budget] = [items.length, this.worth(workSoFar) / work];
+    const isNear = ['optimal', 'near-optimal'].includes(this.verdict?.status ?? '');
+    for (const [k, { steps, run }] of starts.filter(({ isWarm }) => isNear || !isWarm).entries()) {
+      const left = budget - (items.length - first);
+      if (!fits || left < steps) {
+        if (k === 0) this.skipped = fits ? 'too-slow' : 'too-large';
+        return;
+      }
+      // The steps left to a further start are not the caller's to worry about.
+      const spare = k === 0 ? MOST_STEPS : this.job.settings.maxIterations - items.length;
+      if (spare <= 0) return;
+      yield { route: this, run: async () => ({ finding: await run(Math.min(MOST_STEPS, OVERRUN * left, spare)) }) };
+      const { value, ending } = this.evidence[this.outcomes.length - 1];
+      if (value || isInterruption(ending) || this.isSettled) return;
+    }
+  }
+
+  /** The work in double-double that it is worth to look further, which is zero if the verdict can be believed. */
+  private worth(workSoFar: number): number {
+    const { verdict, job } = this;
+    if (!verdict || isInterruption(verdict.ending)) return 0;
+    const { answer } = verdict;
+    if (!this.isSettled) return Math.max(FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
+    if (answer.kind === 'certificate') return answer.grade === 'likely' ? A_MOMENT : 0;
+    return mayOweMargin(job.problem, answer.solution, answer.errors, job.settings.tolerance) ? A_MOMENT : 0;
+  }
+}
