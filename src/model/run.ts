@@ -85,7 +85,7 @@ function afterwards(options: SolveOptions, { seconds }: Result): SolveOptions {
  * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
  * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
  */
-async function decide(statements: Statements, options: SolveOptions): Promise<ModelOutcome> {
+async function solveOnce(statements: Statements, options: SolveOptions): Promise<ModelOutcome> {
   const { problem, recover } = compile(programOf(statements));
   const result = await solve(problem, options);
   const outcome = { result, point: recover(result) };
@@ -113,44 +113,54 @@ function sizesAbove(least: number, squares: readonly Atom[], { x }: ConicPoint):
   return new Map(sizes.filter(([, size]) => size > least && Number.isFinite(size)));
 }
 
+/** A further solve of other statements, if the outcome so far calls for one, and whether its outcome is to be taken. */
+type Retry = (
+  statements: Statements,
+  outcome: ModelOutcome,
+) => { statements: Statements; isBetter(next: ModelOutcome): boolean } | undefined;
+
 /** A large sum of squares makes a lopsided cone. The point at which a solve fell short tells how to even it out. */
-async function improve(statements: Statements, options: SolveOptions, first: ModelOutcome): Promise<ModelOutcome> {
-  const sizes = sizesAbove(LARGE_SQUARES, squaresIn([...rootsOf(statements), statements.objective]), first.point);
-  if (sizes.size === 0) return first;
-  const second = await decide({ ...statements, sizes }, afterwards(options, first.result));
-  return BETTER[first.result.status]?.includes(second.result.status) ? second : first;
-}
+const evenOutSquares: Retry = (statements, { result, point }) => {
+  const better = BETTER[result.status];
+  const sizes = better && sizesAbove(LARGE_SQUARES, squaresIn([...rootsOf(statements), statements.objective]), point);
+  if (!sizes?.size) return undefined;
+  return { statements: { ...statements, sizes }, isBetter: (next) => better?.includes(next.result.status) === true };
+};
 
 /** Squares that only the objective has cannot make a model infeasible, but at the size of huge data they can seem to. */
-async function reconsider(statements: Statements, options: SolveOptions, first: ModelOutcome): Promise<ModelOutcome> {
+const enlargeSquares: Retry = (statements, { result }) => {
+  if (result.status !== 'primal-infeasible') return undefined;
   const constrained = new Set(squaresIn(rootsOf(statements)));
   const squares = squaresIn([statements.objective]).filter((atom) => !constrained.has(atom));
-  if (squares.length === 0) return first;
   const data = [...rootsOf(statements), ...squares.map(({ argument }) => termsOf(argument))];
   const guess = data.reduce((most, terms) => Math.max(most, magnitudes(terms).constant), 0) ** 2;
-  if (!(guess > LARGE_SQUARES && Number.isFinite(guess))) return first;
-  const sizes = new Map(squares.map((atom) => [atom, guess]));
-  const second = await decide({ ...statements, sizes }, afterwards(options, first.result));
-  const isFound = second.result.status === 'optimal' && sizesAbove(REMOTE_SQUARES, squares, second.point).size > 0;
-  return isFound ? second : first;
-}
+  if (squares.length === 0 || !(guess > LARGE_SQUARES && Number.isFinite(guess))) return undefined;
+  return {
+    statements: { ...statements, sizes: new Map(squares.map((atom) => [atom, guess])) },
+    isBetter: (next) => next.result.status === 'optimal' && sizesAbove(REMOTE_SQUARES, squares, next.point).size > 0,
+  };
+};
 
 /** The cones of the objective's functions have no part in a conflict, but they make its proof harder to find. */
-async function findConflict(
-  statements: Statements,
-  options: SolveOptions,
-  { result }: ModelOutcome,
-): Promise<ModelOutcome | undefined> {
-  if (usedAtoms([statements.objective]).size === 0) return undefined;
-  const alone = await decide({ ...statements, objective: constantTerms([]) }, afterwards(options, result));
-  return alone.result.status === 'primal-infeasible' ? alone : undefined;
-}
+const dropObjective: Retry = (statements, { result }) => {
+  if (result.status !== 'stalled' || usedAtoms([statements.objective]).size === 0) return undefined;
+  return {
+    statements: { ...statements, objective: constantTerms([]) },
+    isBetter: (next) => next.result.status === 'primal-infeasible',
+  };
+};
 
 export async function run(statements: Statements, given: ModelSolveOptions = {}): Promise<ModelOutcome> {
-  const options = withLog(given);
+  let options = withLog(given);
   refuseModelSolution(options?.start);
-  const first = await decide(statements, options).catch(mentionVerbose);
-  if (first.result.status === 'primal-infeasible') return reconsider(statements, options, first);
-  const best = first.result.status in BETTER ? await improve(statements, options, first) : first;
-  return best.result.status === 'stalled' ? ((await findConflict(statements, options, best)) ?? best) : best;
+  let best = await solveOnce(statements, options).catch(mentionVerbose);
+  let latest = best;
+  for (const retry of [enlargeSquares, evenOutSquares, dropObjective]) {
+    const further = retry(statements, best);
+    if (!further) continue;
+    options = afterwards(options, latest.result);
+    latest = await solveOnce(further.statements, options);
+    if (further.isBetter(latest)) best = latest;
+  }
+  return best;
 }

@@ -1,7 +1,7 @@
-import { baseType, unexpectedBlock } from '../../../problem/block-types.js';
 import { dotProduct } from '../../../linalg/dense/vector.js';
 import { type DdArray, ddAddScaled, ddRange, ddZeros, rounded, widen } from '../../../linalg/double-double/vector.js';
 import type { Presolved } from '../../../presolve/presolve.js';
+import { baseType, unexpectedBlock } from '../../../problem/block-types.js';
 import { errorScales } from '../../../problem/measures/dimacs.js';
 import { unpackBlock } from '../../../problem/operators.js';
 import { fullLength, type PackedBlock, type PackedProblem } from '../../../problem/packed.js';
