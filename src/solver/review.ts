@@ -22,7 +22,7 @@ import { checkOptions } from './options.js';
 import { solvePacked } from './solve.js';
 import type { Result } from './types.js';
 import { decide } from './verdict/decide.js';
-import { type Figures, figuresOf } from './verdict/messages.js';
+import { figuresOf, type ResultFigures } from './verdict/messages.js';
 
 /** A point is doubted if its residuals, beside the data's own size or times its own, exceed this many tolerances. */
 const DOUBTED = 100;
@@ -33,7 +33,7 @@ const ERROR_SLACK = 10;
 /** A ray that is exact to rounding is confirmed up to this m × m × (entries of X), about where a solve confirms it. */
 const MOST_CONFIRMED = 1e8;
 
-export interface Review extends Figures {
+export interface Review extends ResultFigures {
   readonly status: Result['status'] | 'not-optimal';
   readonly message: string;
 }

@@ -10,9 +10,12 @@ import { type Criteria, objectiveErrorOf } from './values.js';
 /** An `optimal` result carries a warning if its objective may be off by more than this many times the tolerance. */
 const MUCH_LESS_ACCURATE = 10;
 
-export type Figures = Pick<Result, 'objective' | 'dualObjective' | 'objectiveError' | 'errors' | 'certificateError'>;
+export type ResultFigures = Pick<
+  Result,
+  'objective' | 'dualObjective' | 'objectiveError' | 'errors' | 'certificateError'
+>;
 
-export function figuresOf({ answer, status, value }: Verdict, { convention }: Criteria): Figures {
+export function figuresOf({ answer, status, value }: Verdict, { convention }: Criteria): ResultFigures {
   if (answer.kind === 'certificate') {
     const none = Number.NaN;
     const errors: Result['errors'] = [none, none, none, none, none, none];
