@@ -5,6 +5,7 @@ import type { Cone } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
 import { patternsOf } from './pattern.js';
 import { PsdCone } from './psd.js';
+import { Scratch } from './scratch.js';
 import { SecondOrderCone, SecondOrderCones } from './second-order.js';
 import { SMALL_ORDER, SmallPsdCones } from './small-psd.js';
 
@@ -82,8 +83,7 @@ export class ProductCone {
   readonly degree: number;
   /** The same product, with neighbouring small cones joined into one. */
   readonly runs: readonly Cone[];
-  /** Vectors that anything may use between two calls to anything else. */
-  readonly scratch: readonly [Blocks, Blocks];
+  readonly scratch: Scratch<Blocks>;
 
   constructor(
     readonly ws: Workspace,
@@ -91,7 +91,7 @@ export class ProductCone {
   ) {
     this.degree = cones.reduce((sum, cone) => sum + cone.degree, 0);
     this.runs = runsOf(ws, cones);
-    this.scratch = [this.vector(), this.vector()];
+    this.scratch = new Scratch(() => this.vector());
   }
 
   vector(): Blocks {

@@ -37,7 +37,6 @@ interface Recurrence {
   readonly preconditioned: Float64Array;
   readonly search: Float64Array;
   readonly image: Float64Array;
-  readonly lifted: Blocks;
   /** residualᵀ M⁻¹ residual */
   energy: number;
   /** The best that has been reached. */
@@ -60,9 +59,9 @@ export class ConjugateGradients {
   ) {
     const { ws } = cone;
     this.ws = ws;
-    this.recurrences = cone.scratch.map((lifted) => {
+    this.recurrences = [0, 1].map(() => {
       const [residual, preconditioned, search, image] = [0, 1, 2, 3].map(() => ws.f64(m));
-      return { residual, preconditioned, search, image, lifted, energy: 0 };
+      return { residual, preconditioned, search, image, energy: 0 };
     });
   }
 
@@ -122,20 +121,21 @@ export class ConjugateGradients {
 
   private async step(b: LinearOperator, open: Recurrence[], projections: Projection[]): Promise<void> {
     const { ws } = this;
-    const lifted = open.map((own) => own.lifted);
-    await b.multiplyTransposed(
-      open.map(({ search }) => search),
-      lifted,
-    );
-    await b.multiply(
-      lifted,
-      open.map(({ image }) => image),
-    );
-    open.forEach((own, k) => {
-      const length = own.energy / dot(ws, own.lifted.all, own.lifted.all);
-      addScaled(ws, projections[k].u, length, own.search);
-      addScaled(ws, projections[k].d.all, length, own.lifted.all);
-      addScaled(ws, own.residual, -length, own.image);
+    await this.cone.scratch.lease(open.length, async (lifted) => {
+      await b.multiplyTransposed(
+        open.map(({ search }) => search),
+        lifted,
+      );
+      await b.multiply(
+        lifted,
+        open.map(({ image }) => image),
+      );
+      open.forEach((own, k) => {
+        const length = own.energy / dot(ws, lifted[k].all, lifted[k].all);
+        addScaled(ws, projections[k].u, length, own.search);
+        addScaled(ws, projections[k].d.all, length, lifted[k].all);
+        addScaled(ws, own.residual, -length, own.image);
+      });
     });
     this.nextSearches(open, false);
   }

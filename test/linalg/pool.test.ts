@@ -85,7 +85,7 @@ test('a reused workspace is like a new one, whatever the last user left', async 
   expect(second.available).toBe(available);
   expect([second.f64(1001).byteOffset, memories.length]).toEqual([byteOffset, 1]);
   clear(second, second.uninitialized(9000).subarray(0, 8));
-  expect(second.memory.subarray(second.scratch / 8).some((x) => x !== 0)).toBe(false);
+  expect(second.memory.subarray(byteOffset / 8).some((x) => x !== 0)).toBe(false);
 });
 
 test('workspaces in use share nothing, and a disposed one cannot reach the next', async () => {

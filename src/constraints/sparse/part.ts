@@ -2,7 +2,6 @@ import type { Blocks, ProductCone } from '../../cones/product.js';
 import { lower, matrix, mirrorLower, transposed } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';
 import type { PackedBlock } from '../../problem/packed.js';
-import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { ConstraintPart, SchurTarget } from '../part.js';
 import type { Routes } from '../routes.js';
 import { SparseOperator } from './operator.js';
@@ -14,22 +13,19 @@ import { VectorSchur } from './vector.js';
 /** Every block that is not on the dense route, worked from its nonzeros. */
 export class SparsePart implements ConstraintPart {
   readonly flops: number;
-  private readonly ws: Workspace;
   private readonly operator: SparseOperator;
   private readonly matrices: { block: number; n: number; summand: SparseSummand; schur: SparsePsdSchur }[];
   private readonly small: SmallPsdSchur;
   private readonly vectors: VectorSchur;
-  private readonly w: Float64Array;
 
   constructor(
-    cone: ProductCone,
+    private readonly cone: ProductCone,
     blocks: readonly PackedBlock[],
     routes: Routes,
     rowScale: Float64Array,
     longest: number,
   ) {
     const { ws, cones } = cone;
-    this.ws = ws;
     const small = new Set(smallAmong(routes.sparse, cone));
     this.small = new SmallPsdSchur(cone, [...small], rowScale);
     const large = routes.sparse.filter((route) => !small.has(route));
@@ -38,7 +34,6 @@ export class SparsePart implements ConstraintPart {
       const summand = { kind: 'sparse', flops: plan.cost, block, n, rows, rowScale } as const;
       return { block, n, summand, schur: new SparsePsdSchur(ws, n, rows, plan, rowScale) };
     });
-    this.w = cone.scratch[0].all;
     this.vectors = new VectorSchur(cone, blocks, rowScale, longest);
     this.flops = routes.sparse.reduce((sum, { plan }) => sum + plan.cost, this.vectors.cost);
     const own = blocks.map((block, k) => (routes.denseBlocks.has(k) ? null : block));
@@ -54,13 +49,15 @@ export class SparsePart implements ConstraintPart {
   }
 
   async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
-    const { ws, w } = this;
+    const { ws } = this.cone;
     for (const { block, n, summand, schur } of this.matrices) {
       if (to.delegate?.(summand)) continue;
       const ld = matrix(scaling.parts[block], n);
-      multiply(ws, lower(matrix(w, n)), ld, transposed(ld));
-      mirrorLower(ws, w, n);
-      await to.addClique(summand.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
+      await this.cone.scratch.lease(1, async ([{ all: w }]) => {
+        multiply(ws, lower(matrix(w, n)), ld, transposed(ld));
+        mirrorLower(ws, w, n);
+        await to.addClique(summand.rows.constraints, (clique) => schur.addTo(clique, w, to.checkpoint));
+      });
     }
     await this.small.addTo(to, scaling);
     this.vectors.addTo(to, scaling);

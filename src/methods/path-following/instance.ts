@@ -38,8 +38,6 @@ export interface Instance {
   readonly units: Units;
   /** The dual residual of the start. */
   readonly firstResidual: Blocks;
-  /** Vectors that anything may use between two calls to anything else. */
-  readonly scratch: readonly [Blocks, Blocks];
 }
 
 export async function createInstance(ws: Workspace, presolved: Presolved, setup: Setup): Promise<Instance> {
@@ -61,12 +59,11 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const route = chooseSchurRoute(ws, problem, rowScale);
   const b = ws.f64(route.free?.dimension ?? rowScale.length);
   const [C, firstResidual] = [cone.vector(), cone.vector()];
-  const { scratch } = cone;
   const parts = buildParts(cone, plan, rowScale, route);
   const constraints = new Constraints(cone, parts, rowScale.length, route);
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);
   const sizes = nominalSizes(cone.degree, C.all, setup.tolerance, setup.hasStart);
-  const units = await normalize(constraints, fullB, { b, C, scratch: scratch[0] }, sizes);
-  return { ws, presolved, embedding, cone, constraints, blocks, freeAt, rowScale, b, C, units, firstResidual, scratch };
+  const units = await normalize(constraints, fullB, { b, C }, sizes);
+  return { ws, presolved, embedding, cone, constraints, blocks, freeAt, rowScale, b, C, units, firstResidual };
 }

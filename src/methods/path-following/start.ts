@@ -36,13 +36,14 @@ async function setResidual(instance: Instance, y: Float64Array, z: Blocks): Prom
  */
 async function fitMultipliers(instance: Instance, y: Float64Array): Promise<void> {
   const { ws, constraints, firstResidual } = instance;
-  const [image] = instance.scratch;
   await constraints.apply(firstResidual, y);
   constraints.keepOnPatterns(y);
-  await constraints.adjoint(y, image);
-  const length = dot(ws, image.all, firstResidual.all) / dot(ws, image.all, image.all) || 0;
-  scale(ws, y, length, y);
-  addScaled(ws, firstResidual.all, -length, image.all);
+  await instance.cone.scratch.lease(1, async ([image]) => {
+    await constraints.adjoint(y, image);
+    const length = dot(ws, image.all, firstResidual.all) / dot(ws, image.all, image.all) || 0;
+    scale(ws, y, length, y);
+    addScaled(ws, firstResidual.all, -length, image.all);
+  });
 }
 
 /** The τ with 𝒜I = bτ, if there is one near 1, as with a fixed trace or diagonal. Otherwise 1. */
@@ -78,10 +79,11 @@ function placeAt(instance: Instance, point: Point, x: Blocks, z: Blocks): Point 
 /** The start of the paper's Algorithm 1, which must be in N(θ). */
 export async function feasibleStart(instance: Instance, start: Solution, theta: number): Promise<Point> {
   const point = new Point(instance.cone, instance.b.length);
-  const [x, z] = instance.scratch;
-  loadPoint(instance, start, x, point.y, z);
-  await setResidual(instance, point.y, z);
-  const { centrality } = placeAt(instance, point, x, z);
+  const { centrality } = await instance.cone.scratch.lease(2, async ([x, z]) => {
+    loadPoint(instance, start, x, point.y, z);
+    await setResidual(instance, point.y, z);
+    return placeAt(instance, point, x, z);
+  });
   if (centrality >= theta) return point;
   // Rounded down, so that the θ given is one that works.
   const unit = 10 ** (Math.floor(Math.log10(centrality)) - 3);
@@ -97,10 +99,9 @@ export async function feasibleStart(instance: Instance, start: Solution, theta: 
  * Keeps X − Z, and splits it anew into X and Z with XZ = μI. That moves only the eigenvalues that are small in both,
  * lands on the central path of the embedding, and works for any guess. μ follows how far the guess is from optimal.
  */
-export async function warmStart(instance: Instance, start: Solution): Promise<Point> {
+async function recentered(instance: Instance, start: Solution, [x, z]: readonly Blocks[]): Promise<Point | null> {
   const { ws, cone, constraints, b } = instance;
   const point = new Point(cone, b.length);
-  const [x, z] = instance.scratch;
   loadPoint(instance, start, x, point.y, z);
   await setResidual(instance, point.y, z);
   const residual = ws.f64(b.length);
@@ -110,7 +111,7 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   const size = Math.max(1, norm(ws, x.all)) * Math.max(1, norm(ws, z.all));
   const mu = Math.max(Math.abs(dot(ws, x.all, z.all)) / cone.degree, (0.1 * distance) / cone.degree, 1e-12 * size);
   // A guess that is further from optimal than X = Z = I is no help.
-  if (!(mu < 1)) return coldStart(instance);
+  if (!(mu < 1)) return null;
   combine(ws, z.all, 1, x.all, -1, z.all);
   // τ = 1 and κ = μ.
   instance.embedding.setEntry(z, 1 - mu);
@@ -122,4 +123,9 @@ export async function warmStart(instance: Instance, start: Solution): Promise<Po
   combine(ws, z.all, 1, x.all, -1, z.all);
   await setResidual(instance, point.y, z);
   return placeAt(instance, point, x, z);
+}
+
+export async function warmStart(instance: Instance, start: Solution): Promise<Point> {
+  const point = await instance.cone.scratch.lease(2, (vectors) => recentered(instance, start, vectors));
+  return point ?? coldStart(instance);
 }

@@ -29,9 +29,17 @@ async function freeValues(instance: Instance, x: Blocks, weight: number): Promis
 }
 
 /** The caller's form of a point, or of the ray that it approaches. A ray still has to be normalized. */
-export async function readPoint(instance: Instance, point: Point, reading: Reading): Promise<Solution> {
+export function readPoint(instance: Instance, point: Point, reading: Reading): Promise<Solution> {
+  return instance.cone.scratch.lease(2, (vectors) => readThrough(instance, point, reading, vectors));
+}
+
+async function readThrough(
+  instance: Instance,
+  point: Point,
+  reading: Reading,
+  [x, z]: readonly Blocks[],
+): Promise<Solution> {
   const { ws, cone, constraints, units, rowScale } = instance;
-  const [x, z] = instance.scratch;
   const tau = instance.embedding.tau(point);
   const weight = reading === 'optimum' ? 1 : 0;
   const [primalUnit, dualUnit] =

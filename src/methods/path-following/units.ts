@@ -45,7 +45,7 @@ export function nominalSizes(degree: number, C: Float64Array, tolerance: number,
 export async function normalize(
   constraints: Constraints,
   fullB: Float64Array,
-  { b, C, scratch }: { b: Float64Array; C: Blocks; scratch: Blocks },
+  { b, C }: { b: Float64Array; C: Blocks },
   wanted: NominalSizes,
 ): Promise<Units> {
   const { free } = constraints;
@@ -55,8 +55,10 @@ export async function normalize(
   if (free) {
     const particular = ws.f64(fullB.length);
     free.addParticular(particular, 1);
-    await constraints.adjointUnreduced(particular, scratch);
-    addScaled(ws, C.all, -1, scratch.all);
+    await constraints.cone.scratch.lease(1, async ([image]) => {
+      await constraints.adjointUnreduced(particular, image);
+      addScaled(ws, C.all, -1, image.all);
+    });
     offset = dotProduct(fullB, particular);
     free.reduce(fullB, b);
   } else b.set(fullB);

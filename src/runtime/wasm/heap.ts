@@ -61,7 +61,8 @@ export class Heap {
   /** The size of what is allocated at each address, or 0. Nothing is deleted: that makes a large Map slow to update. */
   private readonly sizes = new Map<number, number>();
 
-  allocate(bytes: number): number {
+  /** With `keepsStale`, what was there before a `reset` may still be. */
+  allocate(bytes: number, keepsStale = false): number {
     const size = Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
     const { gaps } = this;
     let at = 0;
@@ -72,7 +73,8 @@ export class Heap {
     gaps[at] += size;
     if (gaps[at] === gaps[at + 1]) gaps.splice(at, 2);
     this.sizes.set(pointer, size);
-    if (pointer + size > this.untouched) this.touch(pointer + size);
+    if (!keepsStale) this.wipeUpTo(pointer + size);
+    this.untouched = Math.max(this.untouched, pointer + size);
     return pointer;
   }
 
@@ -106,10 +108,10 @@ export class Heap {
     this.sizes.clear();
   }
 
-  private touch(end: number): void {
+  private wipeUpTo(end: number): void {
+    if (end <= this.untouched) return;
     const bytes = Math.min(end + ALIGNMENT, this.stale) - this.untouched;
     if (bytes > 0) wipe(new Int32Array(this.buffer, this.untouched, bytes / 4));
-    this.untouched = end;
   }
 
   private reach(end: number): void {

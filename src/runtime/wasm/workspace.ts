@@ -35,7 +35,7 @@ export class Workspace {
     /** Null where the tiles are chosen as the solve goes. */
     private readonly fixedSet: KernelSet | null,
   ) {
-    this.scratch = this.heap.allocate(threads * this.kernels.scratchBytes());
+    this.scratch = this.heap.allocate(threads * this.kernels.scratchBytes(), true);
     this.kernels.useWideTiles(Number(fixedSet === 'wide'));
   }
 

@@ -208,23 +208,24 @@ export class DirectionSolver {
   /** From d₁ in `dx` and its g in `dz`, to Dₓ, D_z and Δy. */
   private finish({ dx, dz, dy, u, eta }: Direction): void {
     const { ws, point, tauProjection } = this;
-    const { embedding, scratch } = this.instance;
+    const { embedding, cone } = this.instance;
     dy.set(u);
     if (embedding.isActive) {
-      const [sum] = scratch;
-      let numerator = -dot(ws, this.primalResidual, u);
-      if (this.hasResidual) {
-        combine(ws, sum.all, -2, point.v.all, -1, tauProjection.g.all);
-        embedding.setEntry(sum, 0);
-        numerator += dot(ws, sum.all, dx.all);
-        addScaled(ws, dz.all, eta, sum.all);
-      }
-      // The (τ, κ) block of d₂ + V is √(τκ), which completes both the denominator and Dₓ.
-      combine(ws, sum.all, 1, tauProjection.d.all, 1, point.v.all);
-      const delta = numerator / dot(ws, sum.all, sum.all);
-      addScaled(ws, dx.all, delta, sum.all);
-      addScaled(ws, dy, delta, tauProjection.u);
-      addScaled(ws, dy, delta, point.y);
+      cone.scratch.lease(1, ([sum]) => {
+        let numerator = -dot(ws, this.primalResidual, u);
+        if (this.hasResidual) {
+          combine(ws, sum.all, -2, point.v.all, -1, tauProjection.g.all);
+          embedding.setEntry(sum, 0);
+          numerator += dot(ws, sum.all, dx.all);
+          addScaled(ws, dz.all, eta, sum.all);
+        }
+        // The (τ, κ) block of d₂ + V is √(τκ), which completes both the denominator and Dₓ.
+        combine(ws, sum.all, 1, tauProjection.d.all, 1, point.v.all);
+        const delta = numerator / dot(ws, sum.all, sum.all);
+        addScaled(ws, dx.all, delta, sum.all);
+        addScaled(ws, dy, delta, tauProjection.u);
+        addScaled(ws, dy, delta, point.y);
+      });
       embedding.setEntry(dz, this.tauTarget);
     }
     addScaled(ws, dz.all, -1, dx.all);

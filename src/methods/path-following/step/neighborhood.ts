@@ -125,19 +125,20 @@ export function advance(
   next: Point,
 ): number {
   const { ws } = instance;
-  const [x, z] = instance.scratch;
-  for (let retreat = 0, alpha = step; retreat < MOST_RETREATS && alpha > 0; retreat++) {
-    combine(ws, x.all, 1, point.v.all, alpha, direction.dx.all);
-    combine(ws, z.all, 1, point.v.all, alpha, direction.dz.all);
-    const left = instance.embedding.isActive ? 1 - alpha * direction.eta : 1;
-    const isAbsorbed = solver.absorbResidual(z, left);
-    next.moveTo(point.scaling, x, z);
-    if (next.centrality >= theta) {
-      combine(ws, next.y, 1, point.y, alpha, direction.dy);
-      next.rho = isAbsorbed ? 0 : point.rho * left;
-      return alpha;
+  return instance.cone.scratch.lease(2, ([x, z]) => {
+    for (let retreat = 0, alpha = step; retreat < MOST_RETREATS && alpha > 0; retreat++) {
+      combine(ws, x.all, 1, point.v.all, alpha, direction.dx.all);
+      combine(ws, z.all, 1, point.v.all, alpha, direction.dz.all);
+      const left = instance.embedding.isActive ? 1 - alpha * direction.eta : 1;
+      const isAbsorbed = solver.absorbResidual(z, left);
+      next.moveTo(point.scaling, x, z);
+      if (next.centrality >= theta) {
+        combine(ws, next.y, 1, point.y, alpha, direction.dy);
+        next.rho = isAbsorbed ? 0 : point.rho * left;
+        return alpha;
+      }
+      alpha *= Math.max(0.5, 1 - FIRST_RETREAT * RETREAT_GROWTH ** retreat);
     }
-    alpha *= Math.max(0.5, 1 - FIRST_RETREAT * RETREAT_GROWTH ** retreat);
-  }
-  return 0;
+    return 0;
+  });
 }

@@ -66,19 +66,20 @@ export class PredictorCorrector implements StepRule {
    */
   private async correct(point: Point, predictor: Direction, to: Direction): Promise<void> {
     const { cone, ws } = this.instance;
-    const [scratch] = this.instance.scratch;
     const shortfall = 1 - Math.min(1, stepToBoundary(cone, point, predictor));
     const sigma = Math.min(Math.max(shortfall ** 3, LEAST_SIGMA), MOST_SIGMA);
     const root = Math.sqrt(point.mu);
-    combine(ws, scratch.all, 0.5, predictor.dx.all, -0.5, predictor.dz.all);
-    cone.square(scratch, to.dz);
-    cone.divide(point.v, to.dz);
-    scale(ws, scratch.all, 1, point.v.all);
-    cone.mapEigenvalues(
-      scratch,
-      (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),
-    );
-    addScaled(ws, to.dz.all, 1, scratch.all);
+    cone.scratch.lease(1, ([scratch]) => {
+      combine(ws, scratch.all, 0.5, predictor.dx.all, -0.5, predictor.dz.all);
+      cone.square(scratch, to.dz);
+      cone.divide(point.v, to.dz);
+      scale(ws, scratch.all, 1, point.v.all);
+      cone.mapEigenvalues(
+        scratch,
+        (v) => sigma * (2 * root - v) - 1.25 * v + 2 * shortfall * Math.max(0, LOW * root - v),
+      );
+      addScaled(ws, to.dz.all, 1, scratch.all);
+    });
     await this.solver.estimate(to);
   }
 
@@ -99,11 +100,12 @@ export class PredictorCorrector implements StepRule {
   /** (V + αDₓ)∘(V + αD_z), as a difference of two squares. */
   private productAt({ v }: Point, { dx, dz }: Direction, alpha: number, out: Blocks): void {
     const { cone, ws } = this.instance;
-    const [root, square] = this.instance.scratch;
-    combineThree(ws, root.all, 1, v.all, alpha / 2, dx.all, alpha / 2, dz.all);
-    cone.square(root, out);
-    combine(ws, root.all, alpha / 2, dx.all, -alpha / 2, dz.all);
-    cone.square(root, square);
-    addScaled(ws, out.all, -1, square.all);
+    cone.scratch.lease(2, ([root, square]) => {
+      combineThree(ws, root.all, 1, v.all, alpha / 2, dx.all, alpha / 2, dz.all);
+      cone.square(root, out);
+      combine(ws, root.all, alpha / 2, dx.all, -alpha / 2, dz.all);
+      cone.square(root, square);
+      addScaled(ws, out.all, -1, square.all);
+    });
   }
 }

@@ -13,14 +13,15 @@ export const SETTLED_RESIDUAL = 1e-8;
 export async function remeasureResidual(instance: Instance, point: Point): Promise<void> {
   const { ws, cone, constraints, embedding, firstResidual, blocks } = instance;
   if (blocks.every(({ type }) => type === 'psd')) return;
-  const [slack, z] = cone.scratch;
-  await constraints.adjoint(point.y, slack);
-  combine(ws, slack.all, embedding.tau(point), instance.C.all, -1, slack.all);
-  cone.runs.forEach((run, r) => {
-    if (!run.unscaleDual) return;
-    run.unscaleDual(point.scaling.runs[r], point.v.runs[r], z.runs[r]);
-    combine(ws, z.runs[r], 1, slack.runs[r], -1, z.runs[r]);
-    scale(ws, firstResidual.runs[r], 1 / point.rho, z.runs[r]);
+  await cone.scratch.lease(2, async ([slack, z]) => {
+    await constraints.adjoint(point.y, slack);
+    combine(ws, slack.all, embedding.tau(point), instance.C.all, -1, slack.all);
+    cone.runs.forEach((run, r) => {
+      if (!run.unscaleDual) return;
+      run.unscaleDual(point.scaling.runs[r], point.v.runs[r], z.runs[r]);
+      combine(ws, z.runs[r], 1, slack.runs[r], -1, z.runs[r]);
+      scale(ws, firstResidual.runs[r], 1 / point.rho, z.runs[r]);
+    });
   });
   embedding.setEntry(firstResidual, 0);
 }
