@@ -13,7 +13,8 @@ export async function withWorkspace<T>(
   flops: number,
   work: (ws: Workspace) => T | Promise<T>,
 ): Promise<T> {
-  const cores = platform.availableThreads();
+  // Asking the system takes a noticeable part of a small solve.
+  const cores = flops > FLOPS_A_THREAD ? platform.availableThreads() : 1;
   const most = settings.threads ?? (flops < FLOPS_FOR_ALL_CORES ? cores - 1 : cores);
   const ws = await Workspace.create(Math.max(1, Math.min(Math.ceil(flops / FLOPS_A_THREAD), cores, most)));
   ws.poll = clock.poll;

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { sizeFlag } from '../../src/cli/arguments.js';
 import { commandIn, slowProblem } from '../support/commands.js';
 import { CSDP_PROBLEMS } from '../support/csdp-problems.js';
 import { writeMat } from '../support/mat-writer.js';
+import { runNode } from '../support/node.js';
 
 const longstep = (files = {}) => commandIn('longstep', files);
 
@@ -105,17 +105,17 @@ describe('solve', () => {
     expect(longstep().run(['solve', 'optimal', '--gpu-memory', '4G']).code).toBe(0);
   });
 
-  test('takes an echo of Ctrl-C for the same key press, and ends at a later one', async () => {
+  test('takes an echo of Ctrl-C for the same key press', async () => {
+    expect(await runNode(['--import', 'tsx', 'test/support/echoed-interrupt.ts'])).toBe('echoed\n');
+  });
+
+  test('ends at a later Ctrl-C', async () => {
     const { start, path } = longstep({ slow: slowProblem() });
     // Nobody reads the pipe, so the command cannot end by itself.
     execFileSync('mkfifo', [path('pipe')]);
     const { child, text, ended } = start(['solve', 'slow', '--method', 'long-step', '-o', 'pipe']);
     await expect.poll(() => text.stderr, { timeout: 60_000, interval: 5 }).toMatch(/^iter/m);
     child.kill('SIGINT');
-    await sleep(10);
-    child.kill('SIGINT');
-    await sleep(500);
-    expect(child.signalCode).toBeNull();
     const pressing = setInterval(() => child.kill('SIGINT'), 300);
     await ended.finally(() => clearInterval(pressing));
     expect(child.signalCode).toBe('SIGINT');

@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { platform } from '#platform';
 import { openBackend } from '../../src/backend/open.js';
+import { Calibration } from '../../src/backend/webgpu/calibration.js';
 import { hostRate } from '../../src/backend/webgpu/host-rate.js';
 import { GpuSession } from '../../src/backend/webgpu/session.js';
 import { DenseRowStore } from '../../src/constraints/dense/data.js';
@@ -102,45 +102,51 @@ it('says why there is no WebGPU even for a small problem, where looking is free'
 
 describe('a device that has to beat the CPU', () => {
   const load = { groups: [], order: 0, flops: 1e6 };
-  const slowReads = (device, milliseconds) =>
-    intercept(device, 'createBuffer', (create, descriptor) => {
-      const buffer = create(descriptor);
-      intercept(buffer, 'mapAsync', (map, mode) => map(mode).then(() => setTimeout(milliseconds)));
-      return buffer;
+  /** The device really takes the measurement, but the test says what came of it. */
+  function dictate(name, figure) {
+    const measure = Calibration.prototype[name];
+    const spy = vi.spyOn(Calibration.prototype, name).mockImplementation(async function (...args) {
+      expect(await measure.apply(this, args)).toBeGreaterThan(0);
+      return figure;
     });
+    return () => spy.mockRestore();
+  }
 
   /** The number of threads at which the host takes this long over an iteration. */
   const threadsTaking = (seconds) => load.flops / seconds / hostRate(rig.ws);
 
-  async function race(threads, delay = 0) {
+  async function race(threads, latency = 0.001) {
+    // The device takes a tenth of a second over an iteration.
+    const restores = [dictate('rate', 10 * load.flops), dictate('latency', latency)];
     const adapter = await findAdapter(true);
     const destroyed = vi.fn();
     intercept(adapter, 'requestDevice', async (request, descriptor) => {
       const device = await request(descriptor);
       intercept(device, 'destroy', (destroy) => destroyed(destroy()));
-      if (delay > 0) slowReads(device, delay);
       return device;
     });
     const report = emptyReport();
-    // The CPU's rate is that of one thread times their number, so this sets it far above or below any device's.
+    // The CPU's rate is that of one thread times their number.
     const session = new GpuSession(Object.create(rig.ws, { threads: { value: threads } }), report, load);
-    await session.open(adapter, true);
+    await session.open(adapter, true).finally(() => {
+      for (const restore of restores) restore();
+    });
     session.close();
     expect(destroyed).toHaveBeenCalledOnce();
     return report;
   }
 
   it('is taken if it measures faster, and is not if it does not', async () => {
-    expect(await race(threadsTaking(1000))).toMatchObject({
+    expect(await race(threadsTaking(2))).toMatchObject({
       backend: 'webgpu',
       adapter: expect.any(String),
       warnings: [],
     });
-    expect(await race(threadsTaking(1e-9))).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
+    expect(await race(threadsTaking(0.2))).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
   });
 
   it('is not taken if waiting for its read-backs would eat up its lead', async () => {
-    expect(await race(threadsTaking(2), 100)).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
+    expect(await race(threadsTaking(2), 0.1)).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
   });
 });
 

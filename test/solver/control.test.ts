@@ -1,5 +1,5 @@
 // Stopping early, watching, and solving many problems in one process.
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { dimacsErrors, worstDimacsError } from '../support/answers.js';
 import { runNode } from '../support/node.js';
@@ -42,16 +42,27 @@ it('takes no step when aborted beforehand, or given no time', async () => {
   expectStopped(await solveOnCpu(problem, { timeLimit: 0 }), 'time-limit', 0);
 });
 
+/** Stops the clock for this test. It moves only by the function that is returned. */
+function holdClock() {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  return (seconds: number) => void vi.advanceTimersByTime(1000 * seconds);
+}
+
 it('takes no step after the time limit has passed', async () => {
-  const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
-  const result = await solveOnCpu(problem, { timeLimit: 1, onIteration: pause });
+  const pass = holdClock();
+  const result = await solveOnCpu(problem, { timeLimit: 1, onIteration: () => pass(2) });
   expect(result.status).toBe('time-limit');
-  expect(result.iterations).toBeLessThanOrEqual(1);
+  expect(result.iterations).toBe(1);
 });
 
-it('lets the event loop run, so that a timer can abort it', async () => {
+it('lets the event loop run, so that an event can abort it', async () => {
   const controller = new AbortController();
-  const onIteration = () => setTimeout(() => controller.abort());
+  const pass = holdClock();
+  const onIteration = () => {
+    setImmediate(() => controller.abort());
+    pass(1);
+  };
   const options = { method: 'long-step', theta: 0.99, gamma: 0.99, signal: controller.signal, onIteration };
   expect((await solveOnCpu(plantedProblem(30, 100, 1).problem, options)).status).toBe('aborted');
 });
