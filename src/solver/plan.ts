@@ -10,7 +10,7 @@ import { feasibilityProblem, isDeepInside } from './faces/interior.js';
 import { liftVerdict, supportOf } from './faces/lifted.js';
 import { leadingSide, planFaces } from './faces/plan.js';
 import { checkOptions } from './options.js';
-import { type Attempt, Route } from './route.js';
+import { type Attempt, Subproblem } from './subproblem.js';
 
 /** The smaller the residual of an interior point, the thinner the feasible set that it can vouch for. */
 const PROBE_TOLERANCE = 1e-11;
@@ -18,48 +18,48 @@ const PROBE_TOLERANCE = 1e-11;
 type Attempts<T = void> = AsyncGenerator<Attempt, T>;
 
 /** Whether the side that `whole` reports is strictly feasible on a face. If the optimum does not show it, a solve may. */
-async function* hasInterior(whole: Route, { job }: Route, optimum: Solution): Attempts<boolean> {
+async function* hasInterior(whole: Subproblem, { job }: Subproblem, optimum: Solution): Attempts<boolean> {
   const side = leadingSide(whole.job.problem);
   if (await withWorkspace(job, 0, (ws) => isDeepInside(ws, job.problem, side, optimum))) return true;
   const problem = feasibilityProblem(job.problem, side);
   const options = { tolerance: PROBE_TOLERANCE, backend: 'cpu', method: 'predictor-corrector' } as const;
   const settings = checkOptions({ ...options, threads: job.settings.threads });
   const history = new History(problem.convention, settings, job.clock);
-  const probe = new Route({ problem, settings, clock: job.clock, history, asPrinted: false }, null);
+  const probe = new Subproblem({ problem, settings, clock: job.clock, history, asPrinted: false }, null);
   yield* probe.methods();
   const answer = probe.verdict?.answer;
   return answer?.kind === 'optimum' && withWorkspace(job, 0, (ws) => isDeepInside(ws, problem, side, answer.solution));
 }
 
 /** The problem on the last of some faces. If the search for them met a contradiction, that is its first finding. */
-async function routeOn(whole: Route, faces: readonly Face[], start: Solution | null): Promise<Route> {
+async function restrictTo(whole: Subproblem, faces: readonly Face[], start: Solution | null): Promise<Subproblem> {
   const { problem, side, contradiction } = faces[faces.length - 1];
   const job = { ...whole.job, problem };
-  const route = new Route(job, start && faces.reduce((point, face) => face.reduce(point), start));
+  const target = new Subproblem(job, start && faces.reduce((point, face) => face.reduce(point), start));
   const ray =
     contradiction && (await withWorkspace(job, 0, (ws) => checkCertificate(ws, problem, side, contradiction)));
   if (ray && ray.error <= certificateTolerance(job.settings.tolerance)) {
     const method = job.settings.method === 'auto' ? 'predictor-corrector' : job.settings.method;
     const finding = { method, precision: 'f64', ending: 'converged', points: [] } as const;
-    route.outcomes.push({ finding: { ...finding, ray: { ...ray, grade: 'conclusive' } } });
+    target.outcomes.push({ finding: { ...finding, ray: { ...ray, grade: 'conclusive' } } });
   }
-  return route;
+  return target;
 }
 
 /** Solves on some faces, and adds what that shows to the evidence on the whole. Returns the faces to try next, or null. */
 async function* onFaces(
-  whole: Route,
+  whole: Subproblem,
   faces: readonly Face[],
   start: Solution | null,
 ): Attempts<readonly Face[] | null> {
   const { job } = whole;
-  const route = await routeOn(whole, faces, start);
-  yield* route.methods();
-  yield* route.escalation();
+  const target = await restrictTo(whole, faces, start);
+  yield* target.methods();
+  yield* target.escalation();
   // A face can be past a limit that the whole is within, as when only tiny data is left.
-  const { verdict } = route;
+  const { verdict } = target;
   if (!verdict) return [];
-  let finding: Finding = await withWorkspace(job, 0, (ws) => liftVerdict(ws, job.problem, faces, route, verdict));
+  let finding: Finding = await withWorkspace(job, 0, (ws) => liftVerdict(ws, job.problem, faces, target, verdict));
   const { face, points } = finding;
   if (verdict.answer.kind === 'optimum' && face?.isProven) {
     // A lifted point is one guess among many, and the whole problem may well have a better one.
@@ -67,7 +67,7 @@ async function* onFaces(
     const support = await withWorkspace(job, 0, (ws) => supportOf(ws, whole, face, points));
     finding = { ...finding, points: [...points, ...support] };
     const isOwnSide = faces[faces.length - 1].side === leadingSide(job.problem);
-    if (!isOwnSide && support.length === 0 && !(yield* hasInterior(whole, route, verdict.answer.solution))) {
+    if (!isOwnSide && support.length === 0 && !(yield* hasInterior(whole, target, verdict.answer.solution))) {
       whole.outcomes.push({
         finding: { ...finding, points: [], value: undefined, face: { ...face, isProven: false } },
       });
@@ -76,12 +76,12 @@ async function* onFaces(
   }
   whole.outcomes.push({ finding });
   if (face && !face.isProven) return [];
-  whole.skipped = route.skipped;
+  whole.skipped = target.skipped;
   return null;
 }
 
-/** Every attempt of a solve. The caller runs each, and gives its route the outcome, before asking for the next. */
-export async function* attemptsOn(whole: Route, start: Solution | null): Attempts {
+/** Every attempt of a solve. The caller runs each, and gives its subproblem the outcome, before asking for the next. */
+export async function* attemptsOn(whole: Subproblem, start: Solution | null): Attempts {
   const { problem, asPrinted } = whole.job;
   const quick = asPrinted ? undefined : planFaces(problem, 'quick');
   let faces: readonly Face[] | null = quick?.faces ?? [];

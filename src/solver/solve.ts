@@ -11,7 +11,7 @@ import type { Problem } from '../problem/types.js';
 import { LongstepError } from '../runtime/errors.js';
 import { checkOptions } from './options.js';
 import { attemptsOn } from './plan.js';
-import { Route } from './route.js';
+import { Subproblem } from './subproblem.js';
 import type { Result } from './types.js';
 import { figuresOf, inaccuracyWarning, messageOf, precisionAdvice } from './verdict/messages.js';
 
@@ -33,19 +33,19 @@ export async function solvePacked(run: Run): Promise<Result> {
   const asksForPaper = settings.method === 'long-step' && start !== null && !('status' in (settings.start ?? {}));
   const asPrinted = asksForPaper && (await withWorkspace(run, 0, (ws) => isFeasible(ws, problem, start)));
   const history = new History(problem.convention, settings, clock);
-  const whole = new Route({ ...run, history, asPrinted }, start);
+  const whole = new Subproblem({ ...run, history, asPrinted }, start);
   // A problem that is too large is refused before any time goes into its faces.
   if (!whole.hasBids) throw whole.refusal;
 
   const reports: SystemReport[] = [];
-  for await (const { route, run: attempt } of attemptsOn(whole, start)) {
+  for await (const { target, run: attempt } of attemptsOn(whole, start)) {
     try {
       const outcome = await attempt();
-      route.outcomes.push(outcome);
-      if (outcome.report && route.job.history === history) reports.push(outcome.report);
+      target.outcomes.push(outcome);
+      if (outcome.report && target.job.history === history) reports.push(outcome.report);
     } catch (error) {
       if (!(error instanceof LongstepError && error.code === 'limit')) throw error;
-      route.refusal = error;
+      target.refusal = error;
     }
   }
   const { verdict } = whole;

@@ -17,7 +17,7 @@ import { largestMagnitude } from '../../problem/operators.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import type { Route } from '../route.js';
+import type { Subproblem } from '../subproblem.js';
 import type { Verdict } from '../verdict/decide.js';
 import { ACCURATE, disputes, ownValue } from '../verdict/values.js';
 import { describeFaces, leadingSide } from './plan.js';
@@ -80,7 +80,7 @@ export function liftVerdict(
   ws: Workspace,
   problem: PackedProblem,
   faces: readonly Face[],
-  { evidence, criteria: { convention, tolerance } }: Route,
+  { evidence, criteria: { convention, tolerance } }: Subproblem,
   { answer, status, method, ending, value }: Verdict,
 ): Finding {
   const finding = { method, precision: evidence[evidence.length - 1].precision, ending, points: [] };
@@ -107,7 +107,7 @@ export function liftVerdict(
  */
 export function supportOf(
   ws: Workspace,
-  { job: { problem }, criteria, verdict }: Route,
+  { job: { problem }, criteria, verdict }: Subproblem,
   face: NonNullable<Finding['face']>,
   lifted: readonly Optimum[],
 ): Optimum[] {

@@ -1,7 +1,7 @@
 // A verdict in the words of the problem's author.
 import { type Certificate, NEAR, type Optimum, relativeError } from '../../methods/finding.js';
 import { reportValues } from '../../problem/convention.js';
-import type { Route } from '../route.js';
+import type { Subproblem } from '../subproblem.js';
 import type { Result } from '../types.js';
 import type { Verdict } from './decide.js';
 import { diagnose } from './diagnosis.js';
@@ -44,7 +44,7 @@ export function inaccuracyWarning(
 }
 
 /** What is left to say of higher precision. It starts with a space, or is empty. */
-export function precisionAdvice({ skipped, job }: Route): string {
+export function precisionAdvice({ skipped, job }: Subproblem): string {
   if (skipped === 'too-slow')
     return ' Double-double arithmetic may do better, but would take long here: ask for it with --precision double-double.';
   if (skipped === 'too-large') return ' This problem is too large for --precision double-double to fit in memory.';
@@ -61,7 +61,7 @@ function ofCertificate({ status }: Verdict, { error, face }: Certificate): strin
   return `The ${own} problem has no feasible point, so the ${other} is unbounded or infeasible. The certificate's error is ${error.toExponential(1)}.${where}`;
 }
 
-function ofEnding({ ending }: Verdict, { evidence, job: { settings } }: Route, cause: () => string): string {
+function ofEnding({ ending }: Verdict, { evidence, job: { settings } }: Subproblem, cause: () => string): string {
   const wentOn = settings.precision === 'auto' && evidence.some(({ precision }) => precision === 'double-double');
   const arithmetic = wentOn ? ', in double-double arithmetic too' : '';
   switch (ending) {
@@ -78,12 +78,12 @@ function ofEnding({ ending }: Verdict, { evidence, job: { settings } }: Route, c
   }
 }
 
-function ofPoint(verdict: Verdict, point: Optimum, route: Route): string {
-  const { problem, settings } = route.job;
+function ofPoint(verdict: Verdict, point: Optimum, target: Subproblem): string {
+  const { problem, settings } = target.job;
   const { tolerance } = settings;
   const { value, status, rival } = verdict;
   const error = point.error.toExponential(1);
-  const cause = (): string => diagnose(problem, verdict, point, settings) + precisionAdvice(route);
+  const cause = (): string => diagnose(problem, verdict, point, settings) + precisionAdvice(target);
   if (status === 'optimal') return `All six DIMACS errors are within ${tolerance}; the worst is ${error}.`;
   if (value && status === 'optimal-value')
     return `The objective is within ${tolerance}, as shown ${value.source}, but no point in f64 was found that has both that objective and small errors. The best has a worst error of ${error}.`;
@@ -94,10 +94,10 @@ function ofPoint(verdict: Verdict, point: Optimum, route: Route): string {
   const other = rival
     ? ` The objective ${rival.source}, is about ${reportValues(problem.convention, rival.value, rival.value).objective.toPrecision(7)}, which could not be confirmed: the primal and the dual may have different values.`
     : '';
-  return `${ofEnding(verdict, route, cause)} The best point seen has a worst error of ${error}${doubt}.${other}`;
+  return `${ofEnding(verdict, target, cause)} The best point seen has a worst error of ${error}${doubt}.${other}`;
 }
 
-export function messageOf(verdict: Verdict, route: Route): string {
+export function messageOf(verdict: Verdict, target: Subproblem): string {
   const { answer } = verdict;
-  return answer.kind === 'certificate' ? ofCertificate(verdict, answer) : ofPoint(verdict, answer, route);
+  return answer.kind === 'certificate' ? ofCertificate(verdict, answer) : ofPoint(verdict, answer, target);
 }

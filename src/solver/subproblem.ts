@@ -18,12 +18,12 @@ const OVERRUN = 2;
 const MOST_STEPS = 120;
 
 export interface Attempt {
-  readonly route: Route;
+  readonly target: Subproblem;
   run(): Promise<Outcome>;
 }
 
 /** One problem, which is the caller's or an exact reduction of it: the attempts to make on it, and their outcomes. */
-export class Route {
+export class Subproblem {
   readonly outcomes: Outcome[] = [];
   readonly criteria: Criteria;
   /** Why the last method that could not run was refused. */
@@ -80,7 +80,7 @@ export class Route {
       const [bid] = this.bids.splice(0, 1);
       const answer = this.verdict?.answer;
       const start = answer?.kind === 'optimum' ? answer.solution : this.start;
-      yield { route: this, run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY) };
+      yield { target: this, run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY) };
     }
   }
 
@@ -101,7 +101,7 @@ export class Route {
       // The steps left to a further start are not the caller's to worry about.
       const spare = k === 0 ? MOST_STEPS : this.job.settings.maxIterations - items.length;
       if (spare <= 0) return;
-      yield { route: this, run: async () => ({ finding: await run(Math.min(MOST_STEPS, OVERRUN * left, spare)) }) };
+      yield { target: this, run: async () => ({ finding: await run(Math.min(MOST_STEPS, OVERRUN * left, spare)) }) };
       const { value, ending } = this.evidence[this.outcomes.length - 1];
       if (value || isInterruption(ending) || this.isSettled) return;
     }
