@@ -12,6 +12,7 @@ const LARGE = 2 ** 24;
 let Workspace: typeof import('../../src/runtime/wasm/workspace.js').Workspace;
 let memories: WeakRef<object>[];
 let threads: { started: number; running: number };
+let collections: number;
 const timers = new Set<() => void>();
 
 beforeEach(async () => {
@@ -26,6 +27,8 @@ beforeEach(async () => {
     timers.add(action);
     return () => timers.delete(action);
   };
+  platform.collectGarbage = () => collections++;
+  collections = 0;
   platform.startThread = (source, data) => {
     const thread = startThread(source, data);
     threads.started++;
@@ -109,14 +112,14 @@ test('threads are kept for the next workspace that wants as many, and stopped wh
   }
   expect(threads).toEqual({ started: 3, running: 2 });
   wait();
-  expect(threads.running).toBe(0);
+  expect([threads.running, collections]).toEqual([0, 0]);
 });
 
 test('an idle pool lets its memory be collected', async () => {
   await use(LARGE);
   expect(await survivors(0)).toBe(1);
   wait();
-  expect(await survivors(0)).toBe(0);
+  expect([collections, await survivors(0)]).toEqual([1, 0]);
 });
 
 test('large workspaces with pauses between them leave no dead memory', async () => {
@@ -136,4 +139,12 @@ test('small workspaces do not hold on to a large memory, and at most one awaits 
   expect(memories).toHaveLength(2);
   expect(await survivors(1)).toBe(1);
   expect(memories[0].deref()).toBeUndefined();
+});
+
+test('Node collects when it is asked to', async () => {
+  vi.resetModules();
+  const { platform } = await import('#platform');
+  const weak = new WeakRef(new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true }));
+  platform.collectGarbage();
+  await expect.poll(() => weak.deref() === undefined, { timeout: 60_000 }).toBe(true);
 });

@@ -45,5 +45,7 @@ export const platform: Platform = {
   startThread,
   yieldToEvents,
   later,
+  // A page has no way to ask.
+  collectGarbage: () => {},
   gpu,
 };

@@ -20,10 +20,23 @@ function later(action: () => void, milliseconds: number): () => void {
   return () => clearTimeout(timer);
 }
 
+/** An idle Node never collects by itself. This session is within the thread: it opens no port, and sets no flag. */
+function collectGarbage(): void {
+  try {
+    const { Session }: typeof import('node:inspector') = createRequire(import.meta.url)('node:inspector');
+    const session = new Session();
+    session.connect();
+    session.post('HeapProfiler.collectGarbage', () => setImmediate(() => session.disconnect()));
+  } catch {
+    // With no inspector, the memory waits for the next collection or the next solve.
+  }
+}
+
 export const platform: Platform = {
   availableThreads: availableParallelism,
   startThread,
   yieldToEvents: () => new Promise((resolve) => setImmediate(resolve)),
   later,
+  collectGarbage,
   gpu: nodeGpu,
 };

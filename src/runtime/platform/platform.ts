@@ -25,5 +25,7 @@ export interface Platform {
   yieldToEvents(): Promise<void>;
   /** Calls `action` after a time, unless the program has ended by then. Returns a function that cancels the call. */
   later(action: () => void, milliseconds: number): () => void;
+  /** Asks for a garbage collection soon, where there is a way to ask. */
+  collectGarbage(): void;
   readonly gpu: GpuAccess;
 }

@@ -53,9 +53,14 @@ const dropped = new FinalizationRegistry(() => {
 });
 let grantsAll = false;
 
+function letGo(arena: Arena): void {
+  arena.stopThreads();
+  if (arena.heap.footprint >= MOST_SPARE_BYTES) platform.collectGarbage();
+}
+
 function retire(arena: Arena): void {
   idle.delete(arena);
-  arena.stopThreads();
+  letGo(arena);
   retired.push(new WeakRef(arena));
 }
 
@@ -82,7 +87,7 @@ export function giveBack(arena: Arena): void {
     return;
   }
   // Otherwise a stream of small solves would hold the memory of one large solve for ever.
-  arena.stopThreads();
+  letGo(arena);
   awaitsCollection = true;
   dropped.register(heap.memory, null);
 }
