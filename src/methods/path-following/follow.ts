@@ -7,6 +7,8 @@ import type { MethodName } from '../types.js';
 
 /** The scaled problem has to be solved too, to this many times the tolerance, before the iterations stop. */
 export const SCALED_SLACK = 100;
+/** Whether the iterates diverge shows only over a fall of their errors by this factor. */
+export const TREND_SPAN = 1000;
 /** With a larger error on the scaled problem, a point is no answer at all, however small the caller's data. */
 const MEANINGLESS = 1e-2;
 

@@ -5,7 +5,7 @@ import type { PackedProblem } from '../../problem/packed.js';
 import type { Certificate, Ending, Finding, Optimum } from '../finding.js';
 import { checkCertificate, checkOptimum, graded } from '../measure.js';
 import type { Settings } from '../types.js';
-import { isMeaningful, SCALED_SLACK } from './follow.js';
+import { isMeaningful, SCALED_SLACK, TREND_SPAN } from './follow.js';
 import type { Instance } from './instance.js';
 import { Point } from './point.js';
 import type { Progress } from './progress.js';
@@ -16,11 +16,8 @@ import { readPoint } from './translation.js';
  * so one is accepted before the iterations end only when it is this good.
  */
 const CONCLUSIVE_RAY = 1e-13;
-/** A ray that is this good and still fails its check will not pass it by getting better. */
-const EXHAUSTED_RAY = 1e-20;
 /** The iterates count as diverging while τ falls at least as this power of μ, over a fall of μ by `TREND_SPAN`. */
 const DIVERGENCE_RATE = 0.12;
-const TREND_SPAN = 1000;
 /** On a weakly infeasible problem the iterates diverge, and what their residuals conceal stays put, above this. */
 const MOST_CONCEALED = 1e-4;
 /** Such iterates are followed no further than this residual: beyond it, rounding can make the problem feasible. */
@@ -147,7 +144,7 @@ export class StoppingRule {
 
   private isStuck(merit: number, ray: number, mu: number, iteration: number, inexactSteps: number): boolean {
     const last = this.milestone;
-    if (iteration === 0 || merit < MERIT_GAIN * last.merit || (ray < RAY_GAIN * last.ray && ray > EXHAUSTED_RAY)) {
+    if (iteration === 0 || merit < MERIT_GAIN * last.merit || ray < RAY_GAIN * last.ray) {
       this.milestone = { merit: Math.min(merit, last.merit), ray: Math.min(ray, last.ray), mu, iteration };
       return false;
     }

@@ -7,13 +7,13 @@ import { errorScales } from './dimacs.js';
 import { piecesOf } from './pieces.js';
 
 /** A violation is harmless if it could pay for no more than this share of the least margin. */
-const MARGIN_SHARE = 0.1;
+const HARMLESS_SHARE = 0.1;
 /** What a looser tolerance than this lets a point miss was asked for, and raises no doubt. */
 const USUAL_TOLERANCE = 1e-7;
 /** Where (P) has an objective, b is seldom a margin, and more leverage than this mostly comes from stray tiny entries. */
 const MOST_PRIMAL_LEVERAGE = 1e4;
 /** A coefficient this small beside both its constraint's and its piece's largest is rounding in place of a zero. */
-const NOISE = 1e-13;
+const STRAY_COEFFICIENT = 1e-13;
 
 /** The most by which one constraint's size differs from piece to piece, leaving out coefficients under `noise`. */
 export function leverage(problem: PackedProblem, noise = 0): number {
@@ -63,7 +63,7 @@ export function mayOweMargin(
     Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
   const primal = ((errors[0] + errors[1]) * scales.primal + rounding(solution.X)) / leastNonzero(problem.b);
   const dual = ((errors[2] + errors[3]) * scales.dual + rounding(solution.Z)) / leastNonzero(piecesOf(problem).cost);
-  const lever = leverage(problem, NOISE);
+  const lever = leverage(problem, STRAY_COEFFICIENT);
   const primalLever = piecesOf(problem).cost.some(Boolean) ? Math.min(lever, MOST_PRIMAL_LEVERAGE) : lever;
-  return primal * primalLever > MARGIN_SHARE || (dual * lever > MARGIN_SHARE && problem.blocks.some(hasMargin));
+  return primal * primalLever > HARMLESS_SHARE || (dual * lever > HARMLESS_SHARE && problem.blocks.some(hasMargin));
 }

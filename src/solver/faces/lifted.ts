@@ -24,8 +24,6 @@ import { describeFaces, leadingSide } from './plan.js';
 
 /** The violations to try, in tolerances. A larger one needs a smaller point, and so reaches across more rounds. */
 const VIOLATIONS = [0.3, 0.01, 0.9, 10, 300, 1e4, 1e6];
-/** A ray is lifted only if that takes no more than this times its size, and so leaves it exact to rounding. */
-const RAY_GROWTH = 1e3;
 
 function restore(faces: readonly Face[], point: Solution, weight: number, allow?: (face: Face) => Allowance): Solution {
   return faces.reduceRight((reduced, face) => face.restore(reduced, weight, allow?.(face)), point);
@@ -63,7 +61,7 @@ function liftCertificate(
 ): Certificate {
   const { side, solution } = found;
   const size = [...solution.X, ...solution.Z].reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
-  const allowance = { ws, violation: Number.EPSILON * size, growth: RAY_GROWTH * size };
+  const allowance = { ws, violation: Number.EPSILON * size, growth: Number.MAX_VALUE };
   const lifted = checkCertificate(
     ws,
     problem,

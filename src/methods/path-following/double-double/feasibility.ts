@@ -3,18 +3,17 @@
 
 import { type DdArray, ddNorm, rounded } from '../../../linalg/double-double/vector.js';
 import { leverage } from '../../../problem/measures/margins.js';
-import { SCALED_SLACK } from '../follow.js';
+import { SCALED_SLACK, TREND_SPAN } from '../follow.js';
 import type { DdSide } from './directions.js';
 import type { DdPoint } from './point.js';
 import type { DdProblem } from './problem.js';
 
 /** A residual within this many roundings of the point says nothing about where the feasible points are. */
-const ROUNDINGS = 100;
+const TELLING_ROUNDINGS = 100;
 /** A residual may be this share of the least margin in the data. Data below the second is rounding in place of zero. */
-const MARGIN_SHARE = 1e-3;
+const SETTLED_SHARE = 1e-3;
 const LEAST_MARGIN = 1e-20;
-/** A side has settled if it grew by less than the second factor while its residual fell by the first. */
-const TREND_SPAN = 1000;
+/** A side has settled if it grew by less than this factor while its residual fell by `TREND_SPAN`. */
 const SETTLED_GROWTH = 1.5;
 /** A point that is large from the start need not grow for a while, so its residual must be smaller, up to this size. */
 const MASKING_SIZE = 1e5;
@@ -34,7 +33,7 @@ class SideEvidence {
     lever: number,
   ) {
     const least = margins.reduce((bound, value) => (value === 0 ? bound : Math.min(bound, Math.abs(value))), 1);
-    const ofMargin = (MARGIN_SHARE * Math.max(LEAST_MARGIN, least)) / lever;
+    const ofMargin = (SETTLED_SHARE * Math.max(LEAST_MARGIN, least)) / lever;
     this.allowed = Math.min(hasObjective ? tolerance : BARE_RESIDUAL, ofMargin);
   }
 
@@ -51,7 +50,7 @@ class SideEvidence {
 
   seekInterior(canRepair: () => boolean): void {
     const { residual, size } = this.path[this.path.length - 1];
-    if (!this.isShown && residual >= ROUNDINGS * Number.EPSILON ** 2 * size) this.hasInterior = canRepair();
+    if (!this.isShown && residual >= TELLING_ROUNDINGS * Number.EPSILON ** 2 * size) this.hasInterior = canRepair();
   }
 }
 

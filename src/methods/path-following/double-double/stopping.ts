@@ -33,13 +33,10 @@ const OWED_SHARE = 1e-2;
 const CONCLUSIVE: RayStandard = { backward: 1e-30, share: 1e-10 };
 /** One that stops short of that must still be this good, or as good in norm as rounded data allows. */
 const SUFFICIENT: RayStandard = { backward: 1e-23, share: 1e-6 };
-/** A ray is worth a full check from this error on. Past the second, the point would soon overflow. */
+/** A ray is worth a full check from this error on. */
 const LIKELY_RAY = 1e-8;
-const EXHAUSTED_RAY = 1e-100;
-/** An infeasible side's residual cannot fall. If it does by this factor, the ray was a long way to a solution. */
-const RAY_RELAPSE = 10;
 /** The iteration ends after this many steps that have halved no error. */
-const MOST_IDLE = 12;
+const MOST_UNHALVED = 12;
 
 /** An iterate's errors before it is rounded, on the scaled problem. */
 export interface DdMeasures {
@@ -66,8 +63,6 @@ export class DdStoppingRule {
   private mostProof = RAY_LIKE;
   private owesFeasibility = false;
   private readonly isRounded: boolean;
-  /** The residual of the side that the latest ray calls infeasible, when that first passed as a certificate. */
-  private refutedResidual = 0;
   private idle = 0;
   /** The same as `leastError`, but from before feasibility was shown too, and whether the error has turned since. */
   private leastSeen = Number.POSITIVE_INFINITY;
@@ -107,13 +102,9 @@ export class DdStoppingRule {
     const xRay = cost < 0 ? (ddNorm(ws, b) + primalResidual) / -cost : Number.POSITIVE_INFINITY;
     const ray = Math.min(yRay, xRay);
     const side = this.certificate?.side ?? (yRay < xRay ? 'primal' : 'dual');
-    const residual = side === 'primal' ? primalResidual : dualResidual;
-    if (residual * RAY_RELAPSE < this.refutedResidual) {
-      if (!this.owesFeasibility) this.certificate = undefined;
-    } else if (this.considerRay(point, side, side === 'primal' ? yRay : xRay)) return 'converged';
-    else if (this.certificate) this.refutedResidual ||= residual;
+    if (this.considerRay(point, side, side === 'primal' ? yRay : xRay)) return 'converged';
     const errors = [Math.max(primalResidual, dualResidual), valueError / (1 + Math.abs(cost)), ray];
-    return this.isStuck(errors) || (ray > 0 && ray < EXHAUSTED_RAY) ? 'no-progress' : null;
+    return this.isStuck(errors) ? 'no-progress' : null;
   }
 
   /**
@@ -224,6 +215,6 @@ export class DdStoppingRule {
     const hasHalved = errors.map((error, k) => error < (this.marks[k] ?? Number.POSITIVE_INFINITY) / 2);
     this.marks = errors.map((error, k) => (hasHalved[k] ? error : this.marks[k]));
     this.idle = hasHalved.includes(true) ? 0 : this.idle + 1;
-    return this.idle >= MOST_IDLE;
+    return this.idle >= MOST_UNHALVED;
   }
 }
