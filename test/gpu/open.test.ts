@@ -9,7 +9,7 @@ import { GpuSession } from '../../src/backend/webgpu/session.js';
 import { DenseRowStore } from '../../src/constraints/dense/data.js';
 import { findAdapter, identify, listAdapters } from '../../src/runtime/webgpu/devices.js';
 import { randomGroup } from '../support/dense-group.js';
-import { intercept, useDevice } from '../support/device.js';
+import { useDevice } from '../support/device.js';
 import { NO_DRIVER, testDriver } from '../support/gpu.js';
 
 const rig = useDevice();
@@ -119,12 +119,6 @@ describe('a device that has to beat the CPU', () => {
     // The device takes a tenth of a second over an iteration.
     const restores = [dictate('rate', 10 * load.flops), dictate('latency', latency)];
     const adapter = await findAdapter(true);
-    const destroyed = vi.fn();
-    intercept(adapter, 'requestDevice', async (request, descriptor) => {
-      const device = await request(descriptor);
-      intercept(device, 'destroy', (destroy) => destroyed(destroy()));
-      return device;
-    });
     const report = emptyReport();
     // The CPU's rate is that of one thread times their number.
     const session = new GpuSession(Object.create(rig.ws, { threads: { value: threads } }), report, load);
@@ -132,7 +126,6 @@ describe('a device that has to beat the CPU', () => {
       for (const restore of restores) restore();
     });
     session.close();
-    expect(destroyed).toHaveBeenCalledOnce();
     return report;
   }
 

@@ -1,8 +1,9 @@
 import type { BackendReport } from '../../constraints/dense/group.js';
 import { formatBytes } from '../../runtime/errors.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { identify, requestDevice } from '../../runtime/webgpu/devices.js';
+import { identify } from '../../runtime/webgpu/devices.js';
 import { causeOf, GpuFault, isOutOfMemory, OverBudget } from '../../runtime/webgpu/fault.js';
+import { type DeviceLease, leaseDevice } from '../../runtime/webgpu/kept.js';
 import { Calibration } from './calibration.js';
 import { chooseVariant, defaultBudget, neededRate } from './choices.js';
 import type { GpuContext, GpuSettings } from './context.js';
@@ -16,8 +17,8 @@ const MOST_RETRIES = 4;
 export class GpuSession {
   /** Undefined unless the device is in use. */
   placement: Placement | undefined;
-  private device: GPUDevice | undefined;
-  private ownsDevice = false;
+  /** Undefined on a caller's device. */
+  private lease: DeviceLease | undefined;
   private retries = 0;
   private retryWarning: number | undefined;
 
@@ -30,19 +31,17 @@ export class GpuSession {
 
   /** Starts on a caller's device. */
   async adopt(device: GPUDevice): Promise<void> {
-    this.device = device;
     await this.start(device, { info: device.adapterInfo, limits: device.limits }, false);
   }
 
-  /** Starts on a device of its own. With `mustBeFaster`, gives it up again unless it outruns the CPU backend. */
+  /** Starts on the adapter's kept device. With `mustBeFaster`, gives it up again unless it outruns the CPU backend. */
   async open(adapter: GPUAdapter, mustBeFaster: boolean): Promise<void> {
     try {
-      this.device = await requestDevice(adapter);
+      this.lease = await leaseDevice(adapter);
     } catch (error) {
       return this.fail(`the adapter gave no device (${causeOf(error)})`);
     }
-    this.ownsDevice = true;
-    await this.start(this.device, adapter, mustBeFaster);
+    await this.start(this.lease.device, adapter, mustBeFaster);
   }
 
   /**
@@ -70,10 +69,10 @@ export class GpuSession {
   }
 
   /** Frees all that the solve has on the device. */
-  close(): void {
+  close(isSuspect = false): void {
     this.placement?.stream.destroy();
-    if (this.ownsDevice) this.device?.destroy();
-    this.device = this.placement = undefined;
+    this.lease?.release(isSuspect);
+    this.lease = this.placement = undefined;
   }
 
   private async start(
@@ -121,7 +120,7 @@ export class GpuSession {
   }
 
   private fail(cause: string): void {
-    this.close();
+    this.close(true);
     const { report } = this;
     report.backend = 'cpu';
     report.warnings[this.retryWarning ?? report.warnings.length] = `Fell back from WebGPU to the CPU: ${cause}.`;

@@ -113,7 +113,9 @@ function usableLimits(limits: BufferLimits): BufferLimits {
 
 /** A device with the largest buffers that can be used, so that less has to be tiled. */
 export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
-  return adapter.requestDevice({ label: 'longstep', requiredLimits: usableLimits(adapter.limits) });
+  // Only `longstep bench` reads timestamps.
+  const requiredFeatures: GPUFeatureName[] = adapter.features.has('timestamp-query') ? ['timestamp-query'] : [];
+  return adapter.requestDevice({ label: 'longstep', requiredFeatures, requiredLimits: usableLimits(adapter.limits) });
 }
 
 export function asDevice(value: object): GPUDevice {
