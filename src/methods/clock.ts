@@ -10,7 +10,7 @@ const PATIENCE_MILLISECONDS = 100;
 
 export type Phase = Exclude<keyof Seconds, 'solve' | 'gpuWait'>;
 
-/** Unwinds an iteration that has to stop early. */
+/** Unwinds work that has to stop early. */
 export class Interruption extends Error {
   constructor(readonly status: 'aborted' | 'time-limit') {
     super(status);
@@ -58,7 +58,7 @@ export class Clock {
 
   /** For synchronous work. It never stops the phase `check`, in which the best point is kept and measured. */
   readonly poll = (): void => {
-    if (!this.canStop || this.phase === 'check' || this.phase === 'setup') return;
+    if (!this.canStop || this.phase === 'check') return;
     if (performance.now() - this.lastTurn > PATIENCE_MILLISECONDS) this.stopIfDue();
   };
 

@@ -3,14 +3,14 @@ import type { Finding } from '../methods/finding.js';
 import { History } from '../methods/history.js';
 import { checkCertificate } from '../methods/measure.js';
 import { withWorkspace } from '../methods/workspace.js';
-import type { Face } from '../presolve/faces/face.js';
+import type { Effort, Face } from '../presolve/faces/face.js';
 import { certificateTolerance } from '../problem/measures/certificate.js';
 import type { Solution } from '../problem/types.js';
 import { feasibilityProblem, isDeepInside } from './faces/interior.js';
 import { liftVerdict, supportOf } from './faces/lifted.js';
-import { leadingSide, planFaces } from './faces/plan.js';
+import { type FacePlan, leadingSide, planFaces } from './faces/plan.js';
 import { checkOptions } from './options.js';
-import { type Attempt, Subproblem } from './subproblem.js';
+import { type Attempt, firstMethod, Subproblem } from './subproblem.js';
 
 /** The smaller the residual of an interior point, the thinner the feasible set that it can vouch for. */
 const PROBE_TOLERANCE = 1e-11;
@@ -39,8 +39,7 @@ async function restrictTo(whole: Subproblem, faces: readonly Face[], start: Solu
   const ray =
     contradiction && (await withWorkspace(job, 0, (ws) => checkCertificate(ws, problem, side, contradiction)));
   if (ray && ray.error <= certificateTolerance(job.settings.tolerance)) {
-    const method = job.settings.method === 'auto' ? 'predictor-corrector' : job.settings.method;
-    const finding = { method, precision: 'f64', ending: 'converged', points: [] } as const;
+    const finding = { method: firstMethod(job.settings), precision: 'f64', ending: 'converged', points: [] } as const;
     target.outcomes.push({ finding: { ...finding, ray: { ...ray, grade: 'conclusive' } } });
   }
   return target;
@@ -82,13 +81,19 @@ async function* onFaces(
 
 /** Every attempt of a solve. The caller runs each, and gives its subproblem the outcome, before asking for the next. */
 export async function* attemptsOn(whole: Subproblem, start: Solution | null): Attempts {
-  const { problem, asPrinted } = whole.job;
-  const quick = asPrinted ? undefined : planFaces(problem, 'quick');
+  const { problem, asPrinted, clock } = whole.job;
+  const search = (effort: Effort): FacePlan => {
+    clock.enter('setup');
+    const plan = planFaces(problem, effort, clock.poll);
+    clock.enter('check');
+    return plan;
+  };
+  const quick = asPrinted ? undefined : search('quick');
   let faces: readonly Face[] | null = quick?.faces ?? [];
   if (!quick?.isUrgent) {
     yield* whole.methods();
     if (whole.isSettled) faces = [];
-    else if (quick?.isUnfinished) faces = planFaces(problem, 'thorough').faces;
+    else if (quick?.isUnfinished) faces = search('thorough').faces;
   }
   while (faces?.length) faces = yield* onFaces(whole, faces, start);
   if (!faces) return;

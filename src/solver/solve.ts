@@ -1,5 +1,6 @@
 import { reportWithoutSystem, type SystemReport } from '../backend/system.js';
 import { Clock } from '../methods/clock.js';
+import { isInterruption } from '../methods/finding.js';
 import { History } from '../methods/history.js';
 import type { Run } from '../methods/method.js';
 import type { Observer } from '../methods/path-following/observer.js';
@@ -8,7 +9,6 @@ import type { SolverOptions } from '../methods/types.js';
 import { withWorkspace } from '../methods/workspace.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
-import { LongstepError } from '../runtime/errors.js';
 import { checkOptions } from './options.js';
 import { attemptsOn } from './plan.js';
 import { Subproblem } from './subproblem.js';
@@ -31,6 +31,7 @@ export async function solvePacked(run: Run): Promise<Result> {
   const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
   // An earlier result is a guess, and no start for Algorithm 1, even if it happens to be feasible.
   const asksForPaper = settings.method === 'long-step' && start !== null && !('status' in (settings.start ?? {}));
+  clock.enter('check');
   const asPrinted = asksForPaper && (await withWorkspace(run, 0, (ws) => isFeasible(ws, problem, start)));
   const history = new History(problem.convention, settings, clock);
   const whole = new Subproblem({ ...run, history, asPrinted }, start);
@@ -38,20 +39,23 @@ export async function solvePacked(run: Run): Promise<Result> {
   if (!whole.hasBids) throw whole.refusal;
 
   const reports: SystemReport[] = [];
-  for await (const { target, run: attempt } of attemptsOn(whole, start)) {
-    try {
-      const outcome = await attempt();
-      target.outcomes.push(outcome);
-      if (outcome.report && target.job.history === history) reports.push(outcome.report);
-    } catch (error) {
-      if (!(error instanceof LongstepError && error.code === 'limit')) throw error;
-      target.refusal = error;
+  try {
+    for await (const { target, run: attempt } of attemptsOn(whole, start)) {
+      clock.enter('setup');
+      const outcome = await attempt().catch((error: unknown) => target.fail(error));
+      clock.enter('check');
+      if (outcome) target.outcomes.push(outcome);
+      if (outcome?.report && target.job.history === history) reports.push(outcome.report);
     }
+  } catch (error) {
+    await whole.fail(error);
   }
   const { verdict } = whole;
   if (!verdict) throw whole.refusal;
 
-  const unused = 'facial reduction settled the problem';
+  const unused = isInterruption(verdict.ending)
+    ? 'the solve was stopped first'
+    : 'facial reduction settled the problem';
   if (reports.length === 0) reports.push(await reportWithoutSystem({ ...settings, precision: 'auto', unused }));
   const { backend, adapter, gpuShare } = reports[0];
   const { status, method } = verdict;

@@ -1,8 +1,13 @@
+import { Interruption } from '../methods/clock.js';
 import { type Finding, isInterruption } from '../methods/finding.js';
+import { checkOptimum } from '../methods/measure.js';
 import type { Bid, Job, Method, Outcome } from '../methods/method.js';
 import { FEW_SECONDS } from '../methods/path-following/double-double/cost.js';
 import { METHODS } from '../methods/registry.js';
+import type { MethodName, Settings } from '../methods/types.js';
+import { withWorkspace } from '../methods/workspace.js';
 import { mayOweMargin } from '../problem/measures/margins.js';
+import { zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import { LongstepError } from '../runtime/errors.js';
 import { decide, type Verdict } from './verdict/decide.js';
@@ -16,6 +21,11 @@ const MOST_SLOWDOWN = 10;
 const OVERRUN = 2;
 /** A start that has shown nothing after this many steps is following a weakly infeasible problem outward. */
 const MOST_STEPS = 120;
+
+/** The method to name for what was found before any had run. */
+export function firstMethod({ method }: Settings): MethodName {
+  return method === 'auto' ? 'predictor-corrector' : method;
+}
 
 export interface Attempt {
   readonly target: Subproblem;
@@ -72,6 +82,24 @@ export class Subproblem {
     if (answer.kind === 'certificate' || (isInterruption(ending) && (ending !== 'iteration-limit' || !this.hasBids)))
       return true;
     return status === 'optimal' && objectiveErrorOf(criteria.convention, answer) <= ACCURATE * criteria.tolerance;
+  }
+
+  /** Takes note of a refusal, or of a stop outside the iterations, which leaves the best point so far. Throws all else. */
+  async fail(error: unknown): Promise<undefined> {
+    if (error instanceof LongstepError && error.code === 'limit') {
+      this.refusal = error;
+      return;
+    }
+    if (!(error instanceof Interruption)) throw error;
+    const { job, start, verdict } = this;
+    job.clock.enter('check');
+    const answer = verdict?.answer ?? {
+      ...(await withWorkspace(job, 0, (ws) => checkOptimum(ws, job.problem, start ?? zeroSolution(job.problem)))),
+      doubt: 'feasibility' as const,
+    };
+    const found = answer.kind === 'optimum' ? { points: [answer] } : { points: [], ray: answer };
+    const method = verdict?.method ?? firstMethod(job.settings);
+    this.outcomes.push({ finding: { method, precision: 'f64', ending: error.status, ...found } });
   }
 
   /** The methods that have not run yet, cheapest first. Each may start from the best point of those before it. */

@@ -56,6 +56,17 @@ it('takes no step after the time limit has passed', async () => {
   expect(result.iterations).toBe(1);
 });
 
+it('stops in the set-up, before any iterate, with a point and its true errors', async () => {
+  const pass = holdClock();
+  const solving = solveOnCpu(problem, { timeLimit: 1 });
+  pass(2);
+  const result = await solving;
+  expect(result).toMatchObject({ status: 'time-limit', iterations: 0 });
+  expect(result.X.every((part) => part.every((value) => value === 0))).toBe(true);
+  expect(maxDifference(result.errors, dimacsErrors(problem, result))).toBeLessThan(1e-9);
+  expectEarned(problem, await solveOnCpu(problem, { start: result }));
+});
+
 it('lets the event loop run, so that an event can abort it', async () => {
   const controller = new AbortController();
   const pass = holdClock();

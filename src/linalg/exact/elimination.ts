@@ -1,5 +1,6 @@
-// Sparse Gaussian elimination in exact arithmetic, an equation at a time.
-import { addEntry, type Budget, type ExactVector, type Rational } from './rational.js';
+// Sparse Gaussian elimination in exact arithmetic, an equation at a time. It is free of fractions, since reducing each
+// entry by itself would cost thirty times as much.
+import { addEntry, type Budget, type ExactVector, Rational } from './rational.js';
 
 /** The key of a form's constant. */
 export const CONSTANT = -1;
@@ -10,7 +11,9 @@ export const NEAR_CANCELLATION = 1e-11;
 export interface AffineForm {
   /** The caller's name for the function that it began as. */
   readonly origin: number;
+  /** Sums of powers of two: its coefficients, times a positive factor that is about `scale`. */
   readonly entries: ExactVector;
+  scale: number;
   /** The equations that were added to it, and their multipliers. */
   readonly added: [equation: number, multiplier: number][];
   /** What is left may be only the rounding of the data. Nothing should be concluded from it, exact though it is. */
@@ -36,9 +39,17 @@ export class ExactElimination {
       for (const unknown of entries.keys()) first = Math.min(first, this.equationOf.get(unknown) ?? first);
       if (first === this.equations.length) return true;
       const { form: equation, pivot } = this.equations[first];
-      const multiplier = (entries.get(pivot) as Rational).over(equation.entries.get(pivot) as Rational).negated();
-      if (!this.budget.spend(entries.size / 8 + equation.entries.size * multiplier.work)) return false;
-      form.added.push([first, multiplier.toNumber()]);
+      const inverse = Rational.ONE.over(equation.entries.get(pivot) as Rational);
+      const factor = Rational.commonFactor([inverse]);
+      const multiplier = inverse
+        .times(factor)
+        .times(entries.get(pivot) as Rational)
+        .negated();
+      const isScaled = factor !== Rational.ONE;
+      if (!this.budget.spend(entries.size * (isScaled ? 1 : 1 / 8) + equation.entries.size)) return false;
+      if (isScaled) for (const [unknown, value] of entries) entries.set(unknown, value.times(factor));
+      form.scale *= factor.toNumber();
+      form.added.push([first, (multiplier.toNumber() * equation.scale) / form.scale]);
       for (const [unknown, value] of equation.entries) {
         const before = entries.get(unknown);
         addEntry(entries, unknown, multiplier.times(value));
@@ -46,6 +57,7 @@ export class ExactElimination {
         if (after && Math.abs(after.toNumber()) < NEAR_CANCELLATION * Math.abs(before.toNumber()))
           form.isDoubtful = true;
       }
+      if (isScaled) form.scale *= Rational.shorten(entries, -Math.round(Math.log2(form.scale)));
     }
     return false;
   }

@@ -2,15 +2,35 @@ const BITS = new DataView(new ArrayBuffer(8));
 /** A quotient keeps at least this many bits before it is rounded to a double. */
 const KEPT_BITS = 64;
 
+/** A step of Euclid's algorithm on short numbers takes this share of an operation, and as much again for each `LONG_BITS`. */
+const GCD_STEP = 1 / 8;
+const LONG_BITS = 256;
+const LONG = 1n << BigInt(LONG_BITS);
+const MINUS_LONG = -LONG;
+
+/** The operations that long numbers have cost beyond one each. Only the arithmetic sees how long they are. */
+let surcharge = 0;
+
 function gcd(first: bigint, second: bigint): bigint {
   let [a, b] = [first < 0n ? -first : first, second];
-  while (b !== 0n) [a, b] = [b, a % b];
+  const step = GCD_STEP * (b < LONG ? 1 : 1 + bitLength(b) / LONG_BITS);
+  for (; b !== 0n; surcharge += step) [a, b] = [b, a % b];
   return a;
 }
 
 /** To within three. */
 function bitLength(value: bigint): number {
-  return 4 * value.toString(16).length;
+  const bits = Math.log2(Math.abs(Number(value)) + 1);
+  return Number.isFinite(bits) ? 4 * Math.ceil(bits / 4) : 4 * value.toString(16).length;
+}
+
+/** Most denominators are 1, and every product that is formed allocates. */
+function product(value: bigint, denominator: bigint): bigint {
+  return denominator === 1n ? value : value * denominator;
+}
+
+function trailingZeros(value: bigint): number {
+  return (value & -value).toString(2).length - 1;
 }
 
 /** numerator / denominator × 2^exponent. The denominator is odd, so sums and products of doubles need no gcd. */
@@ -42,8 +62,25 @@ export class Rational {
     return multiple === 1n ? Rational.ONE : new Rational(multiple, 1n, -bitLength(multiple));
   }
 
+  /** Divides sums of powers of two by their greatest odd divisor and multiplies them by 2^`shift`. Returns that factor. */
+  static shorten(vector: ExactVector, shift: number): number {
+    let common = 0n;
+    for (const { numerator } of vector.values()) if (common !== 1n) common = gcd(numerator, common);
+    if (common === 0n) return 1;
+    const odd = common >> BigInt(trailingZeros(common));
+    const twos = shift + bitLength(odd);
+    for (const [at, { numerator, exponent }] of vector)
+      vector.set(at, new Rational(numerator / odd, 1n, exponent + twos));
+    return new Rational(1n, odd, twos).toNumber();
+  }
+
   private static reduced(numerator: bigint, denominator: bigint, exponent: number): Rational {
     if (numerator === 0n) return Rational.ZERO;
+    if (numerator > LONG || numerator < MINUS_LONG) {
+      surcharge += bitLength(numerator) / LONG_BITS;
+      const twos = BigInt.asUintN(32, numerator) === 0n ? trailingZeros(numerator) : 0;
+      if (twos > 0) return Rational.reduced(numerator >> BigInt(twos), denominator, exponent + twos);
+    }
     if (denominator === 1n) return new Rational(numerator, 1n, exponent);
     const common = gcd(numerator, denominator);
     return new Rational(numerator / common, denominator / common, exponent);
@@ -51,11 +88,6 @@ export class Rational {
 
   get sign(): number {
     return this.numerator > 0n ? 1 : this.numerator < 0n ? -1 : 0;
-  }
-
-  /** About what one operation on this number costs, where one on a double's value costs 1. */
-  get work(): number {
-    return this.denominator === 1n ? 1 : 1 + (bitLength(this.denominator) / 16) ** 1.5;
   }
 
   negated(): Rational {
@@ -66,9 +98,9 @@ export class Rational {
     if (this.numerator === 0n) return other;
     if (other.numerator === 0n) return this;
     const exponent = Math.min(this.exponent, other.exponent);
-    const left = (this.numerator * other.denominator) << BigInt(this.exponent - exponent);
-    const right = (other.numerator * this.denominator) << BigInt(other.exponent - exponent);
-    return Rational.reduced(left + right, this.denominator * other.denominator, exponent);
+    const left = product(this.numerator, other.denominator) << BigInt(this.exponent - exponent);
+    const right = product(other.numerator, this.denominator) << BigInt(other.exponent - exponent);
+    return Rational.reduced(left + right, product(this.denominator, other.denominator), exponent);
   }
 
   minus(other: Rational): Rational {
@@ -77,13 +109,17 @@ export class Rational {
 
   times(other: Rational): Rational {
     const { numerator, denominator, exponent } = other;
-    return Rational.reduced(this.numerator * numerator, this.denominator * denominator, this.exponent + exponent);
+    return Rational.reduced(
+      this.numerator * numerator,
+      product(this.denominator, denominator),
+      this.exponent + exponent,
+    );
   }
 
   /** `other` must not be zero. */
   over(other: Rational): Rational {
     const size = other.numerator < 0n ? -other.numerator : other.numerator;
-    const twos = (size & -size).toString(2).length - 1;
+    const twos = trailingZeros(size);
     const numerator = this.numerator * other.denominator * BigInt(other.sign);
     return Rational.reduced(
       numerator,
@@ -95,6 +131,8 @@ export class Rational {
   /** The value itself if a double can hold it, and otherwise a neighbor. */
   toNumber(): number {
     const { numerator, denominator } = this;
+    const quick = denominator === 1n ? Number(numerator) * 2 ** this.exponent : 0;
+    if (quick !== 0 && Number.isFinite(quick)) return quick;
     const shift = KEPT_BITS + bitLength(denominator) - bitLength(numerator);
     const exponent = this.exponent - shift;
     const half = Math.trunc(exponent / 2);
@@ -120,9 +158,19 @@ export class Budget {
   /** Whether some work was refused. */
   isShort = false;
 
-  constructor(private left: number) {}
+  private charged = surcharge;
 
+  /** `poll` may throw, to end the work at once. */
+  constructor(
+    private left: number,
+    readonly poll: () => void = () => {},
+  ) {}
+
+  /** `operations` are counted as if on short numbers. What longer ones cost is charged here afterwards. */
   allows(operations: number): boolean {
+    this.poll();
+    this.left -= surcharge - this.charged;
+    this.charged = surcharge;
     this.isShort ||= operations > this.left;
     return operations <= this.left;
   }

@@ -29,13 +29,14 @@ export function semidefiniteRange(rows: ExactMatrix, budget: Budget): ExactMatri
     const lead = rows.get(pivot);
     const divisor = lead?.get(pivot);
     if (!lead || !divisor) return range;
+    if (!budget.spend(lead.size + rows.size / 8)) return null;
     const inverse = Rational.ONE.over(divisor);
     for (const [j, value] of lead) lead.set(j, value.times(inverse));
     range.set(pivot, lead);
     for (const [i, row] of rows) {
       const factor = i === pivot ? undefined : row.get(pivot)?.negated();
       if (!factor) continue;
-      if (!budget.spend(lead.size * inverse.work)) return null;
+      if (!budget.spend(lead.size)) return null;
       for (const [j, value] of lead) addEntry(row, j, factor.times(value));
     }
   }

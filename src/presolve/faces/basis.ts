@@ -49,6 +49,7 @@ class BlockChange {
   constructor(
     private readonly block: PackedBlock,
     readonly T: readonly ExactVector[],
+    private readonly budget: Budget,
   ) {
     this.isVector = block.type !== 'psd';
   }
@@ -56,12 +57,13 @@ class BlockChange {
   get work(): number {
     const { rest, factors } = splitFactors(this.block);
     const { T } = this;
-    let work = (factors?.vectors.length ?? 0) * T.reduce((sum, row) => sum + row.size, 0);
+    const nonzeros = T.reduce((sum, row) => sum + row.size, 0);
+    let work = (factors?.vectors.length ?? 0) * nonzeros;
     const count = (p: number): void => {
       work += this.isVector ? T[p].size : T[rowOf(p)].size * T[p - triangle(rowOf(p))].size;
     };
     for (let p = 0; p < rest.cost.length; p++) if (rest.cost[p] !== 0) count(p);
-    if (rest.rows.kind === 'dense') return work + 2 * rest.rows.values.length * rest.cost.length;
+    if (rest.rows.kind === 'dense') return work + (rest.rows.values.length * nonzeros ** 2) / 2;
     for (const position of rest.rows.position) count(position);
     return work;
   }
@@ -92,11 +94,12 @@ class BlockChange {
     return result;
   }
 
-  /** Tᵀa, or TᵀAT packed. */
+  /** Tᵀa, or TᵀAT packed. It is left unfinished once long numbers have used up the budget. */
   private image(forEach: (visit: Visit) => void, isVector: boolean): ExactVector {
     const { T } = this;
     const image: ExactVector = new Map();
     forEach((position, number) => {
+      if (!this.budget.allows(0)) return;
       const value = Rational.of(number);
       const i = isVector ? position : rowOf(position);
       const j = position - triangle(i);
@@ -169,10 +172,14 @@ export function changeBasis(
   budget: Budget,
 ): (Reduction & { readonly isExact: boolean }) | null {
   const changes = new Map(
-    [...bases].map(([k, columns]) => [k, new BlockChange(problem.blocks[k], rowsOf(problem.blocks[k].size, columns))]),
+    [...bases].map(([k, columns]) => {
+      const block = problem.blocks[k];
+      return [k, new BlockChange(block, rowsOf(block.size, columns), budget)];
+    }),
   );
   if (!budget.spend([...changes.values()].reduce((sum, { work }) => sum + work, 0))) return null;
   const blocks = problem.blocks.map((block, k) => changes.get(k)?.apply() ?? block);
+  if (!budget.allows(0)) return null;
   const matrices = new Map(
     [...changes].map(([k, { T }]) => {
       const forward = T.map((row) => new Map([...row].map(([j, value]) => [j, value.toNumber()])));

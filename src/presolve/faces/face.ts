@@ -46,11 +46,13 @@ export class Face {
     readonly side: ConfinedSide,
     effort: Effort,
     isRounded = false,
+    poll?: () => void,
   ) {
     this.problem = original;
     this.isRounded = isRounded;
-    this.budget = new Budget(BUDGETS[effort]);
+    this.budget = new Budget(BUDGETS[effort], poll);
     for (let stage = 0; stage < MOST_STAGES && !this.contradiction; stage++) {
+      this.budget.poll();
       this.problem = spellOutFactors(this.problem);
       if (!(side === 'primal' ? this.confineX() : this.confineZ())) break;
     }

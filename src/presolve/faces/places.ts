@@ -3,8 +3,18 @@ import { CONSTANT } from '../../linalg/exact/elimination.js';
 import { type ExactVector, Rational } from '../../linalg/exact/rational.js';
 import { type Columns, columnsOf } from '../../problem/columns.js';
 import { splitFactors } from '../../problem/factors.js';
-import { forEachEntry, type PackedProblem } from '../../problem/packed.js';
-import { diagonalPosition, forEachDiagonal, isCurved, lineCount, Numbering, type Weights } from './lines.js';
+import { forEachEntry, isMatrix, type PackedProblem } from '../../problem/packed.js';
+import {
+  diagonalPosition,
+  forEachDiagonal,
+  isCurved,
+  lineCount,
+  lowerLine,
+  Numbering,
+  positionsOn,
+  upperLine,
+  type Weights,
+} from './lines.js';
 
 /** Z at the place is `cost` − Σ values[e] y[constraints[e]]. */
 export interface PlaceColumn {
@@ -33,6 +43,7 @@ export class Places extends Numbering {
   readonly equations: number[] = [];
   private readonly twins = new Map<number, readonly [place: number, ratio: number]>();
   private readonly columns: Columns[] = [];
+  private readonly used: number[][][] = [];
 
   constructor(readonly problem: PackedProblem) {
     super(problem.blocks);
@@ -97,6 +108,13 @@ export class Places extends Numbering {
     return users;
   }
 
+  /** The positions on a line at which C or some constraint's entries have a nonzero. */
+  usedOn(line: number): number[] {
+    const k = this.blockOfLine(line);
+    this.used[k] ??= this.findUsed(k);
+    return this.used[k][line - this.firstLine[k]];
+  }
+
   /** Moves each negative weight on a nonnegative entry to its opposite, where it is positive. */
   inCone(combination: Weights): Weights {
     const moved: Weights = new Map();
@@ -105,6 +123,21 @@ export class Places extends Numbering {
       moved.set(at, (moved.get(at) ?? 0) - ratio * weight);
     }
     return moved;
+  }
+
+  private findUsed(k: number): number[][] {
+    const [block, users] = [this.problem.blocks[k], this.users(k)];
+    const { cost } = block;
+    const isUsed = (p: number): boolean => users[p] > 0 || cost[p] !== 0;
+    if (!isMatrix(block))
+      return Array.from({ length: lineCount(block) }, (_, line) => positionsOn(block, line).filter(isUsed));
+    const used = Array.from({ length: block.size }, (): number[] => []);
+    for (let p = 0; p < cost.length; p++) {
+      if (!isUsed(p)) continue;
+      const upper = upperLine(block, p);
+      for (const line of new Set([upper, lowerLine(block, p, upper)])) used[line].push(p);
+    }
+    return used;
   }
 
   /** Proportional diagonals have the same `mix` over `lead`, up to rounding. */

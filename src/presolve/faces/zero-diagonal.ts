@@ -3,7 +3,7 @@
 // in some equation, so a problem with no such entry needs none.
 import { type AffineForm, CONSTANT, ExactElimination, isConstant } from '../../linalg/exact/elimination.js';
 import type { Budget } from '../../linalg/exact/rational.js';
-import { addWeights, type Chain, forEachDiagonal, isCurved, positionsOn, type Round, type Weights } from './lines.js';
+import { addWeights, type Chain, forEachDiagonal, isCurved, type Round, type Weights } from './lines.js';
 import type { Places } from './places.js';
 
 /** Each nonzero on a line that is cut pays for this many exact operations, so that a long chain is followed to its end. */
@@ -73,17 +73,18 @@ class Search {
   }
 
   private opens(line: number): void {
-    if (!this.isCut[line] && !this.places.isOpaque[line]) this.open.set(line, null);
+    const { places } = this;
+    // A line that no data touches is a block of its own to presolve, and cutting it would give no equation.
+    if (!this.isCut[line] && !places.isOpaque[line] && places.usedOn(line).length > 0) this.open.set(line, null);
   }
 
   private cut(line: number): void {
     const { places } = this;
     const k = places.blockOfLine(line);
-    const left = positionsOn(places.blocks[k], line - places.firstLine[k]).filter((p) =>
-      places.isLeft(this.isCut, k, p),
-    );
+    const left = places.usedOn(line).filter((p) => places.isLeft(this.isCut, k, p));
     this.isCut[line] = 1;
     this.open.delete(line);
+    this.budget.poll();
     for (const position of left) this.budget.earn(EARNED * (1 + this.addEquation(places.firstPlace[k] + position)));
   }
 
@@ -112,7 +113,7 @@ class Search {
 
   private formOf(place: number): AffineForm | null {
     if (!this.budget.spend(1 + this.places.column(place).values.length)) return null;
-    return { origin: place, entries: this.places.exactColumn(place), added: [], isDoubtful: false };
+    return { origin: place, entries: this.places.exactColumn(place), scale: 1, added: [], isDoubtful: false };
   }
 
   /** Short equations go first: they cause no fill, and the budget may end before the long ones. */

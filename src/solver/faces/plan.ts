@@ -24,11 +24,13 @@ export function leadingSide({ blocks, b, convention }: PackedProblem): ConfinedS
   return hasB === hasC ? convention.form : hasB ? 'primal' : 'dual';
 }
 
-export function planFaces(problem: PackedProblem, effort: Effort): FacePlan {
+export function planFaces(problem: PackedProblem, effort: Effort, poll?: () => void): FacePlan {
   const form = leadingSide(problem);
-  const own = new Face(problem, form, effort);
+  const own = new Face(problem, form, effort, false, poll);
   const [rest, isRounded] = own.rounds > 0 ? [own.problem, own.isRounded] : [problem, false];
-  const other = own.contradiction ? null : new Face(rest, form === 'primal' ? 'dual' : 'primal', effort, isRounded);
+  const other = own.contradiction
+    ? null
+    : new Face(rest, form === 'primal' ? 'dual' : 'primal', effort, isRounded, poll);
   const faces = [own, other].filter((face): face is Face => face !== null && face.rounds > 0);
   return {
     faces,
