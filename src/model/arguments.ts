@@ -1,5 +1,7 @@
-// An argument that means nothing must not be ignored, or a problem other than the author's is solved.
+// An argument that means nothing must not pass unnoticed, or a problem other than the author's is solved. Functions
+// that have always ignored one go on doing so, since programs rely on that, and warn. The others refuse it.
 import { describe, invalid, isList, isRecord } from '../problem/input/fields.js';
+import { LongstepError } from '../runtime/errors.js';
 
 type Call = ArrayLike<unknown>;
 
@@ -41,15 +43,59 @@ export function written(operation: string, call: Call, count: number, advice = '
   return own;
 }
 
-/** As `written` for one argument, where a number after it has no meaning but as the index that `Array.from` adds. */
-export function writtenOrMapped(operation: string, call: Call, advice = ''): void {
-  if (call.length !== 2 || !Number.isInteger(call[1])) written(operation, call, 1, advice);
+const warned = new Set<string>();
+
+/** What `read` makes of an argument. If it refuses the argument, that is ignored, with one warning for each message. */
+export function unlessIgnored<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof LongstepError && error.code === 'invalid-problem')) throw error;
+    if (!warned.has(error.message)) console.warn(`longstep/model ignored an argument: ${error.message}`);
+    warned.add(error.message);
+    return undefined;
+  }
+}
+
+const nextIndex = new Map<string, number>();
+
+/** Whether the call looks like one of `Array.from`, whose second arguments count up from 0. */
+function isCounted(operation: string, call: Call): boolean {
+  const index = call[1];
+  if (call.length !== 2 || !(index === 0 || (index !== undefined && index === nextIndex.get(operation)))) {
+    nextIndex.delete(operation);
+    return false;
+  }
+  nextIndex.set(operation, (index as number) + 1);
+  return true;
+}
+
+/** Whether the call came from `map`, `Array.from` or their like. */
+export function isMapped(operation: string, call: Call): boolean {
+  return isCounted(operation, call) || isCallback(call);
+}
+
+/** As `written`, but surplus arguments are ignored with a warning. */
+export function tolerated(operation: string, call: Call, count: number, advice = ''): unknown[] {
+  if (count <= 1 && isCounted(operation, call)) return Array.prototype.slice.call(call, 0, count);
+  return unlessIgnored(() => written(operation, call, count, advice)) ?? Array.prototype.slice.call(call, 0, count);
+}
+
+/** As `tolerated` for the order of a square matrix, which may be given twice. */
+export function checkSquare(operation: string, call: Call, advice: string): void {
+  if (!isMapped(operation, call) && call[1] !== call[0]) tolerated(operation, call, 1, advice);
 }
 
 function adviceOn(options: unknown): string | undefined {
   const names =
     typeof options === 'string' ? [options] : isRecord(options) && !isList(options) ? Object.keys(options) : [];
   return names.map((name) => OPTION_ADVICE.get(name.toLowerCase())).find(Boolean);
+}
+
+/** Whether a variable's options ask for `nonnegative`. Whatever else they hold is ignored with a warning. */
+export function isNonnegative(operation: string, options: unknown, advice?: string): boolean {
+  unlessIgnored(() => flagOf(operation, options, 'nonnegative', advice));
+  return isRecord(options) && options.nonnegative === true;
 }
 
 /** The one flag that a variable's options may hold. */

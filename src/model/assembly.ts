@@ -1,12 +1,12 @@
 // The functions that make affine expressions from data and from one another.
-// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are noticed, and must not show in the signatures
 import { invalid, isList, list } from '../problem/input/fields.js';
 import { sumOf } from './affine/algebra.js';
 import { identityOf } from './affine/data.js';
 import { blockMatrix, diagonalMatrix, stacked } from './affine/layouts.js';
 import { checkLength } from './affine/shape.js';
 import { kronecker, partlyTransposed, tracedOut } from './affine/tensor.js';
-import { written, writtenOrMapped } from './arguments.js';
+import { checkSquare, tolerated, written } from './arguments.js';
 import { built, Expression, type Matrix, type Operand, type Vector } from './expression.js';
 import type { Data, FieldOf, KindOf, WiderKind } from './kinds.js';
 
@@ -27,14 +27,12 @@ function copied(value: unknown): unknown {
 
 /** Data as an expression, so that it can stand on the left: `constant(A).times(x)`. */
 export function constant<T extends Data>(data: T): Expression<KindOf<T>, FieldOf<T>> {
-  writtenOrMapped('constant', arguments, 'complex data is { re, im }, and another shape comes from reshape()');
+  tolerated('constant', arguments, 1, 'complex data is { re, im }, and another shape comes from reshape()');
   return built('constant', [data], ([a]) => a);
 }
 
 export function identity(order: number): Matrix {
-  if (arguments[1] !== order && arguments[1] !== 0) {
-    written('identity', arguments, 1, 'for a rectangle, take a slice() of a larger one');
-  }
+  checkSquare('identity', arguments, 'for a rectangle, take a slice() of a larger one');
   return built('identity', [], () => identityOf(checkLength('identity', order)));
 }
 
@@ -42,7 +40,7 @@ export function identity(order: number): Matrix {
 export function diag<T extends Vector | ArrayLike<number> | { re: ArrayLike<number>; im: ArrayLike<number> }>(
   vector: T,
 ): Matrix<FieldOf<T>> {
-  if (arguments[1] !== 0) written('diag', arguments, 1, 'for another diagonal, border this one with blocks()');
+  tolerated('diag', arguments, 1, 'for another diagonal, border this one with blocks()');
   return built('diag', [vector], ([a]) => diagonalMatrix(a));
 }
 
@@ -50,9 +48,7 @@ export function diag<T extends Vector | ArrayLike<number> | { re: ArrayLike<numb
 export function sum<T extends Operand>(terms: readonly T[]): Expression<KindOf<T>, FieldOf<T>> {
   const usage = 'write sum([a, b]) to add expressions, and X.sum() or X.sum(axis) to add up entries';
   const items = itemsOf('sum', terms, usage);
-  // After rows of numbers, a 1 is an axis.
-  if (arguments[1] === 1 && isList(items[0])) written('sum', arguments, 1, usage);
-  else writtenOrMapped('sum', arguments, usage);
+  tolerated('sum', arguments, 1, usage);
   return built('sum', items.length === 0 ? [0] : items, (parts) => sumOf('sum', parts, 1));
 }
 
@@ -60,17 +56,14 @@ export function sum<T extends Operand>(terms: readonly T[]): Expression<KindOf<T
 export function stack<const T extends readonly Operand[]>(parts: T): Vector<FieldOf<T[number]>> {
   const usage = 'write stack([a, b]), or blocks([[a, b]]) to set them side by side';
   const items = filled('stack', itemsOf('stack', parts, usage));
-  const result: Vector<FieldOf<T[number]>> = built('stack', items, stacked);
-  // After vectors, a 1 is an axis.
-  if (arguments[1] === 1 && result.rows > items.length) written('stack', arguments, 1, usage);
-  else writtenOrMapped('stack', arguments, usage);
-  return result;
+  tolerated('stack', arguments, 1, usage);
+  return built('stack', items, stacked);
 }
 
 /** A matrix from rows of blocks. The number 0 fills whatever room its neighbors leave. */
 export function blocks<const T extends readonly (readonly Operand[])[]>(rows: T): Matrix<FieldOf<T[number][number]>> {
   const usage = 'write blocks([[a, b], [c, d]])';
-  writtenOrMapped('blocks', arguments, usage);
+  tolerated('blocks', arguments, 1, usage);
   if (itemsOf('blocks', rows, usage).length === 0) throw invalid('blocks', 'needs at least one row');
   const [height, width] = [rows.length, itemsOf('blocks[0]', rows[0], usage).length];
   const items = Array.from(rows, (row, p) => {

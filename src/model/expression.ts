@@ -1,5 +1,5 @@
 // Expressions as users hold them.
-// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are noticed, and must not show in the signatures
 import { invalid } from '../problem/input/fields.js';
 import { conjugated, flipped, product, sumOf } from './affine/algebra.js';
 import { fromData } from './affine/data.js';
@@ -10,7 +10,7 @@ import { termsOf } from './affine/pending.js';
 import { dot, entrywiseProduct, sumAlong, total } from './affine/reductions.js';
 import { describeShape, sameShape } from './affine/shape.js';
 import type { Affine, Kind, Scope } from './affine/types.js';
-import { written } from './arguments.js';
+import { tolerated, unlessIgnored, written } from './arguments.js';
 import { combined, type ModelFormula, type ParameterValues } from './formula.js';
 import type { Data, FIELD, FieldOf, KindOf, SumKind, TimesKind } from './kinds.js';
 
@@ -50,18 +50,18 @@ export class Expression<K extends Kind = Kind, out F = unknown> {
 
   /** A scalar is added to each entry of a vector. To a matrix, the only scalar that can be added is 0. */
   plus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>, F & FieldOf<T>> {
-    written('plus', arguments, 1, 'add many terms with sum([a, b, c])');
+    tolerated('plus', arguments, 1, 'add many terms with sum([a, b, c])');
     return built('plus', [this, other], (parts) => sumOf('plus', parts, 1));
   }
 
   minus<T extends Operand>(other: T): Expression<SumKind<K, KindOf<T>>, F & FieldOf<T>> {
-    written('minus', arguments, 1, 'write a.minus(b).minus(c)');
+    tolerated('minus', arguments, 1, 'write a.minus(b).minus(c)');
     return built('minus', [this, other], (parts) => sumOf('minus', parts, -1));
   }
 
   /** The matrix product, or scaling if either factor is a scalar. One factor must be constant. */
   times<T extends Operand>(other: T): Expression<TimesKind<K, KindOf<T>>, F & FieldOf<T>> {
-    written('times', arguments, 1, 'write a.times(b).times(c)');
+    tolerated('times', arguments, 1, 'write a.times(b).times(c)');
     return built('times', [this, other], ([a, b]) => product(a, b));
   }
 
@@ -73,12 +73,12 @@ export class Expression<K extends Kind = Kind, out F = unknown> {
 
   /** Σ conj(aᵢⱼ) bᵢⱼ, of which one factor must be constant. It is real for Hermitian matrices, and typed so for all. */
   dot<T extends Operand>(other: T): Scalar<K extends 'matrix' ? unknown : F & FieldOf<T>> {
-    written('dot', arguments, 1, 'write a.dot(b)');
+    tolerated('dot', arguments, 1, 'write a.dot(b)');
     return built('dot', [this, other], ([a, b]) => dot(a, b));
   }
 
   transpose(): Matrix<F> {
-    written('transpose', arguments, 0, 'to transpose one subsystem, use partialTranspose()');
+    tolerated('transpose', arguments, 0, 'to transpose one subsystem, use partialTranspose()');
     return built('transpose', [this], ([a]) => flipped(a, false));
   }
 
@@ -105,7 +105,7 @@ export class Expression<K extends Kind = Kind, out F = unknown> {
 
   /** One entry, counted from 0. A matrix needs both indices. */
   at(row: number, col?: number): Scalar<F> {
-    const [, second] = written('at', arguments, 2);
+    const [, second] = tolerated('at', arguments, 2);
     return built('at', [this], ([a]) => entryOf(a, row, second === undefined ? undefined : col));
   }
 
@@ -145,19 +145,23 @@ export class Expression<K extends Kind = Kind, out F = unknown> {
   /** The sum of all entries. */
   sum(): Scalar<F>;
   sum(): Expression<Kind, F> {
-    const [axis] = written('sum', arguments, 1);
-    return built('sum', [this], ([a]) => (axis === undefined ? total(a) : sumAlong(a, axis)));
+    const [axis] = tolerated('sum', arguments, 1);
+    return built(
+      'sum',
+      [this],
+      ([a]) => (axis === undefined ? null : unlessIgnored(() => sumAlong(a, axis))) ?? total(a),
+    );
   }
 
   /** It is real for a Hermitian matrix, and typed so for all. */
   diagonal(): Vector {
-    if (arguments[0] !== 0) written('diagonal', arguments, 0, 'for another diagonal, take a slice() first');
+    if (arguments[0] !== 0) tolerated('diagonal', arguments, 0, 'for another diagonal, take a slice() first');
     return built('diagonal', [this], ([a]) => realIfItIs(diagonal('diagonal', a)));
   }
 
   /** It is real for a Hermitian matrix, and typed so for all. */
   trace(): Scalar {
-    written('trace', arguments, 0, 'tr(AᴴX) is X.dot(A), and a subsystem is traced out by partialTrace()');
+    tolerated('trace', arguments, 0, 'tr(AᴴX) is X.dot(A), and a subsystem is traced out by partialTrace()');
     return built('trace', [this], ([a]) => realIfItIs(total(diagonal('trace', a))));
   }
 

@@ -1,4 +1,4 @@
-// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are noticed, and must not show in the signatures
 import type { Problem } from '../index.js';
 import { compile } from '../problem/conic/compile.js';
 import { invalid } from '../problem/input/fields.js';
@@ -6,7 +6,7 @@ import { fromData } from './affine/data.js';
 import { checkLength, matrixShape, SCALAR, vectorShape } from './affine/shape.js';
 import type { Affine, Kind, Scope, Shape, Terms } from './affine/types.js';
 import { mirroredVariable, plainVariable } from './affine/variables.js';
-import { flagOf, written } from './arguments.js';
+import { checkSquare, flagOf, isMapped, isNonnegative, tolerated, unlessIgnored, written } from './arguments.js';
 import { type ConicConstraint, entrywise, matrixInequality, normBound, objectiveOf } from './constraints.js';
 import { checkNormOrder } from './convex/norms.js';
 import {
@@ -45,42 +45,43 @@ export class Model {
   #objective: ModelFormula<Terms> = { result: objectiveOf('minimize', fromData('minimize', 0)) };
 
   constructor() {
-    written('Model', arguments, 0, 'options go to model.solve(), and the objective to model.minimize()');
+    tolerated('Model', arguments, 0, 'options go to model.solve(), and the objective to model.minimize()');
   }
 
-  scalar(options?: SignOption): Scalar {
-    // `Array.from({ length }, model.scalar, model)` passes nothing and an index, and `map` any item.
-    const isMapped = typeof arguments[1] === 'number' && (options === undefined || arguments.length === 3);
-    if (!isMapped) written('scalar', arguments, 1);
-    return this.#plain('scalar', SCALAR, isMapped ? undefined : options, 'for several numbers, use model.vector(n)');
+  scalar(options?: SignOption): Scalar;
+  scalar(): Scalar {
+    const [given] = isMapped('scalar', arguments) ? [] : tolerated('scalar', arguments, 1);
+    return this.#plain('scalar', SCALAR, given, 'for several numbers, use model.vector(n)');
   }
 
   vector(length: number, options?: SignOption): Vector {
-    const given = written('vector', arguments, 2).length > 1 && arguments[1] !== 1 ? options : undefined;
+    const hasOptions = !isMapped('vector', arguments) && tolerated('vector', arguments, 2)[1] !== 1;
+    const given = hasOptions ? options : undefined;
     const shape = vectorShape(checkLength('vector', length));
     return this.#plain('vector', shape, given, 'for a matrix, use model.matrix(rows, cols)');
   }
 
   /** A matrix variable with no structure, such as a feedback gain. */
   matrix(rows: number, cols: number, options?: SignOption): Matrix {
-    const given = written('matrix', arguments, 3).length > 2 ? options : undefined;
+    const given = tolerated('matrix', arguments, 3).length > 2 ? options : undefined;
     return this.#plain('matrix', matrixShape(checkLength('matrix', rows), checkLength('matrix', cols)), given);
   }
 
   symmetric(order: number): Matrix {
-    if (arguments[1] !== order) written('symmetric', arguments, 1, 'a symmetric matrix is square');
+    checkSquare('symmetric', arguments, 'a symmetric matrix is square');
     return this.#mirrored('symmetric', order, false, false);
   }
 
   /** A symmetric matrix variable that is positive semidefinite. */
   psd(order: number): Matrix {
-    if (arguments[1] !== order) written('psd', arguments, 1, 'a semidefinite matrix is square');
+    checkSquare('psd', arguments, 'a semidefinite matrix is square');
     return this.#mirrored('psd', order, false, true);
   }
 
   /** A complex matrix variable that equals its adjoint, and with `psd` is positive semidefinite. */
   hermitian(order: number, options?: { readonly psd?: boolean }): Matrix<'complex'> {
-    const given = written('hermitian', arguments, 2).length > 1 ? options : undefined;
+    const given =
+      !isMapped('hermitian', arguments) && written('hermitian', arguments, 2).length > 1 ? options : undefined;
     return this.#mirrored('hermitian', order, true, flagOf('hermitian', given, 'psd'));
   }
 
@@ -96,7 +97,7 @@ export class Model {
     relation: S,
     right: R,
   ): Constraint<SumKind<KindOf<L>, KindOf<R>>, [S] extends ['=='] ? FieldOf<L> & FieldOf<R> : unknown> {
-    written('constrain', arguments, 3, ONE_AT_A_TIME);
+    tolerated('constrain', arguments, 3, ONE_AT_A_TIME);
     return this.#add('constrain', [left, right], ([a, b]) => entrywise(a, relation, b));
   }
 
@@ -106,44 +107,44 @@ export class Model {
     relation: '<=' | '>=',
     right: R,
   ): Constraint<'matrix', FieldOf<L> & FieldOf<R>> {
-    written('lmi', arguments, 3, ONE_AT_A_TIME);
+    tolerated('lmi', arguments, 3, ONE_AT_A_TIME);
     return this.#add('lmi', [left, right], ([a, b]) => matrixInequality(a, relation, b));
   }
 
   /** A bound on the p-norm of all the entries, for p of 1, 2 or `Infinity`. */
   norm(argument: Operand, relation: '<=', bound: Single, p: number = 2): Constraint<'scalar'> {
-    written('norm', arguments, 4, ONE_AT_A_TIME);
-    const order = checkNormOrder(p);
+    tolerated('norm', arguments, 4, ONE_AT_A_TIME);
+    const order = unlessIgnored(() => checkNormOrder(p)) ?? 2;
     return this.#add('norm', [argument, bound], ([a, b]) => normBound(a, relation, b, order));
   }
 
   /** Replaces any earlier objective. It must be convex or affine. */
   minimize(objective: Single): void {
-    written('minimize', arguments, 1, ONE_AT_A_TIME);
+    tolerated('minimize', arguments, 1, ONE_AT_A_TIME);
     this.#aim('minimize', objective);
   }
 
   /** Replaces any earlier objective. It must be concave or affine. */
   maximize(objective: Single): void {
-    written('maximize', arguments, 1, ONE_AT_A_TIME);
+    tolerated('maximize', arguments, 1, ONE_AT_A_TIME);
     this.#aim('maximize', objective);
   }
 
   /** The model as a plain problem, for `writeProblem`. Its objective, and the word primal, are the model's. */
   toProblem(): Problem {
-    written('toProblem', arguments, 0, 'for a file, pass the result to writeProblem()');
+    tolerated('toProblem', arguments, 0, 'for a file, pass the result to writeProblem()');
     return compile(programOf(this.#snapshot())).problem;
   }
 
   /** Solves the model as it now stands. It can then be changed and solved again. */
   async solve(options?: ModelSolveOptions): Promise<ModelSolution> {
-    written('solve', arguments, 1, 'put all the options in one object');
+    tolerated('solve', arguments, 1, 'put all the options in one object');
     const snapshot = this.#snapshot();
     return solutionOf(snapshot, await run(snapshot, options));
   }
 
   #plain<K extends Kind>(operation: string, shape: Shape, options: unknown, advice?: string): Expression<K> {
-    const type = flagOf(operation, options, 'nonnegative', advice) ? 'nonnegative' : 'free';
+    const type = isNonnegative(operation, options, advice) ? 'nonnegative' : 'free';
     return new Expression({ result: plainVariable(this.#scope, shape, type) });
   }
 

@@ -1,5 +1,5 @@
 // A solver's result in the terms of the model.
-// biome-ignore-all lint/complexity/noArguments: surplus arguments are refused, and must not show in the signatures
+// biome-ignore-all lint/complexity/noArguments: surplus arguments are noticed, and must not show in the signatures
 import { totalDimension } from '../problem/conic/program.js';
 import { invalid } from '../problem/input/fields.js';
 import type { Result, Status } from '../solver/types.js';
@@ -7,7 +7,7 @@ import { scaled } from './affine/algebra.js';
 import { denseEntries } from './affine/data.js';
 import { derive, describeCurvature } from './affine/derive.js';
 import type { Affine, Kind, Scope } from './affine/types.js';
-import { writtenOrMapped } from './arguments.js';
+import { tolerated } from './arguments.js';
 import type { ConicConstraint } from './constraints.js';
 import { evaluator } from './evaluate.js';
 import { Expression, ownedFormula } from './expression.js';
@@ -89,7 +89,7 @@ function reader(snapshot: Snapshot, x: Float64Array, operation: 'value' | 'ray')
   const { owner, variables, assignment } = snapshot;
   const evaluate = evaluator(operation, x.subarray(0, variables.coordinates));
   return function read(expression) {
-    writtenOrMapped(operation, arguments, 'ask for one expression at a time');
+    tolerated(operation, arguments, 1, 'ask for one expression at a time');
     if (!(expression instanceof Expression) && snapshot.handles.includes(expression)) {
       throw invalid(operation, 'needs an expression, but got a constraint; its multiplier is dual(constraint)');
     }
@@ -112,7 +112,7 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
     next += totalDimension(constraint.cones);
   }
   return function dual(handle) {
-    writtenOrMapped('dual', arguments, 'ask for one constraint at a time');
+    tolerated('dual', arguments, 1, 'ask for one constraint at a time');
     const place = places.get(handle);
     if (!place) {
       const hint =

@@ -20,28 +20,22 @@ import { near, rows } from '../support/complex-matrices.js';
 
 const A = rows('1 2; 3 4');
 
-describe('an argument that cannot work as meant throws, and says what to write', () => {
+function watchWarnings() {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  return warn;
+}
+
+describe('an argument that cannot work as meant throws or warns, and says what to write', () => {
   const model = new Model();
   const [t, x, X, H] = [model.scalar(), model.vector(2), model.matrix(2, 2), model.hermitian(4)];
   const sparse = { rows: 2, cols: 2, row: [0], col: [1], value: [1] };
   test.each([
-    [/no option "nonneg"; write \{ nonnegative: true \}/, () => model.vector(2, { nonneg: true })],
-    [/no option "PSD"; write model\.psd/, () => model.matrix(2, 2, { PSD: true })],
     [/no option "PSD"; write \{ psd: true \}/, () => model.hermitian(2, { PSD: true })],
-    [/no integer variables/, () => model.scalar({ integer: true })],
-    [/true or false, not 1/, () => model.scalar({ nonnegative: 1 })],
-    [/not "symmetric"; write model\.symmetric/, () => model.matrix(2, 2, 'symmetric')],
-    [/not 3; for several numbers, use model\.vector/, () => model.scalar(3)],
-    [/not 3; for a matrix, use model\.matrix/, () => model.vector(2, 3)],
     [/model\.matrix\(2, 3\)/, () => model.vector([2, 3])],
-    [/symmetric takes one argument.*model\.psd/, () => model.symmetric(2, { psd: true })],
-    [/psd takes one argument.*model\.constrain\(X, '>=', 0\)/, () => model.psd(2, { nonnegative: true })],
     [/model\.matrix\(2, 3\)/, () => model.matrix(2)],
     [/repeat a vector/, () => X.minus(x)],
-    [/is square/, () => model.psd(2, 3)],
     [/first value and nothing else/, () => model.parameter(1, { nonneg: true })],
-    [/options go to model\.solve/, () => new Model({ tolerance: 1e-9 })],
-    [/1, 2 or Infinity, not 3/, () => model.norm(x, '<=', t, 3)],
     [/write nuclearNorm/, () => norm(X, 'nuc')],
     [/write norm\(x, Infinity\)/, () => norm(x, 'inf')],
     [/X\.row\(i\)/, () => norm(X, 2, 0)],
@@ -49,32 +43,14 @@ describe('an argument that cannot work as meant throws, and says what to write',
     [/repeat an entry/, () => geoMean(x, [1, 2])],
     [/detRoot/, () => geoMean(X)],
     [/the function norm\(x\) is an import/, () => model.norm(x)],
-    [/call of its own/, () => model.minimize(t, [model.constrain(t, '>=', 0)])],
-    [/call of its own/, () => model.constrain(0, '<=', t, '<=', 1)],
     [/needs two sides/, () => model.lmi(X)],
     [/write model\.lmi/, () => model.constrain(X, '>>', 0)],
     [/leave a margin/, () => model.constrain(x, '>', 0)],
     [/real expression.*model\.lmi/, () => model.constrain(H, '>=', 0)],
     [/Hermitian matrices.*adjoint/, () => model.lmi(H.times({ re: 1, im: 1 }), '>=', 0)],
-    [/writeProblem/, () => model.toProblem('cbf')],
-    [/no axis 2.*sum\(0\) adds up each column/, () => X.sum(2)],
-    [/no axis an object/, () => X.sum({ axis: 0 })],
-    [/no axis 1 in a vector/, () => x.sum(1)],
     [/X\.sum\(axis\)/, () => sum(X, 0)],
-    [/X\.sum\(axis\)/, () => sum(A, 1)],
-    [/sum\(\[a, b\]\)/, () => sum([t], [t])],
-    [/side by side/, () => stack([x, x], 1)],
     [/stack\(\[a, b\]\)/, () => stack(x, x)],
     [/blocks\(\[\[a, b\], \[c, d\]\]\)/, () => blocks([X, X])],
-    [/another diagonal/, () => diag(x, 1)],
-    [/another diagonal/, () => X.diagonal(1)],
-    [/rectangle/, () => identity(2, 3)],
-    [/\{ re, im \}/, () => constant(A, A)],
-    [/sum\(\[a, b, c\]\)/, () => t.plus(t, t)],
-    [/times\(b\)\.times\(c\)/, () => X.times(A, A)],
-    [/X\.dot\(A\)/, () => X.trace(A)],
-    [/partialTranspose/, () => H.transpose(1)],
-    [/at takes 2 arguments/, () => X.at(0, 0, 0)],
     [/kron\(a, kron\(b, c\)\)/, () => kron(A, A, X)],
     [/transpose\(\) first/, () => X.reshape(4, 1, 'F')],
     [/4 entries of a 2×2 matrix the shape 3×-1/, () => X.reshape(3, -1)],
@@ -97,9 +73,48 @@ describe('an argument that cannot work as meant throws, and says what to write',
     expect(mistake).toThrow(LongstepError);
     expect(mistake).toThrow(message);
   });
+
+  test.each([
+    [/no option "nonneg"; write \{ nonnegative: true \}/, () => model.vector(2, { nonneg: true })],
+    [/no option "PSD"; write model\.psd/, () => model.matrix(2, 2, { PSD: true })],
+    [/no integer variables/, () => model.scalar({ integer: true })],
+    [/true or false, not 1/, () => model.scalar({ nonnegative: 1 })],
+    [/not "symmetric"; write model\.symmetric/, () => model.matrix(2, 2, 'symmetric')],
+    [/not 3; for several numbers, use model\.vector/, () => model.scalar(3)],
+    [/not 3; for a matrix, use model\.matrix/, () => model.vector(2, 3)],
+    [/symmetric takes one argument.*model\.psd/, () => model.symmetric(2, { psd: true })],
+    [/psd takes one argument.*model\.constrain\(X, '>=', 0\)/, () => model.psd(2, { nonnegative: true })],
+    [/is square/, () => model.psd(2, 3)],
+    [/options go to model\.solve/, () => new Model({ tolerance: 1e-9 })],
+    [/write norm\(x, Infinity\)/, () => model.norm(x, '<=', t, 'inf')],
+    [/call of its own/, () => model.minimize(t, [model.constrain(t, '>=', 0)])],
+    [/call of its own/, () => model.constrain(0, '<=', t, '<=', 1)],
+    [/writeProblem/, () => model.toProblem('cbf')],
+    [/no axis 2.*sum\(0\) adds up each column/, () => X.sum(2)],
+    [/no axis an object/, () => X.sum({ axis: 0 })],
+    [/no axis 1 in a vector/, () => x.sum(1)],
+    [/X\.sum\(axis\)/, () => sum(A, 1)],
+    [/sum\(\[a, b\]\)/, () => sum([t], [t])],
+    [/side by side/, () => stack([x, x], 1)],
+    [/another diagonal/, () => diag(x, 1)],
+    [/another diagonal/, () => X.diagonal(1)],
+    [/rectangle/, () => identity(2, 3)],
+    [/\{ re, im \}/, () => constant(A, A)],
+    [/sum\(\[a, b, c\]\)/, () => t.plus(t, t)],
+    [/times\(b\)\.times\(c\)/, () => X.times(A, A)],
+    [/X\.dot\(A\)/, () => X.trace(A)],
+    [/partialTranspose/, () => H.transpose(1)],
+    [/at takes 2 arguments/, () => X.at(0, 0, 0)],
+  ])('%s is said once', (message, mistake) => {
+    const warn = watchWarnings();
+    mistake();
+    mistake();
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(message)]]);
+  });
 });
 
 test('the index and the array that map, reduce and Array.from add are not arguments', async () => {
+  const warn = watchWarnings();
   const model = new Model();
   const { value } = await model.solve();
   const vectors = [
@@ -127,6 +142,10 @@ test('the index and the array that map, reduce and Array.from add are not argume
     model.symmetric(2, 2),
   ];
   expect(variables.map(({ rows }) => rows)).toEqual([2, 3, 2, 3, 1, 1, 1, 1, 2, 2]);
+  for (const f of [diag, stack, sum]) Array.from(vectors, f);
+  for (const f of [identity, model.vector, model.symmetric, model.psd, model.hermitian])
+    Array.from([4, 5, 6], f, model);
+  expect(warn).not.toHaveBeenCalled();
 });
 
 test('a row times a column stays a vector of length 1, and stands for a scalar', async () => {

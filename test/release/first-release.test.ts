@@ -1,6 +1,6 @@
 // Holds today's package to what the release d8ee3e4 offered. That release wrote the files in stored/: never rewrite them.
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as library from '../../dist/node/index.js';
 import * as modelling from '../../dist/node/model.js';
 import { commandIn } from '../support/commands.js';
@@ -109,6 +109,45 @@ describe('the commands', () => {
   test('longstep-csdp exits as csdp does', () => {
     const { run } = commandIn('longstep-csdp');
     expect([run([PENTAGON, 'out.sol']).code, run([stored('infeasible.dat-s')]).code]).toEqual([0, 2]);
+  });
+});
+
+describe('surplus arguments of the modelling layer', () => {
+  const { Model, blocks, constant, diag, identity, stack, sum } = modelling;
+  const shapes = (list) => list.map(({ rows, cols }) => `${rows}×${cols}`).join(' ');
+
+  test('Array.from can call the functions and the variable makers', () => {
+    const model = new Model();
+    const lists = [[1, 2], [3, 4, 5], [6]];
+    const nested = lists.map((list) => [list, list]);
+    expect(shapes(Array.from(lists, diag))).toBe('2×2 3×3 1×1');
+    expect(shapes(Array.from(lists, constant))).toBe('2×1 3×1 1×1');
+    expect(shapes(Array.from(nested, stack))).toBe('4×1 6×1 2×1');
+    expect(shapes(Array.from(nested, sum))).toBe('2×1 3×1 1×1');
+    expect(shapes(Array.from(nested, blocks))).toBe('2×2 2×3 2×1');
+    for (const make of [identity, model.symmetric, model.psd])
+      expect(shapes(Array.from([2, 3, 4], make, model))).toBe('2×2 3×3 4×4');
+    expect(shapes(Array.from([2, 3, 4], model.vector, model))).toBe('2×1 3×1 4×1');
+    expect(shapes(Array.from('abc', model.scalar, model))).toBe('1×1 1×1 1×1');
+  });
+
+  test('a name changes nothing, wherever it is given', async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const model = new Model('m');
+    const [t, x, K] = [model.scalar('t'), model.vector(2, 'x'), model.matrix(1, 2, { name: 'K' })];
+    const [S, P] = [model.symmetric(2, 'S'), model.psd(2, 'P')];
+    const fixed = model.constrain(x, '==', constant([3, -4], 'c'), 'fixed');
+    model.constrain(K.transpose('Kt').at(0, 0, 'k'), '==', 0, 'gain');
+    model.norm(x.minus(0, 'd'), '<=', t, 'ball');
+    model.lmi(S, '>=', P.plus(identity(2, 'I'), 'sum'), 'order');
+    model.minimize(sum([t.times(2, 'w'), S.trace('tr'), P.diagonal('d').sum('s'), x.dot([0, 0], 'z')], 'all'), 'cost');
+    expect(model.toProblem('p').b).toEqual(model.toProblem().b);
+    const { objective, value, dual } = await model.solve({}, 'now');
+    expect(objective).toBeCloseTo(12, 5);
+    expect(value(t, 't')).toBeCloseTo(5, 5);
+    expect(dual(fixed, 'y')[0]).toBeCloseTo(1.2, 3);
+    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/ignored an argument: vector .* not "x"/));
   });
 });
 
