@@ -11,9 +11,13 @@ import {
   packedLength,
   type Rows,
   rowOf,
+  type SparseRows,
   triangle,
 } from './packed.js';
 import type { Block } from './types.js';
+
+/** Below this share of a block's entries, it is quicker to look each up than to pass over all. */
+const FEW_ENTRIES = 0.1;
 
 /** For each triangle of a matrix block, the sign that relates entry (j, i) to entry (i, j). */
 function mirrorSigns({ type }: Block): number[] {
@@ -45,7 +49,10 @@ function packBlock(block: Block, full: Float64Array, offDiagonal = 1): Float64Ar
   const packed = new Float64Array(packedLength(block));
   for (let base = 0, p = 0; base < full.length; base += n * n) {
     for (let i = 0; i < n; i++) {
-      for (let j = 0; j < i; j++) packed[p++] = offDiagonal * full[base + i * n + j];
+      for (let j = 0; j < i; j++, p++) {
+        const value = full[base + i * n + j];
+        if (value !== 0) packed[p] = offDiagonal * value;
+      }
       packed[p++] = full[base + i * n + i];
     }
   }
@@ -126,12 +133,31 @@ function addFour(sum: Float64Array, [a, b, c, d]: Float64Array[], [s, t, u, v]: 
   for (let p = 0; p < sum.length; p++) sum[p] = sum[p] + s * a[p] + t * b[p] + u * c[p] + v * d[p];
 }
 
+/** `applyRows` on a matrix block that is not packed first. That pays where the rows touch few of its entries. */
+function applyFewEntries({ size: n }: Block, rows: SparseRows, full: Float64Array, result: Float64Array): void {
+  const real = triangle(n);
+  for (const [r, constraint] of rows.constraints.entries()) {
+    let sum = 0;
+    for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
+      const [base, p] = rows.position[e] < real ? [0, rows.position[e]] : [n * n, rows.position[e] - real];
+      const i = rowOf(p);
+      const j = p - triangle(i);
+      sum += rows.value[e] * ((i === j ? 1 : 2) * full[base + i * n + j]);
+    }
+    result[constraint] += sum;
+  }
+}
+
 /** 𝒜X, for X as a `Solution` holds it. */
 export function applyConstraints({ blocks, b }: PackedProblem, X: readonly Float64Array[]): Float64Array {
   const result = new Float64Array(b.length);
   blocks.forEach((block, k) => {
     const { rest, factors } = splitFactors(block);
     const { rows } = rest;
+    if (!factors && isMatrix(block) && rows.kind === 'sparse' && rows.value.length < FEW_ENTRIES * block.cost.length) {
+      applyFewEntries(block, rows, X[k], result);
+      return;
+    }
     const x = packBlock(block, X[k], 2);
     applyRows(rows, x, result);
     if (factors) applyFactors(block, factors, x, result);
@@ -155,14 +181,30 @@ export function combineConstraints({ blocks }: PackedProblem, y: Float64Array): 
 export function slackOf(problem: PackedProblem, y: Float64Array, weight: number): Float64Array[] {
   return combineConstraints(problem, y).map((sum, k) => {
     const block = problem.blocks[k];
-    for (let p = 0; p < sum.length; p++) sum[p] = weight * block.cost[p] - sum[p];
+    // Pages that are only read take no memory, and those of a large sparse block are mostly zero.
+    for (let p = 0; p < sum.length; p++)
+      if (sum[p] !== 0 || block.cost[p] !== 0) sum[p] = weight * block.cost[p] - sum[p];
     return unpackBlock(block, sum);
   });
 }
 
+/** A•X for a packed A and a block of a `Solution`. */
+function packedDot(block: Block, packed: Float64Array, full: Float64Array): number {
+  if (!isMatrix(block)) return dotProduct(packed, full);
+  const n = block.size;
+  let sum = 0;
+  for (let base = 0, p = 0; base < full.length; base += n * n) {
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++, p++)
+        if (packed[p] !== 0) sum += packed[p] * (i === j ? 1 : 2) * full[base + i * n + j];
+    }
+  }
+  return sum;
+}
+
 /** C•X */
 export function costOf({ blocks }: PackedProblem, X: readonly Float64Array[]): number {
-  return blocks.reduce((sum, block, k) => sum + dotProduct(block.cost, packBlock(block, X[k], 2)), 0);
+  return blocks.reduce((sum, block, k) => sum + packedDot(block, block.cost, X[k]), 0);
 }
 
 /** ‖𝒜*y + Z − weight × C‖ */
@@ -177,7 +219,10 @@ export function dualResidualNorm(
   problem.blocks.forEach((block, k) => {
     const residual = sums[k];
     const z = packBlock(block, Z[k]);
-    for (let p = 0; p < residual.length; p++) residual[p] = z[p] - (weight * block.cost[p] - residual[p]);
+    for (let p = 0; p < residual.length; p++) {
+      const value = z[p] - (weight * block.cost[p] - residual[p]);
+      if (value !== residual[p]) residual[p] = value;
+    }
     squares += squaredNorm(block, residual);
   });
   return Math.sqrt(squares);

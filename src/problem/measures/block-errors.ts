@@ -5,11 +5,11 @@
 // of C − 𝒜*y, and its unknowns are the entries of y.
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { applyConstraints, largestMagnitude, slackOf, unpackBlock } from '../operators.js';
+import { applyConstraints, slackOf, unpackBlock } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
 import { errorScales, worstError } from './dimacs.js';
-import { depthOn, nameOf, type Pieces, piecesOf, valuesOn } from './pieces.js';
+import { depthOn, nameOf, type Pieces, piecesOf, sizeOn, valuesOn } from './pieces.js';
 
 /** The iterations spread their residual evenly, so a block with smaller data may have this many times the tolerance. */
 const BLOCK_SLACK = 10;
@@ -44,7 +44,7 @@ interface Side {
 }
 
 function primalSide(problem: PackedProblem, { list, cost, links }: Pieces, X: readonly Float64Array[]): Side {
-  const size = Float64Array.from(list, (piece) => largestMagnitude(valuesOn(problem, piece, X)));
+  const size = Float64Array.from(list, (piece) => sizeOn(problem, piece, X));
   const data = problem.b.map(Math.abs);
   return { condition: links.constraint, unknown: links.piece, weight: links.weight, data, cost, size };
 }

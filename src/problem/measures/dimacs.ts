@@ -15,9 +15,13 @@ export interface Measurement {
   valueError: number;
 }
 
+const largestCosts = new WeakMap<PackedProblem['blocks'], number>();
+
 /** What the errors in X and in Z are relative to: one more than the largest entry of b, and of C. */
 export function errorScales({ blocks, b }: PackedProblem): { primal: number; dual: number } {
-  const cost = blocks.reduce((most, block) => Math.max(most, largestMagnitude(block.cost)), 0);
+  const cost =
+    largestCosts.get(blocks) ?? blocks.reduce((most, block) => Math.max(most, largestMagnitude(block.cost)), 0);
+  largestCosts.set(blocks, cost);
   return { primal: 1 + largestMagnitude(b), dual: 1 + cost };
 }
 

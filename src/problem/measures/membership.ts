@@ -1,13 +1,17 @@
 import { cholesky } from '../../linalg/dense/cholesky.js';
 import { eigenvalues } from '../../linalg/dense/eigen.js';
-import { dotProduct } from '../../linalg/dense/vector.js';
+import { dotProduct, norm } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { unexpectedBlock } from '../block-types.js';
 import { largestMagnitude } from '../operators.js';
+import { isMatrix } from '../packed.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
+import { EIGENVALUE_ROUNDING, realForm, structuredViolation } from './semidefinite.js';
 
 const LEAST_SPLIT_ORDER = 32;
+/** From this order on, a matrix is worth looking at before it is factored, and its eigenvalues are worth avoiding. */
+const LARGE_ORDER = 256;
 
 /** Writes a Hermitian matrix's real form [[Re, −Im], [Im, Re]], which has each of its eigenvalues twice. */
 export function embedHermitian(full: Float64Array, n: number, out: Float64Array): void {
@@ -36,6 +40,13 @@ function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => 
     load(copy);
     if (cholesky(ws, copy, n)) return 0;
     load(copy);
+    if (n >= LARGE_ORDER) {
+      // A singular matrix fails by rounding alone, which a shift of that size shows.
+      const shift = (EIGENVALUE_ROUNDING / 8) * norm(ws, copy);
+      for (let i = 0; i < n; i++) copy[i * (n + 1)] += shift;
+      if (cholesky(ws, copy, n)) return shift;
+      load(copy);
+    }
     const values = ws.temp(n);
     eigenvalues(ws, copy, n, values);
     return Math.max(0, -values[0]);
@@ -73,7 +84,10 @@ export function secondOrderDepth(point: Float64Array, isRotated: boolean): numbe
   return size * ((x[0] + x[1]) * Math.SQRT1_2 - Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)));
 }
 
-function blockViolation(ws: Workspace, { type, size }: Block, x: Float64Array, side: 'X' | 'Z'): number {
+function blockViolation(ws: Workspace, block: Block, x: Float64Array, side: 'X' | 'Z'): number {
+  const { type, size } = block;
+  const bound = isMatrix(block) && size >= LARGE_ORDER ? structuredViolation(ws, realForm(block, x)) : undefined;
+  if (bound !== undefined) return bound;
   switch (type) {
     case 'psd':
       return psdViolation(ws, x, size);

@@ -109,6 +109,21 @@ export function valuesOn(
   return principalPart(full, n, indices);
 }
 
+/** The largest entry of a piece of X or Z, with no copy of it. */
+export function sizeOn(problem: PackedProblem, piece: Piece, point: readonly Float64Array[]): number {
+  const [full, block, { indices }] = [point[piece.block], problem.blocks[piece.block], piece];
+  const n = block.size;
+  if (!isMatrix(block)) return largestMagnitude(valuesOn(problem, piece, point));
+  let size = 0;
+  for (let base = 0; base < full.length; base += n * n) {
+    for (let p = 0; p < indices.length; p++) {
+      const row = base + indices[p] * n;
+      for (let q = 0; q <= p; q++) size = Math.max(size, Math.abs(full[row + indices[q]]));
+    }
+  }
+  return size;
+}
+
 function lowestEigenvalue(ws: Workspace, x: Float64Array, n: number): number {
   const order = x.length === n * n ? n : 2 * n;
   return ws.scope(() => {
