@@ -1,3 +1,4 @@
+import { burerMonteiro } from './burer-monteiro/method.js';
 import type { Method } from './method.js';
 import { pathFollowing } from './path-following/method.js';
 
@@ -5,4 +6,5 @@ import { pathFollowing } from './path-following/method.js';
 export const METHODS: readonly Method[] = [
   pathFollowing('predictor-corrector', 'fallback'),
   pathFollowing('long-step', 'on-request'),
+  burerMonteiro,
 ];
