@@ -1,5 +1,5 @@
 /**
- * A symmetric cone, as a Euclidean Jordan algebra whose inner product is the dot product of its vectors. The comments
+ * What a step needs of any cone. Its inner product is the dot product of its vectors. The comments
  * use the PSD cone's words. A cone holds no iterate: its L_d is kept by the caller, in a `scaling`, and its V as an
  * ordinary vector. All arrays are in the workspace, and no output may overlap an input.
  */
@@ -11,12 +11,6 @@ export interface Cone {
 
   /** x += amount × I */
   addIdentity(x: Float64Array, amount: number): void;
-  /** The Jordan square. It only steers, so seven digits will do. */
-  square(x: Float64Array, out: Float64Array): void;
-  /** Solves (V S + S V)/2 = x for S, in place. */
-  divide(v: Float64Array, x: Float64Array): void;
-  /** Applies `map` to the eigenvalues of x, in place. */
-  mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void;
 
   /** The scaling L_d = I. */
   identityScaling(scaling: Float64Array): void;
@@ -41,10 +35,24 @@ export interface Cone {
     nextV: Float64Array,
   ): number;
 
-  /** The step α at which V + αd leaves the cone, or Infinity. A slight underestimate will do. */
-  stepToBoundary(v: Float64Array, d: Float64Array): number;
+  /** The step α at which V + αd leaves the cone of X or of Z, or Infinity. A slight underestimate will do. */
+  stepToBoundary(v: Float64Array, d: Float64Array, scaling: Float64Array, side: 'X' | 'Z'): number;
   /** λmin(xz) for x = V + α dx and z = V + α dz. It is not positive, or is NaN, if either is outside the cone. */
-  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number;
+  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number, scaling: Float64Array): number;
+}
+
+/** A Euclidean Jordan algebra. It is its own dual, and looks the same in every scaling. */
+export interface SymmetricCone extends Cone {
+  /** The Jordan square. It only steers, so seven digits will do. */
+  square(x: Float64Array, out: Float64Array): void;
+  /** Solves (V S + S V)/2 = x for S, in place. */
+  divide(v: Float64Array, x: Float64Array): void;
+  /** Applies `map` to the eigenvalues of x, in place. */
+  mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void;
+}
+
+export function isSymmetric(cone: Cone): cone is SymmetricCone {
+  return 'mapEigenvalues' in cone;
 }
 
 /** weight × vector vectorᵀ */

@@ -1,7 +1,7 @@
-import type { RankOneTerm, VectorCone } from './cone.js';
+import type { RankOneTerm, SymmetricCone, VectorCone } from './cone.js';
 
 /** Diagonal matrices. The scaling is the diagonal of W = L_d², which is √(x/z). */
-export class NonnegativeCone implements VectorCone {
+export class NonnegativeCone implements SymmetricCone, VectorCone {
   readonly degree: number;
   readonly scalingLength: number;
 

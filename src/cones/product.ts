@@ -1,8 +1,10 @@
 import { baseType, unexpectedBlock } from '../problem/block-types.js';
+import { exponentOf } from '../problem/nonsymmetric.js';
 import type { PackedBlock } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import type { Cone } from './cone.js';
+import { type Cone, isSymmetric } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
+import { NonsymmetricCone, NonsymmetricCones } from './nonsymmetric/cones.js';
 import { patternsOf } from './pattern.js';
 import { PsdCone } from './psd.js';
 import { Scratch } from './scratch.js';
@@ -25,12 +27,15 @@ function coneOf(ws: Workspace, block: PackedBlock, mayUsePattern: boolean): Cone
       return new SecondOrderCone(ws, size);
     case 'nonnegative':
       return new NonnegativeCone(size);
+    case 'exponential':
+    case 'power':
+      return new NonsymmetricCone(exponentOf(block));
     case 'free':
       throw unexpectedBlock(block.type);
   }
 }
 
-/** The cones of blocks that are `psd`, `second-order` or `nonnegative`, as presolve leaves them. */
+/** The cones of blocks as presolve leaves them, none of which is free. */
 export function conesOf(ws: Workspace, blocks: readonly PackedBlock[], mayUsePattern: (k: number) => boolean): Cone[] {
   return blocks.map((block, k) => coneOf(ws, block, mayUsePattern(k)));
 }
@@ -58,6 +63,10 @@ const BATCHES: readonly Batch[] = [
         cones.map(({ length }) => length),
       ),
   },
+  {
+    takes: (cone) => cone instanceof NonsymmetricCones,
+    join: (_, cones) => new NonsymmetricCones(cones.map((cone) => (cone as NonsymmetricCones).exponents[0])),
+  },
 ];
 
 function runsOf(ws: Workspace, cones: readonly Cone[]): Cone[] {
@@ -78,7 +87,7 @@ function viewsOf(all: Float64Array, cones: readonly Cone[], size: 'length' | 'sc
   });
 }
 
-/** Cones side by side. Each operation is that of `Cone`, on every run. */
+/** Cones side by side. Each operation is that of `Cone` on every run, or that of `SymmetricCone` on the runs that have it. */
 export class ProductCone {
   readonly degree: number;
   /** The same product, with neighbouring small cones joined into one. */
@@ -109,15 +118,28 @@ export class ProductCone {
   }
 
   square(x: Blocks, out: Blocks): void {
-    for (let r = 0; r < this.runs.length; r++) this.runs[r].square(x.runs[r], out.runs[r]);
+    this.runs.forEach((run, r) => {
+      if (isSymmetric(run)) run.square(x.runs[r], out.runs[r]);
+    });
   }
 
   divide(v: Blocks, x: Blocks): void {
-    for (let r = 0; r < this.runs.length; r++) this.runs[r].divide(v.runs[r], x.runs[r]);
+    this.runs.forEach((run, r) => {
+      if (isSymmetric(run)) run.divide(v.runs[r], x.runs[r]);
+    });
   }
 
   mapEigenvalues(x: Blocks, map: (eigenvalue: number) => number): void {
-    for (let r = 0; r < this.runs.length; r++) this.runs[r].mapEigenvalues(x.runs[r], map);
+    this.runs.forEach((run, r) => {
+      if (isSymmetric(run)) run.mapEigenvalues(x.runs[r], map);
+    });
+  }
+
+  /** Visits the runs that those three leave out. */
+  forEachNonsymmetric(visit: (run: NonsymmetricCones, r: number) => void): void {
+    this.runs.forEach((run, r) => {
+      if (run instanceof NonsymmetricCones) visit(run, r);
+    });
   }
 
   scaleDual(scaling: Blocks, s: Blocks, out: Blocks): void {

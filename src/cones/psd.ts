@@ -14,7 +14,7 @@ import { multiply, multiplyRoughly } from '../linalg/dense/product.js';
 import { congruenceInPlace } from '../linalg/dense/triangular.js';
 import { clear, combine, norm, scale } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import type { Cone } from './cone.js';
+import type { SymmetricCone } from './cone.js';
 import { multiplyIfSparse, type Patterns } from './pattern.js';
 
 /** The relative accuracies of the eigenvalues that steps are chosen by. Each new iterate is then checked exactly. */
@@ -25,7 +25,7 @@ const LEAST_ROUGH_ORDER = 64;
 /** A matrix whose norm is within this factor of 1 loses nothing to the range of f32 when it is squared. */
 const ROUGH_RANGE = 1e9;
 
-export class PsdCone implements Cone {
+export class PsdCone implements SymmetricCone {
   readonly length: number;
   readonly scalingLength: number;
 

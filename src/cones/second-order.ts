@@ -5,10 +5,10 @@
 // rotation that takes (1, 0) to w. Its square is β²(2wwᵀ − J), with J = diag(1, −1, …, −1).
 import { clear, dotProduct } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import type { Cone, RankOneTerm, VectorCone } from './cone.js';
+import type { RankOneTerm, SymmetricCone, VectorCone } from './cone.js';
 
 /** Second-order cones that lie side by side, as one cone. Each operation is one kernel call. */
-export class SecondOrderCones implements Cone {
+export class SecondOrderCones implements SymmetricCone {
   readonly degree: number;
   readonly length: number;
   readonly scalingLength: number;

@@ -1,6 +1,6 @@
 import { clear } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import type { Cone } from './cone.js';
+import type { SymmetricCone } from './cone.js';
 
 /** The largest order that `SmallPsdCones` is for. kernels/cones/shared/small.ts has room for no more. */
 export const SMALL_ORDER = 32;
@@ -25,7 +25,7 @@ type BlockKernel =
   | 'lowestProductOfBlocks';
 
 /** Small PSD blocks that lie side by side, as one cone. Each operation is one kernel call on all threads. */
-export class SmallPsdCones implements Cone {
+export class SmallPsdCones implements SymmetricCone {
   readonly degree: number;
   readonly length: number;
   readonly scalingLength: number;

@@ -11,8 +11,9 @@ import {
   type SparsePattern,
 } from '../linalg/sparse/elimination.js';
 import { ListsBuilder, lengthsOf } from '../linalg/sparse/lists.js';
-import { baseType } from '../problem/block-types.js';
+import { baseType, isSeparable } from '../problem/block-types.js';
 import { type Columns, columnsOf } from '../problem/columns.js';
+import { isNonsymmetric } from '../problem/nonsymmetric.js';
 import type { PackedBlock, PackedProblem } from '../problem/packed.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
 
@@ -52,8 +53,12 @@ function patternOf(
   const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
   for (const block of blocks.toSorted((p, q) => Number(p.type === 'free') - Number(q.type === 'free'))) {
     const { type, size, rows } = block;
-    if (type === 'psd' || (type === 'second-order' && rows.constraints.length <= longest)) {
+    if (type === 'psd' || (!isSeparable(block) && rows.constraints.length <= longest)) {
       cliques.add(rows.constraints);
+      continue;
+    }
+    if (isNonsymmetric(block)) {
+      for (let term = 0; term < 3; term++) borders.add(rows.constraints);
       continue;
     }
     const { start, constraint } = columnsIn(block);
@@ -73,6 +78,8 @@ function termLengths(block: PackedBlock, columnsIn: (block: PackedBlock) => Colu
     case 'psd':
       return [];
     case 'second-order':
+    case 'exponential':
+    case 'power':
       return [block.rows.constraints.length];
     case 'nonnegative':
     case 'free':

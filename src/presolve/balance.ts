@@ -28,6 +28,8 @@ const GLANCES = 16;
 function scalesAsWhole(block: PackedBlock): boolean {
   switch (baseType(block)) {
     case 'second-order':
+    case 'exponential':
+    case 'power':
       return true;
     case 'psd':
     case 'nonnegative':

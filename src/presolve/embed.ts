@@ -12,6 +12,8 @@ const EMBEDDINGS: Record<BlockType, Embedding | null> = {
   free: null,
   'second-order': null,
   'rotated-second-order': rotated,
+  exponential: null,
+  power: null,
 };
 
 /** Replaces each cone that is the image of another. */

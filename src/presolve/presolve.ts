@@ -20,7 +20,7 @@ export interface Presolved extends Reduction {
 }
 
 /**
- * The reductions that change the shape of the blocks. They leave `psd` and `second-order` blocks, and at most one
+ * The reductions that change the shape of the blocks. They leave no `hermitian` or rotated block, and at most one
  * `nonnegative` and one `free` block. With `keepPath` the cone, and so the central path, stays the caller's.
  */
 export function reshape(problem: PackedProblem, keepPath: boolean): Reduction {

@@ -36,7 +36,14 @@ interface Target {
 /** Up to this many blocks keep their order. */
 const FEW_BLOCKS = 16;
 
-const RANKS: Record<BaseType, number> = { nonnegative: 0, free: 1, 'second-order': 2, psd: 3 };
+const RANKS: Record<BaseType, number> = {
+  nonnegative: 0,
+  free: 1,
+  'second-order': 2,
+  exponential: 3,
+  power: 3,
+  psd: 4,
+};
 
 function rankOf({ type, size }: Target): number {
   return RANKS[type] + Number(type === 'psd' && size > SMALL_ORDER);

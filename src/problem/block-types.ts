@@ -17,6 +17,8 @@ export const TRAITS: Readonly<Record<BlockType, Traits>> = {
   free: { smallestSize: 1, triangles: 0, isSeparable: true },
   'second-order': { smallestSize: 1, triangles: 0, isSeparable: false },
   'rotated-second-order': { smallestSize: 2, triangles: 0, isSeparable: false },
+  exponential: { smallestSize: 3, triangles: 0, isSeparable: false },
+  power: { smallestSize: 3, triangles: 0, isSeparable: false },
 };
 
 export function isSeparable({ type }: Block): boolean {

@@ -5,13 +5,18 @@
  * - `free`: any vector in X, and zero in Z.
  * - `second-order`: x₀ ≥ ‖(x₁, x₂, …)‖.
  * - `rotated-second-order`: 2 x₀ x₁ ≥ ‖(x₂, x₃, …)‖² with x₀, x₁ ≥ 0.
+ * - `exponential`: x₀ ≥ x₁ exp(x₂/x₁) with x₁ > 0, and its closure. Z is in the dual cone.
+ * - `power`: x₀^α x₁^(1−α) ≥ |x₂| with x₀, x₁ ≥ 0. Z is in the dual cone.
  */
-export type BlockType = 'psd' | 'hermitian' | 'nonnegative' | 'free' | 'second-order' | 'rotated-second-order';
+export type BlockType =
+  'psd' | 'hermitian' | 'nonnegative' | 'free' | 'second-order' | 'rotated-second-order' | 'exponential' | 'power';
 
 export interface Block {
   readonly type: BlockType;
-  /** The order of a matrix block, or the length of a vector block. */
+  /** The order of a matrix block, or the length of a vector block. That of an exponential or a power block is 3. */
   readonly size: number;
+  /** Of a power block, and of no other: strictly between 0 and 1. */
+  readonly alpha?: number;
 }
 
 /**

@@ -40,6 +40,8 @@ export const CONE_NAMES: Record<BlockType, string> = {
   free: 'free',
   'second-order': 'second-order',
   'rotated-second-order': 'rotated second-order',
+  exponential: 'exponential',
+  power: 'power',
 };
 
 /** Such as "12 constraints, 3 semidefinite blocks of size up to 40". */

@@ -1,10 +1,11 @@
-// The part of the Schur matrix that comes from nonnegative and second-order blocks: a weighted sum of outer products
+// The part of the Schur matrix that comes from vector blocks: a weighted sum of outer products
 // of the data's columns, and of the data's products with the rank-one terms of each cone's scaling.
 
 import type { VectorCone } from '../../cones/cone.js';
 import type { Blocks, ProductCone } from '../../cones/product.js';
 import { type WeightedVectors, weighVectors } from '../../linalg/sparse/cholesky.js';
 import { baseType } from '../../problem/block-types.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import type { PackedBlock, SparseRows } from '../../problem/packed.js';
 import { toSparse } from '../../problem/rows-builder.js';
 import type { SchurTarget } from '../part.js';
@@ -16,6 +17,8 @@ interface VectorBlock {
   readonly rows: SparseRows;
   /** Its columns are the vectors from here on, and its terms follow them. */
   readonly first: number;
+  /** It has none if its scaling has no diagonal part. */
+  readonly columns: number;
   readonly terms: number;
   readonly diagonal: Float64Array;
 }
@@ -25,6 +28,9 @@ function couplingTerms(block: PackedBlock, longest: number): number {
   switch (baseType(block)) {
     case 'second-order':
       return block.rows.constraints.length > longest ? 2 : 1;
+    case 'exponential':
+    case 'power':
+      return 3;
     case 'psd':
     case 'nonnegative':
     case 'free':
@@ -49,34 +55,35 @@ export class VectorSchur {
       const { type, size, rows } = data;
       if (type === 'psd') return [];
       const terms = couplingTerms(data, longest);
-      count += size + terms;
-      return { block, cone: cones[block] as VectorCone, rows: toSparse(rows), first: count - size - terms, terms };
+      const [first, columns] = [count, isNonsymmetric(data) ? 0 : size];
+      count += columns + terms;
+      return { block, cone: cones[block] as VectorCone, rows: toSparse(rows), first, columns, terms };
     });
     const start = new Int32Array(count + 1);
-    for (const { cone, rows, first, terms } of own) {
-      for (let e = 0; e < rows.position.length; e++) start[first + rows.position[e] + 1]++;
-      for (let t = 1; t <= terms; t++) start[first + cone.length + t] = rows.constraints.length;
+    for (const { rows, first, columns, terms } of own) {
+      for (let e = 0; columns > 0 && e < rows.position.length; e++) start[first + rows.position[e] + 1]++;
+      for (let t = 1; t <= terms; t++) start[first + columns + t] = rows.constraints.length;
     }
     for (let k = 0; k < count; k++) {
       if (start[k + 1] <= longest) this.cost += outerProductCost(start[k + 1], rowScale.length);
       start[k + 1] += start[k];
     }
     const [next, index, value] = [start.slice(), new Int32Array(start[count]), new Float64Array(start[count])];
-    for (const { cone, rows, first, terms } of own) {
+    for (const { rows, first, columns, terms } of own) {
       for (let r = 0; r < rows.constraints.length; r++) {
         const i = rows.constraints[r];
-        for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
+        for (let e = rows.start[r]; columns > 0 && e < rows.start[r + 1]; e++) {
           const at = next[first + rows.position[e]]++;
           index[at] = i;
           value[at] = rows.value[e] * rowScale[i];
         }
-        for (let t = 0; t < terms; t++) index[next[first + cone.length + t]++] = i;
+        for (let t = 0; t < terms; t++) index[next[first + columns + t]++] = i;
       }
     }
     this.vectors = weighVectors(ws, { start, index, value });
-    for (const { block, cone, rows, first, terms } of own) {
-      const diagonal = this.vectors.weight.subarray(first, first + cone.length);
-      this.blocks.push({ block, cone, rows, first, terms, diagonal });
+    for (const { block, cone, rows, first, columns, terms } of own) {
+      const diagonal = this.vectors.weight.subarray(first, first + columns);
+      this.blocks.push({ block, cone, rows, first, columns, terms, diagonal });
     }
   }
 
@@ -86,9 +93,9 @@ export class VectorSchur {
     to.addOuterProducts(this.vectors);
   }
 
-  private weigh({ cone, rows, first, terms, diagonal }: VectorBlock, scaling: Float64Array): void {
+  private weigh({ cone, rows, first, columns, terms, diagonal }: VectorBlock, scaling: Float64Array): void {
     const { start, value, weight } = this.vectors;
-    let k = first + cone.length;
+    let k = first + columns;
     for (const term of cone.squaredScaling(scaling, diagonal, terms > 1)) {
       weight[k] = term.weight;
       for (let r = 0, at = start[k++]; r < rows.constraints.length; r++) {

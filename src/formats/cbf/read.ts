@@ -1,4 +1,4 @@
-// The Conic Benchmark Format: the part of versions 1 to 4 with linear, second-order and PSD cones.
+// The Conic Benchmark Format: the part of versions 1 to 4 with linear, second-order, exponential, power and PSD cones.
 
 import { compile } from '../../problem/conic/compile.js';
 import type { ConicEntries, ConicProgram } from '../../problem/conic/program.js';
@@ -7,6 +7,7 @@ import { checkAt, fileError, quote } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
 import { type Addressing, COORDINATE_SECTIONS, readCoordinates } from './coordinates.js';
 import { endLine, isSpent, lastNumber, nextContent, requireContent, wholeNumber } from './lines.js';
+import { readWeights, withPowerCones } from './powers.js';
 import { readMatrixCones, readScalarCones, Side, type Structure } from './structure.js';
 
 const LATEST_VERSION = 4;
@@ -17,8 +18,6 @@ const REFUSED_SECTIONS = new Map([
   ['INT', `integer variables, which are not supported${RELAX}`],
   ['PSDVARRANK1', `rank-one constraints, which are not supported${RELAX}`],
   ['PSDCONRANK1', `rank-one constraints, which are not supported${RELAX}`],
-  ['POWCONES', 'power cones, which are not supported'],
-  ['POW*CONES', 'dual power cones, which are not supported'],
 ]);
 
 interface Contents extends Structure {
@@ -55,6 +54,12 @@ function refusal(keyword: string, what: string): SectionReader {
   };
 }
 
+function powerWeights(keyword: string): SectionReader {
+  return async (scanner, { weights }) => {
+    weights.set(keyword, await readWeights(scanner, keyword));
+  };
+}
+
 function coordinates(keyword: string, addressing: Addressing): SectionReader {
   return async (scanner, contents) => {
     const held = contents.lists.reduce((sum, { value }) => sum + value.length, 0);
@@ -66,6 +71,8 @@ const SECTIONS = new Map<string, SectionReader>([
   ['VER', readVersion],
   ['OBJSENSE', readSense],
   ['OBJBCOORD', readOffset],
+  ['POWCONES', powerWeights('POWCONES')],
+  ['POW*CONES', powerWeights('POW*CONES')],
   ['VAR', (scanner, contents) => readScalarCones(scanner, contents, contents.variables)],
   ['CON', (scanner, contents) => readScalarCones(scanner, contents, contents.constraints)],
   ['PSDVAR', (scanner, contents) => readMatrixCones(scanner, contents, contents.variables)],
@@ -123,7 +130,7 @@ function joined(lists: readonly ConicEntries[]): ConicEntries {
 async function readProgram(scanner: Scanner): Promise<ConicProgram> {
   const variables = new Side('variable', 'VAR');
   const constraints = new Side('constraint', 'CON');
-  const contents: Contents = { variables, constraints, offset: 0, lists: [] };
+  const contents: Contents = { variables, constraints, weights: new Map(), offset: 0, lists: [] };
   const seen = await readSections(scanner, contents);
   const { sense, offset, lists } = contents;
   if (!seen.has('VER')) throw scanner.error('the file has no VER section, with which a CBF file starts');
@@ -133,7 +140,7 @@ async function readProgram(scanner: Scanner): Promise<ConicProgram> {
   }
   const costs = lists.filter(({ constraint }) => constraint === 'none');
   const constants = lists.filter(({ variable }) => variable === 'none');
-  return {
+  const program = {
     sense,
     variables: variables.cones,
     constraints: constraints.cones,
@@ -142,6 +149,7 @@ async function readProgram(scanner: Scanner): Promise<ConicProgram> {
     A: joined(lists.filter((list) => !costs.includes(list) && !constants.includes(list))),
     constant: scatter(constraints.length, constants, 'row'),
   };
+  return withPowerCones(program, variables.longPowers, constraints.longPowers);
 }
 
 /** Whether the first line that is no comment starts with a CBF keyword. That line is left unread. */

@@ -1,9 +1,8 @@
-// CBF version 1 files. They state whichever of (P) and (D) the problem's author calls the primal.
+// CBF files, of the earliest version that has their cones. They state whichever of (P) and (D) the problem's author calls the primal.
 
 import { hermitian } from '../../cones/hermitian.js';
 import { unexpectedBlock } from '../../problem/block-types.js';
 import type { PackedBlock, PackedProblem } from '../../problem/packed.js';
-import type { BlockType } from '../../problem/types.js';
 import { COST, entryLines, forEachNonzero } from '../io/write-entries.js';
 
 type Fragments = Generator<string>;
@@ -18,21 +17,28 @@ interface Parts {
   readonly matrices: Placed[];
   readonly vectors: Placed[];
   readonly scalars: number;
+  /** The number of each α that a power cone has. */
+  readonly powers: Map<number | undefined, number>;
 }
 
 /** The line of one entry. `where` is its coordinates within the blocks, and `i` its constraint, if it has one. */
 type Line = (entry: { at: number; where: string; i: number; value: number }) => string;
 
-function coneName(type: BlockType, freeBlockName: string): string {
+function coneName({ type, alpha }: PackedBlock, { powers }: Parts, isDual: boolean): string {
+  const star = isDual ? '*' : '';
   switch (type) {
     case 'free':
-      return freeBlockName;
+      return isDual ? 'L=' : 'F';
     case 'nonnegative':
       return 'L+';
     case 'second-order':
       return 'Q';
     case 'rotated-second-order':
       return 'QR';
+    case 'exponential':
+      return `EXP${star}`;
+    case 'power':
+      return `@${powers.get(alpha)}:POW${star}`;
     case 'psd':
     case 'hermitian':
       throw unexpectedBlock(type);
@@ -51,7 +57,8 @@ function partsOf(blocks: readonly PackedBlock[]): Parts {
       scalars += block.size;
     }
   }
-  return { matrices, vectors, scalars };
+  const alphas = new Set(blocks.filter(({ type }) => type === 'power').map(({ alpha }) => alpha));
+  return { matrices, vectors, scalars, powers: new Map(Array.from(alphas, (alpha, k) => [alpha, k])) };
 }
 
 /** An empty section is left out. */
@@ -66,9 +73,10 @@ function orders(keyword: string, { matrices }: Parts): string {
   );
 }
 
-function cones(keyword: string, { vectors, scalars }: Parts, freeBlockName: string): string {
-  const lines = vectors.map(({ block }) => `${coneName(block.type, freeBlockName)} ${block.size}`);
-  return section(keyword, lines, `${scalars} ${lines.length}`);
+/** Those of X are the variables', and their duals the constraints'. */
+function cones(keyword: 'VAR' | 'CON', parts: Parts): string {
+  const lines = parts.vectors.map(({ block }) => `${coneName(block, parts, keyword === 'CON')} ${block.size}`);
+  return section(keyword, lines, `${parts.scalars} ${lines.length}`);
 }
 
 function oneCone(keyword: string, name: string, length: number): string {
@@ -98,8 +106,11 @@ function* coordinates(keyword: string, placed: readonly Placed[], data: 'C' | 'A
   }
 }
 
-function preamble(minimizes: boolean): string {
-  return `VER\n1\n\nOBJSENSE\n${minimizes ? 'MIN' : 'MAX'}\n`;
+function preamble(minimizes: boolean, { vectors, powers }: Parts, keyword: 'POWCONES' | 'POW*CONES'): string {
+  const version = powers.size > 0 ? 3 : vectors.some(({ block }) => block.type === 'exponential') ? 2 : 1;
+  const weights = Array.from(powers.keys(), (alpha = 0) => `2\n${alpha}\n${1 - alpha}`);
+  const table = section(keyword, weights, `${powers.size} ${2 * powers.size}`);
+  return `VER\n${version}\n${table}\nOBJSENSE\n${minimizes ? 'MIN' : 'MAX'}\n`;
 }
 
 function objectiveConstant(offset: number): string {
@@ -109,7 +120,8 @@ function objectiveConstant(offset: number): string {
 /** The variables are X, and the constraints are A[i]•X − b[i] = 0. */
 function* primalFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Fragments {
   const { matrices, vectors } = parts;
-  yield preamble(sign === 1) + orders('PSDVAR', parts) + cones('VAR', parts, 'F') + oneCone('CON', 'L=', b.length);
+  yield preamble(sign === 1, parts, 'POWCONES');
+  yield orders('PSDVAR', parts) + cones('VAR', parts) + oneCone('CON', 'L=', b.length);
   yield* coordinates('OBJFCOORD', matrices, 'C', ({ at, where, value }) => `${at} ${where} ${sign * value}`);
   yield* coordinates('OBJACOORD', vectors, 'C', ({ where, value }) => `${where} ${sign * value}`);
   yield objectiveConstant(offset);
@@ -121,7 +133,8 @@ function* primalFile({ b, convention: { sign, offset } }: PackedProblem, parts: 
 /** The variables are x = −y, as in an SDPA file, and the constraints put C + Σ x[i] A[i] in the dual cone. */
 function* dualFile({ b, convention: { sign, offset } }: PackedProblem, parts: Parts): Fragments {
   const { matrices, vectors } = parts;
-  yield preamble(sign === -1) + oneCone('VAR', 'F', b.length) + orders('PSDCON', parts) + cones('CON', parts, 'L=');
+  yield preamble(sign === -1, parts, 'POW*CONES');
+  yield oneCone('VAR', 'F', b.length) + orders('PSDCON', parts) + cones('CON', parts);
   yield scaledVector('OBJACOORD', b, -sign) + objectiveConstant(offset);
   yield* coordinates('ACOORD', vectors, 'A', ({ where, i, value }) => `${where} ${i} ${value}`);
   yield* coordinates('BCOORD', vectors, 'C', ({ where, value }) => `${where} ${value}`);

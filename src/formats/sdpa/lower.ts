@@ -1,10 +1,12 @@
 // Restates (D) with only what an SDPA file can hold and CSDP will read.
+
 import { mapEntries } from '../../cones/embedding.js';
 import { hermitian } from '../../cones/hermitian.js';
 import { checkSize } from '../../problem/limits.js';
 import { type PackedBlock, type PackedProblem, positionOf } from '../../problem/packed.js';
 import { RowsBuilder } from '../../problem/rows-builder.js';
 import type { Block } from '../../problem/types.js';
+import { LongstepError } from '../../runtime/errors.js';
 
 /** z = 0 as z ≥ 0 and −z ≥ 0. */
 function twoInequalities(block: PackedBlock): PackedBlock {
@@ -42,6 +44,9 @@ function lowerBlock(block: PackedBlock): PackedBlock {
     case 'second-order':
     case 'rotated-second-order':
       return arrow(block);
+    case 'exponential':
+    case 'power':
+      throw new LongstepError('unsupported', `an SDPA file cannot hold ${block.type} cones: write a CBF file`);
   }
 }
 

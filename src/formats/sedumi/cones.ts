@@ -26,6 +26,8 @@ const REAL_ENTRIES: Record<BlockType, number> = {
   free: 0,
   'second-order': 1,
   'rotated-second-order': 2,
+  exponential: 3,
+  power: 3,
 };
 
 /** A field of K as whole numbers. A missing or empty field has none. */

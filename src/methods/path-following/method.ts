@@ -1,10 +1,12 @@
 // Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
+
 import { openSystem, type SystemReport } from '../../backend/system.js';
 import { type Presolved, presolve, reshape } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import type { Solution } from '../../problem/types.js';
-import type { LongstepError } from '../../runtime/errors.js';
+import { LongstepError } from '../../runtime/errors.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Finding } from '../finding.js';
 import { checkCertificate } from '../measure.js';
@@ -21,6 +23,19 @@ import { readPoint, unboundedRay } from './translation.js';
 
 /** About the mean on SDPLIB. */
 const USUAL_ITERATIONS = 15;
+
+/** The paper's step and the double-double iteration are for symmetric cones. */
+function coneRefusal({ problem, settings }: Job, method: MethodName): LongstepError | null {
+  const k = problem.blocks.findIndex(isNonsymmetric);
+  if (k < 0 || (method !== 'long-step' && settings.precision !== 'double-double')) return null;
+  const [field, value] = method === 'long-step' ? ['method', method] : ['precision', settings.precision];
+  const message = `${field} ${value} cannot take ${problem.blocks[k].type} cones, such as block ${k + 1}: leave it out`;
+  return new LongstepError('unsupported', message, { field });
+}
+
+function mayEscalate({ problem, settings }: Job): boolean {
+  return settings.precision === 'auto' && !problem.blocks.some(isNonsymmetric);
+}
 
 /** A certificate that presolve found, if it holds on the caller's data. */
 function earlyFinding({ problem, settings }: Job, method: MethodName, instance: Instance): Finding | undefined {
@@ -67,8 +82,7 @@ async function inF64(
     let guess = unused && start ? await readPoint(instance, point, 'optimum') : null;
     let finding = earlyFinding(job, method, instance);
     if (!finding && !unused) {
-      const keepGuess =
-        settings.precision === 'auto' && wantsGuess(presolved) ? (kept: Solution) => (guess = kept) : undefined;
+      const keepGuess = mayEscalate(job) && wantsGuess(presolved) ? (kept: Solution) => (guess = kept) : undefined;
       finding = await follow(job, method, await f64Path(job, instance, opened.system, point, keepGuess));
     }
     const report = opened.report();
@@ -80,7 +94,7 @@ async function inF64(
 
 /** The bid for solving `job.problem` by way of `reshaped`, which must be in the shape that `reshape` leaves. */
 export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid | LongstepError {
-  const refusal = memoryRefusal(reshaped.problem);
+  const refusal = coneRefusal(job, method) ?? memoryRefusal(reshaped.problem);
   if (refusal) return refusal;
   const flops = iterationFlops(reshaped.problem);
   async function run(start: Solution | null): Promise<Outcome> {
@@ -92,7 +106,7 @@ export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid 
     return {
       finding: finding ?? (await followInDoubleDouble(job, method, presolved, { guess }, Number.POSITIVE_INFINITY)),
       report,
-      precise: job.settings.precision === 'auto' ? () => preciseBid(job, method, presolved, guess, steps) : undefined,
+      precise: mayEscalate(job) ? () => preciseBid(job, method, presolved, guess, steps) : undefined,
     };
   }
   return { flops: USUAL_ITERATIONS * flops, run };

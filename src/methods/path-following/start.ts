@@ -121,8 +121,9 @@ async function recentered(instance: Instance, start: Solution, [x, z]: readonly 
     return d > 0 ? (d + root) / 2 : (2 * mu) / (root - d);
   });
   combine(ws, z.all, 1, x.all, -1, z.all);
+  cone.forEachNonsymmetric((run, r) => run.split(mu, x.runs[r], z.runs[r]));
   await setResidual(instance, point.y, z);
-  return placeAt(instance, point, x, z);
+  return placeAt(instance, point, x, z).centrality > 0 ? point : null;
 }
 
 export async function warmStart(instance: Instance, start: Solution): Promise<Point> {

@@ -38,6 +38,8 @@ function changedType({ type }: PackedBlock): 'psd' | 'rotated-second-order' {
     case 'hermitian':
     case 'nonnegative':
     case 'free':
+    case 'exponential':
+    case 'power':
       throw unexpectedBlock(type);
   }
 }

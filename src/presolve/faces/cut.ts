@@ -91,6 +91,8 @@ function remnantType({ type }: Block): Block['type'] {
     case 'hermitian':
     case 'nonnegative':
     case 'free':
+    case 'exponential':
+    case 'power':
       return type;
   }
 }

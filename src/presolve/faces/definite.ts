@@ -104,5 +104,8 @@ export function definiteness(block: Block, entries: EntryList): Definiteness {
     case 'nonnegative':
     case 'free':
       return lines;
+    case 'exponential':
+    case 'power':
+      return 'indefinite';
   }
 }

@@ -107,6 +107,8 @@ function ofBlock(block: Block, entries: ExactVector, kind: ExposerKind, budget: 
     case 'free':
       return null;
     case 'hermitian':
+    case 'exponential':
+    case 'power':
       throw unexpectedBlock(block.type);
   }
 }

@@ -1,7 +1,7 @@
 // A face is described by the lines of the cone that are zero on it. A line of a matrix is a row with its column, and a
 // line of a nonnegative block is an entry. A second-order cone is one line, with x₀ on its diagonal. A rotated one is
 // two, like the matrix [[x₀, x̄], [x̄, x₁]]. In each, a zero on the diagonal makes the whole line zero.
-import { isSeparable } from '../../problem/block-types.js';
+import { isSeparable, unexpectedBlock } from '../../problem/block-types.js';
 import { splitFactors } from '../../problem/factors.js';
 import { isMatrix, type PackedBlock, packedLength, positionOf, rowOf, triangle } from '../../problem/packed.js';
 import { indexIn } from '../../problem/rows-builder.js';
@@ -37,6 +37,9 @@ export function addWeights(sum: Weights, other: Iterable<readonly [number, numbe
 
 export function lineCount({ type, size }: Block): number {
   switch (type) {
+    case 'exponential':
+    case 'power':
+      throw unexpectedBlock(type);
     case 'free':
       return 0;
     case 'second-order':
@@ -58,6 +61,9 @@ export function isCurved(block: Block): boolean {
 /** The later of the two lines that a packed position lies on. */
 export function upperLine(block: Block, position: number): number {
   switch (block.type) {
+    case 'exponential':
+    case 'power':
+      throw unexpectedBlock(block.type);
     case 'psd':
     case 'hermitian':
       return rowOf(position % triangle(block.size));
@@ -74,6 +80,9 @@ export function upperLine(block: Block, position: number): number {
 /** The other one, given `upper`. */
 export function lowerLine(block: Block, position: number, upper: number): number {
   switch (block.type) {
+    case 'exponential':
+    case 'power':
+      throw unexpectedBlock(block.type);
     case 'psd':
     case 'hermitian':
       return (position % triangle(block.size)) - triangle(upper);
@@ -94,6 +103,9 @@ export function diagonalPosition(block: Block, line: number): number {
 export function positionsOn({ type, size }: Block, line: number): number[] {
   const all = (): number[] => Array.from({ length: size }, (_, at) => at);
   switch (type) {
+    case 'exponential':
+    case 'power':
+      throw unexpectedBlock(type);
     case 'free':
       return [];
     case 'nonnegative':

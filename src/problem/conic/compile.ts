@@ -3,7 +3,7 @@ import { isMatrix } from '../packed.js';
 import type { Convention, Problem, Solution } from '../types.js';
 import { assemble } from './data.js';
 import { dualEquations, factorWork, type Plan, plan, primalEquations } from './equations.js';
-import { blocksOf, type ConicLayout, layOut, signOf } from './layout.js';
+import { blocksOf, type ConicLayout, layOut } from './layout.js';
 import { type ConicPoint, type ConicProgram, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
 import { expandSquares, sortSquares, withFactors } from './squares.js';
 
@@ -36,7 +36,7 @@ function multipliersOf({ equations }: Plan, layout: ConicLayout, { y, Z }: Solut
   const multipliers = new Float64Array(equations.rhs.length);
   forEachCoordinate(equations.slacks, (r, type) => {
     if (type === 'zero') multipliers[r] = -equations.slackSign * y[layout.constraint[r]];
-    else if (type !== 'free') multipliers[r] = signOf(type) * entryAt(layout, Z, layout.slackSlot[r]);
+    else if (type !== 'free') multipliers[r] = entryAt(layout, Z, layout.slackSlot[r]) / layout.slackFactor[r];
   });
   return multipliers;
 }

@@ -3,7 +3,7 @@
 import { triangle } from '../packed.js';
 import type { Block, BlockData, BlockTriplets, Problem } from '../types.js';
 import type { Plan } from './equations.js';
-import { type ConicLayout, signOf, weightOf } from './layout.js';
+import { type ConicLayout, weightOf } from './layout.js';
 import { coordinateOf, dimension, forEachCoordinate } from './program.js';
 
 type Visit = (constraint: number, slot: number, value: number) => void;
@@ -27,9 +27,9 @@ function forEachNonzero({ equations }: Plan, layout: ConicLayout, gains: Float64
     const entry = value[e] * gains[column[e]];
     if (entry !== 0 && constraint[row[e]] >= 0) visit(constraint[row[e]], unknownSlot[column[e]], entry);
   }
-  forEachCoordinate(equations.slacks, (r, type, weight) => {
+  forEachCoordinate(equations.slacks, (r, _type, weight) => {
     if (constraint[r] < 0 || slackSlot[r] < 0) return;
-    visit(constraint[r], slackSlot[r], (equations.slackSign * signOf(type)) / weight);
+    visit(constraint[r], slackSlot[r], (equations.slackSign * layout.slackFactor[r]) / weight);
   });
 }
 

@@ -1,9 +1,10 @@
 // Where each unknown and slack lies in X. A slot is a coordinate of a block, counted on through all the blocks.
 
+import { dualImage, exponentOf } from '../nonsymmetric.js';
 import { isMatrix } from '../packed.js';
 import type { Block } from '../types.js';
 import type { Plan } from './equations.js';
-import { type ConeType, type ConicSet, forEachCoordinate, totalDimension } from './program.js';
+import { type ConeType, type ConicSet, dimension, forEachCoordinate, totalDimension } from './program.js';
 
 export interface Slots {
   readonly block: Int32Array;
@@ -21,12 +22,14 @@ export interface ConicLayout {
   readonly factor: Float64Array;
   /** The slot of each row's slack, or −1. */
   readonly slackSlot: Int32Array;
+  /** The slack is this times the entry there. */
+  readonly slackFactor: Float64Array;
   /** The constraint of (P) that each row becomes, or −1. */
   readonly constraint: Int32Array;
 }
 
 /** A nonpositive coordinate is stored as its negative. */
-export function signOf(type: ConeType): 1 | -1 {
+function signOf(type: ConeType): 1 | -1 {
   return type === 'nonpositive' ? -1 : 1;
 }
 
@@ -44,7 +47,7 @@ function isCurved(cone: ConicSet): cone is ConicSet & Block {
 
 /** The curved cones in order, then all linear coordinates in one block, then all free ones in another. */
 export function blocksOf(cones: readonly ConicSet[], free: number): Block[] {
-  const blocks: Block[] = cones.filter(isCurved);
+  const blocks: Block[] = cones.filter(isCurved).map(({ isDual: _, ...block }) => block);
   const linear = totalDimension(cones.filter(({ type }) => isLinear(type)));
   // A problem must have a block, even if the program has nothing to put in it.
   if (linear > 0 || blocks.length + free === 0) blocks.push({ type: 'nonnegative', size: Math.max(1, linear) });
@@ -73,6 +76,21 @@ function slotsOf(blocks: readonly Block[]): Slots {
   return { block, row, col, imaginary };
 }
 
+/** A dual exponential or power cone is stored as its image in the cone. */
+function storeDualCones(cones: readonly ConicSet[], slot: Int32Array, factor: Float64Array): void {
+  let at = 0;
+  for (const cone of cones) {
+    if (cone.isDual) {
+      const image = dualImage(exponentOf(cone));
+      for (let i = 0; i < 3; i++) {
+        slot[at + i] += image.index[i] - i;
+        factor[at + i] = 1 / image.factor[i];
+      }
+    }
+    at += dimension(cone);
+  }
+}
+
 export function layOut({ equations, merged, free }: Plan): ConicLayout {
   const { unknowns, slacks, M, slackSign } = equations;
   const cones = [...unknowns, ...slacks];
@@ -90,21 +108,28 @@ export function layOut({ equations, merged, free }: Plan): ConicLayout {
     unknownSlot[j] = take(type);
     factor[j] = signOf(type);
   });
+  storeDualCones(unknowns, unknownSlot, factor);
 
   const slackSlot = new Int32Array(merged.length);
+  const slackFactor = new Float64Array(merged.length);
+  forEachCoordinate(slacks, (r, type) => {
+    slackSlot[r] = take(type);
+    slackFactor[r] = signOf(type);
+  });
+  storeDualCones(slacks, slackSlot, slackFactor);
+
   const constraint = new Int32Array(merged.length);
   let m = 0;
   forEachCoordinate(slacks, (r, type) => {
     const e = merged[r];
-    slackSlot[r] = take(type);
     constraint[r] = type === 'free' || e >= 0 ? -1 : m++;
     if (e < 0) return;
     unknownSlot[M.column[e]] = slackSlot[r];
-    factor[M.column[e]] = (-slackSign * signOf(type)) / M.value[e];
+    factor[M.column[e]] = (-slackSign * slackFactor[r]) / M.value[e];
   });
 
   forEachCoordinate(unknowns, (j, type) => {
     if (type === 'free' && unknownSlot[j] < 0) unknownSlot[j] = next.free++;
   });
-  return { blocks, slots, unknownSlot, factor, slackSlot, constraint };
+  return { blocks, slots, unknownSlot, factor, slackSlot, slackFactor, constraint };
 }

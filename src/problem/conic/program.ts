@@ -15,6 +15,10 @@ export interface ConicSet {
   readonly type: ConeType;
   /** The order of a matrix cone, or the length of any other. */
   readonly size: number;
+  /** Of a power cone. */
+  readonly alpha?: number;
+  /** Whether it is the dual of the exponential or power cone that the rest names. */
+  readonly isDual?: boolean;
 }
 
 /** The entries of a sparse matrix, in any order and with no coordinate repeated. */
@@ -76,7 +80,8 @@ export function totalDimension(cones: readonly ConicSet[]): number {
   return cones.reduce((sum, cone) => sum + dimension(cone), 0);
 }
 
-export function dualCone({ type, size }: ConicSet): ConicSet {
+export function dualCone(cone: ConicSet): ConicSet {
+  const { type, size } = cone;
   switch (type) {
     case 'free':
       return { type: 'zero', size };
@@ -89,6 +94,9 @@ export function dualCone({ type, size }: ConicSet): ConicSet {
     case 'psd':
     case 'hermitian':
       return { type, size };
+    case 'exponential':
+    case 'power':
+      return { ...cone, isDual: !cone.isDual };
   }
 }
 

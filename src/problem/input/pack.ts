@@ -4,6 +4,7 @@ import { TRAITS } from '../block-types.js';
 import { STANDARD_CONVENTION } from '../convention.js';
 import { addFactors, FactorsBuilder, joinRows } from '../factors.js';
 import { checkSize } from '../limits.js';
+import { isNonsymmetric } from '../nonsymmetric.js';
 import { unpackBlock } from '../operators.js';
 import { isMatrix, type PackedProblem, packedLength, positionOf, type Rows, rowOf, triangle } from '../packed.js';
 import { RowsBuilder, wholeRow } from '../rows-builder.js';
@@ -16,12 +17,25 @@ const TRIPLET_KEYS = ['row', 'col', 'value', 'imag'];
 /** A problem may carry the caller's own notes, but not fields that look as if they changed what is solved. */
 const MISLEADING_FIELD = /^(m(ax|in)imi[sz]e|sense|offset|options|tolerance|method|backend|maxIterations|timeLimit)$/;
 
+function checkNonsymmetric({ type, size, alpha }: Block, field: string): Block {
+  if (size !== 3) throw invalid(`${field}.size`, `must be 3, not ${describe(size)}: give each ${type} cone a block`);
+  if (type === 'exponential') {
+    if (alpha !== undefined) throw invalid(`${field}.alpha`, 'belongs to a power block, and this one is exponential');
+    return { type, size };
+  }
+  if (typeof alpha !== 'number' || !(alpha > 0 && alpha < 1)) {
+    throw invalid(`${field}.alpha`, `must be a number strictly between 0 and 1, not ${describe(alpha)}`);
+  }
+  return { type, size, alpha };
+}
+
 function checkBlock(block: unknown, field: string): Block {
   if (!isRecord(block)) throw invalid(field, `must be an object with a type and a size, not ${describe(block)}`);
   const { type, size } = block as unknown as Block;
   if (typeof type !== 'string' || !Object.hasOwn(TRAITS, type)) {
     throw invalid(`${field}.type`, `must be one of ${Object.keys(TRAITS).join(', ')}, not ${describe(type)}`);
   }
+  if (isNonsymmetric({ type })) return checkNonsymmetric(block as unknown as Block, field);
   if (!Number.isInteger(size) || size < TRAITS[type].smallestSize) {
     throw invalid(
       `${field}.size`,

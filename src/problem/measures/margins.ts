@@ -1,5 +1,6 @@
 // A strict inequality is written with a small margin. Where a constraint's blocks differ much in size, a violation of one
 // block that is far below the tolerance can pay for the whole margin of another, and an infeasible problem looks solved.
+import { nonsymmetricViolation } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
 import { type PackedBlock, type PackedProblem, triangle } from '../packed.js';
 import type { Solution } from '../types.js';
@@ -36,7 +37,8 @@ function leastNonzero(values: Float64Array): number {
 }
 
 /** A negative diagonal entry of C, without which y = 0 asks for no margin. */
-function hasMargin({ type, size, cost }: PackedBlock): boolean {
+function hasMargin(block: PackedBlock): boolean {
+  const { type, size, cost } = block;
   switch (type) {
     case 'psd':
     case 'hermitian':
@@ -47,6 +49,9 @@ function hasMargin({ type, size, cost }: PackedBlock): boolean {
     case 'second-order':
     case 'rotated-second-order':
       return cost[0] < 0;
+    case 'exponential':
+    case 'power':
+      return nonsymmetricViolation(block, cost, 'Z') > 0;
   }
 }
 

@@ -3,6 +3,7 @@ import { eigenvalues } from '../../linalg/dense/eigen.js';
 import { dotProduct, norm } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { unexpectedBlock } from '../block-types.js';
+import { nonsymmetricViolation } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
 import { isMatrix } from '../packed.js';
 import { Partition } from '../partition.js';
@@ -100,6 +101,9 @@ function blockViolation(ws: Workspace, block: Block, x: Float64Array, side: 'X' 
     case 'second-order':
     case 'rotated-second-order':
       return Math.max(0, -secondOrderDepth(x, type === 'rotated-second-order'));
+    case 'exponential':
+    case 'power':
+      return nonsymmetricViolation(block, x, side);
   }
 }
 
@@ -122,6 +126,8 @@ export function isNearlyInside(
     case 'rotated-second-order':
       return (rows.length === 1 ? full[rows[0]] : secondOrderDepth(full, true)) > -shift;
     case 'free':
+    case 'exponential':
+    case 'power':
       throw unexpectedBlock(block.type);
   }
 }

@@ -1,11 +1,12 @@
-// The smallest parts of a problem that have a cone of their own: an entry of a diagonal or free block, a second-order
-// cone, or the indices of a matrix block that its data connect. Sizes here are largest entries, which cannot underflow.
+// The smallest parts of a problem that have a cone of their own: an entry of a diagonal or free block, any other
+// vector block, or the indices of a matrix block that its data connect. Sizes here are largest entries, which cannot underflow.
 
 import { eigenvalues } from '../../linalg/dense/eigen.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { isSeparable } from '../block-types.js';
 import { components } from '../components.js';
 import { splitFactors, termsOf } from '../factors.js';
+import { nonsymmetricDepth } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
 import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, rowOf, triangle } from '../packed.js';
 import { embedHermitian, principalPart, secondOrderDepth } from './membership.js';
@@ -155,6 +156,9 @@ export function depthOn(
     case 'second-order':
     case 'rotated-second-order':
       return secondOrderDepth(values, type === 'rotated-second-order');
+    case 'exponential':
+    case 'power':
+      return nonsymmetricDepth(problem.blocks[piece.block], values, side);
     case 'psd':
     case 'hermitian': {
       const scaled = values.map((value) => value / size);

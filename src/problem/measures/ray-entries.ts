@@ -2,8 +2,10 @@
 // are. Such a ray misses some equation by all of that equation's own terms, however the variables are scaled. So here
 // each equation is held against its terms. A true ray has rows that are only on their way to zero, and an equation that
 // sees no others is missed too: its terms are set to zero, and so on, and what is left must still be a ray.
+
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { containsMoved, cutToFlatFace, isNonsymmetric } from '../nonsymmetric.js';
 import { applyConstraints, combineConstraints, costOf, unpackBlock } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { Block, Solution } from '../types.js';
@@ -27,8 +29,15 @@ function diagonalsOf({ type, size }: Block, at: number): [number, number] {
       return at > 1 ? [0, 1] : [at, at];
     case 'nonnegative':
     case 'free':
+    case 'exponential':
+    case 'power':
       return [at, at];
   }
+}
+
+/** Whether an entry is one that no point of the cone has negative, and that bounds others. */
+function isDiagonal(block: Block, at: number): boolean {
+  return !isNonsymmetric(block) && diagonalsOf(block, at)[0] === at;
 }
 
 /** X or Z of a ray, in which rows can be set to zero. */
@@ -74,9 +83,27 @@ class Trimmed {
     return hasChanged;
   }
 
-  /** How far the point is outside its cone, in the scaling in which `bounds` are 1. */
+  /**
+   * An exponential or power cone has no diagonal to scale by. Where moving each entry by `share` of its bound does not
+   * bring it inside, this cuts it to a face. Returns whether anything changed.
+   */
+  cutNonsymmetric(bounds: readonly Float64Array[], share: number, side: 'X' | 'Z'): boolean {
+    let hasChanged = false;
+    this.blocks.forEach((block, k) => {
+      if (!isNonsymmetric(block)) return;
+      const radius = bounds[k].map((bound) => share * bound);
+      if (containsMoved(block, side, this.values[k], radius, 'some')) return;
+      cutToFlatFace(block, side, this.values[k]);
+      hasChanged = true;
+    });
+    return hasChanged;
+  }
+
+  /** How far the point is outside its symmetric cones, in the scaling in which `bounds` are 1. */
   violation(ws: Workspace, bounds: readonly Float64Array[], side: 'X' | 'Z'): number {
-    const scaled = this.values.map((x, k) => x.map((value, at) => value && value / bounds[k][at]));
+    const scaled = this.values.map((x, k) =>
+      isNonsymmetric(this.blocks[k]) ? new Float64Array(3) : x.map((value, at) => value && value / bounds[k][at]),
+    );
     const isBounded = scaled.every((x) => x.every(Number.isFinite));
     return isBounded ? coneViolation(ws, this.blocks, scaled, side) : Number.POSITIVE_INFINITY;
   }
@@ -95,12 +122,11 @@ function xRayHolds(
 ): boolean {
   const ray = new Trimmed(problem.blocks, X);
   // Rounding can leave a vanishing row with nothing on its diagonal.
-  ray.cut(
-    (k, at) => problem.blocks[k].type !== 'free' && diagonalsOf(problem.blocks[k], at)[0] === at && X[k][at] <= 0,
-  );
+  ray.cut((k, at) => problem.blocks[k].type !== 'free' && isDiagonal(problem.blocks[k], at) && X[k][at] <= 0);
   const least = -LEAST_PROOF * costOf(problem, X);
   while (-costOf(problem, ray.values) > least) {
     const bounds = ray.bounds();
+    if (ray.cutNonsymmetric(bounds, share, 'X')) continue;
     const terms = applyConstraints(sizes, bounds);
     const missed = applyConstraints(problem, ray.values).map((sum, i) => Number(Math.abs(sum) > share * terms[i]));
     if (!missed.includes(1)) return ray.violation(ws, bounds, 'X') <= share;
@@ -124,10 +150,10 @@ function yRayHolds(ws: Workspace, problem: PackedProblem, sizes: PackedProblem, 
     // Where Z was formed as −𝒜*y, a missed equation shows as an entry that leaves the cone.
     const isOutside = (k: number, at: number): boolean => {
       const [value, bound] = [slack.values[k][at], bounds[k][at]];
-      const isDiagonal = diagonalsOf(blocks[k], at)[0] === at;
-      return isDiagonal ? value < -share * bound : Math.abs(value) > 2 * bound;
+      return isDiagonal(blocks[k], at) ? value < -share * bound : Math.abs(value) > 2 * bound;
     };
     let hasChanged = slack.cut((k, at) => missed[k][at] > 0 || isOutside(k, at));
+    if (slack.cutNonsymmetric(bounds, share, 'Z')) hasChanged = true;
     applyConstraints(sizes, missed).forEach((touches, i) => {
       if (touches === 0 || y[i] === 0) return;
       y[i] = 0;
@@ -157,6 +183,11 @@ export function isExactRay(ws: Workspace, problem: PackedProblem, y: Float64Arra
   const opposite = y.map((value) => -value);
   const slack = new Trimmed(blocks, unpack(problem, combineConstraints(problem, opposite)));
   const terms = unpack(problem, combineConstraints(absoluteProblem(problem), absolute(y)));
+  const isSurelyInside = (block: Block, k: number): boolean => {
+    const radius = terms[k].map((size) => 2 * ROUNDING * size);
+    return containsMoved(block, 'Z', slack.values[k], radius, 'every');
+  };
+  if (!blocks.every((block, k) => !isNonsymmetric(block) || isSurelyInside(block, k))) return false;
   const bounds = slack.bounds();
   slack.values.forEach((z, k) => {
     const shares = terms[k].map((size, at) => size && size / bounds[k][at]);

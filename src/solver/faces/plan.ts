@@ -2,8 +2,10 @@
 //
 // A reduction keeps the value only of the side that it confines. So the side that `objective` reports is reduced first,
 // and the other side of what is left after that.
+
 import { type Effort, Face } from '../../presolve/faces/face.js';
 import type { ConfinedSide } from '../../presolve/faces/lines.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import type { PackedProblem } from '../../problem/packed.js';
 
 export interface FacePlan {
@@ -25,6 +27,8 @@ export function leadingSide({ blocks, b, convention }: PackedProblem): ConfinedS
 }
 
 export function planFaces(problem: PackedProblem, effort: Effort, poll?: () => void): FacePlan {
+  // The search knows the faces of symmetric cones only.
+  if (problem.blocks.some(isNonsymmetric)) return { faces: [], isUrgent: false, isUnfinished: false };
   const form = leadingSide(problem);
   const own = new Face(problem, form, effort, false, poll);
   const [rest, isRounded] = own.rounds > 0 ? [own.problem, own.isRounded] : [problem, false];

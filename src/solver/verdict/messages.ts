@@ -1,6 +1,8 @@
 // A verdict in the words of the problem's author.
+
 import { type Certificate, NEAR, type Optimum, relativeError } from '../../methods/finding.js';
 import { reportValues } from '../../problem/convention.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import type { Subproblem } from '../subproblem.js';
 import type { Result } from '../types.js';
 import type { Verdict } from './decide.js';
@@ -45,6 +47,7 @@ export function inaccuracyWarning(
 
 /** What is left to say of higher precision. It starts with a space, or is empty. */
 export function precisionAdvice({ skipped, job }: Subproblem): string {
+  if (job.problem.blocks.some(isNonsymmetric)) return ' Double-double cannot take exponential or power cones.';
   if (skipped === 'too-slow')
     return ' Double-double arithmetic may do better, but would take long here: ask for it with --precision double-double.';
   if (skipped === 'too-large') return ' This problem is too large for --precision double-double to fit in memory.';

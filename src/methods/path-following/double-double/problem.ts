@@ -87,6 +87,9 @@ export class DdProblem {
         case 'second-order':
           this.cones.push({ ...span, cone: new DdSecondOrderCone(ws, size, rows, columns(), image) });
           break;
+        case 'exponential':
+        case 'power':
+          throw unexpectedBlock(type);
         default:
           throw unexpectedBlock(type satisfies never);
       }

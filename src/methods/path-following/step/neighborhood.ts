@@ -37,17 +37,19 @@ function longestStep({ eta }: Direction): number {
   return eta > 0 ? (1 - LEAST_SHRINK) / eta : 1;
 }
 
+/** For each run, the step at which X or Z leaves it. */
+function boundariesOf({ runs }: ProductCone, { v, scaling }: Point, { dx, dz }: Direction): number[] {
+  return runs.map((run, r) =>
+    Math.min(
+      run.stepToBoundary(v.runs[r], dx.runs[r], scaling.runs[r], 'X'),
+      run.stepToBoundary(v.runs[r], dz.runs[r], scaling.runs[r], 'Z'),
+    ),
+  );
+}
+
 /** The step at which X or Z leaves its cone. */
-export function stepToBoundary({ runs: cones }: ProductCone, { v }: Point, { dx, dz }: Direction): number {
-  let step = Number.POSITIVE_INFINITY;
-  for (let k = 0; k < cones.length; k++) {
-    step = Math.min(
-      step,
-      cones[k].stepToBoundary(v.runs[k], dx.runs[k]),
-      cones[k].stepToBoundary(v.runs[k], dz.runs[k]),
-    );
-  }
-  return step;
+export function stepToBoundary(cone: ProductCone, point: Point, direction: Direction): number {
+  return boundariesOf(cone, point, direction).reduce((least, step) => Math.min(least, step), Number.POSITIVE_INFINITY);
 }
 
 /**
@@ -97,10 +99,8 @@ export function stepInNeighborhood(cone: ProductCone, point: Point, direction: D
   const lowestIn =
     (own: Cone, k: number) =>
     (alpha: number): number =>
-      Math.max(0, own.lowestProduct(point.v.runs[k], dx.runs[k], dz.runs[k], alpha) / unit) || 0;
-  const boundaries = cones.map((own, k) =>
-    Math.min(own.stepToBoundary(point.v.runs[k], dx.runs[k]), own.stepToBoundary(point.v.runs[k], dz.runs[k])),
-  );
+      Math.max(0, own.lowestProduct(point.v.runs[k], dx.runs[k], dz.runs[k], alpha, point.scaling.runs[k]) / unit) || 0;
+  const boundaries = boundariesOf(cone, point, direction);
   let step = longestStep(direction);
   // The cone that blocks first most likely sets the step, and then the others need one test each.
   for (const k of Array.from(cones.keys()).sort((p, q) => boundaries[p] - boundaries[q] || 0)) {

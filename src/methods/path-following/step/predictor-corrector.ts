@@ -1,3 +1,4 @@
+import type { RunDirection } from '../../../cones/nonsymmetric/cones.js';
 import type { Blocks } from '../../../cones/product.js';
 import { addScaled, combine, combineThree, scale } from '../../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
@@ -16,6 +17,10 @@ const LOW = 0.8;
 const MOST_CORRECTORS = 3;
 /** No centrality corrector is tried once μ falls by this share. */
 const ENOUGH_PROGRESS = 0.98;
+
+function onRun({ dx, dz }: Direction, r: number): RunDirection {
+  return { dx: dx.runs[r], dz: dz.runs[r] };
+}
 
 /** Mehrotra's predictor and corrector, then Gondzio's centrality correctors, all as targets D_v in V-space. */
 export class PredictorCorrector implements StepRule {
@@ -80,6 +85,9 @@ export class PredictorCorrector implements StepRule {
       );
       addScaled(ws, to.dz.all, 1, scratch.all);
     });
+    cone.forEachNonsymmetric((run, r) =>
+      run.aim(point.scaling.runs[r], point.v.runs[r], sigma * point.mu, onRun(predictor, r), to.dz.runs[r]),
+    );
     await this.solver.estimate(to);
   }
 
@@ -93,6 +101,9 @@ export class PredictorCorrector implements StepRule {
     // A few large eigenvalues do no harm, so they are pulled down only a little.
     cone.mapEigenvalues(to.dz, (value) => Math.max(Math.min(Math.max(value, low), high) - value, -high));
     cone.divide(point.v, to.dz);
+    cone.forEachNonsymmetric((run, r) =>
+      run.recenter(point.scaling.runs[r], point.v.runs[r], onRun(from, r), trial, target, to.dz.runs[r]),
+    );
     combineThree(ws, to.dz.all, 1, to.dz.all, 1, from.dx.all, 1, from.dz.all);
     await this.solver.estimate(to);
   }
