@@ -3,8 +3,9 @@ import type { SystemReport } from '../backend/system.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import type { LongstepError } from '../runtime/errors.js';
+import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Clock } from './clock.js';
-import type { Finding } from './finding.js';
+import type { Finding, Optimum } from './finding.js';
 import type { History } from './history.js';
 import type { Observer } from './path-following/observer.js';
 import type { MethodName, Settings } from './types.js';
@@ -22,6 +23,8 @@ export interface Job extends Run {
   readonly history: History;
   /** Whether the caller's start is strictly feasible, and the paper's Algorithm 1 is to run from it. */
   readonly asPrinted: boolean;
+  /** Where `problem` stands for one that is expensive to check: whether a point that passes here ends the iterations. */
+  readonly isEnough?: (ws: Workspace, point: Optimum) => boolean;
 }
 
 export interface Method {
@@ -43,6 +46,8 @@ export interface Outcome {
   readonly finding: Finding;
   /** Where the work was done, with all warnings. */
   readonly report?: SystemReport;
+  /** Bids of more flops than this are not worth trying after it. */
+  readonly worthFlops?: number;
   /** How to go on in double-double, where that is possible. */
   readonly precise?: () => PreciseBid;
 }

@@ -61,7 +61,8 @@ export class Subproblem {
   }
 
   get hasBids(): boolean {
-    return this.bids.length > 0;
+    const worth = Math.min(...this.outcomes.map(({ worthFlops }) => worthFlops ?? Number.POSITIVE_INFINITY));
+    return this.bids.some(({ flops }) => flops <= worth);
   }
 
   get evidence(): Finding[] {

@@ -22,7 +22,7 @@ import { coldStart, feasibleStart, warmStart } from './start.js';
 import { readPoint, unboundedRay } from './translation.js';
 
 /** About the mean on SDPLIB. */
-const USUAL_ITERATIONS = 15;
+export const USUAL_ITERATIONS = 15;
 
 /** The paper's step and the double-double iteration are for symmetric cones. */
 function coneRefusal({ problem, settings }: Job, method: MethodName): LongstepError | null {

@@ -12,7 +12,7 @@ import { readPoint } from './translation.js';
 
 /** The iterates in f64. `keepGuess` is given the last one before a direction could not be made accurate. */
 export async function f64Path(
-  { problem, settings, clock, observer }: Job,
+  { problem, settings, clock, observer, isEnough }: Job,
   instance: Instance,
   system: NewtonSystem,
   start: Point,
@@ -26,7 +26,12 @@ export async function f64Path(
   let inexactSteps = 0;
   return {
     precision: 'f64',
-    check: (steps) => stopping.check(point, progress, steps, inexactSteps),
+    async check(steps) {
+      const ending = await stopping.check(point, progress, steps, inexactSteps);
+      if (ending !== 'converged' || !isEnough) return ending;
+      const { points, ray } = await stopping.best();
+      return ray || isEnough(instance.ws, points[0]) ? ending : null;
+    },
     best: () => stopping.best(),
     async step() {
       const step = await stepper.step(point, next);
