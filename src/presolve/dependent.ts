@@ -1,236 +1,195 @@
 // Drops constraints that are empty or that follow from others. Where b does not follow in the same way, the dependence
-// proves (P) infeasible.
+// proves (P) infeasible. A constraint that only nearly follows is replaced by what is left of it: that changes no
+// feasible point, and the iterations then see at full size what they would have taken for a negligible residual.
 
-import { chooseSparseSchur } from '../constraints/schur-pattern.js';
-import { pivotedCholesky } from '../linalg/dense/cholesky.js';
-import { lower, matrix, mirrorLower, submatrix } from '../linalg/dense/matrix.js';
-import { solveLowerTransposed } from '../linalg/dense/triangular.js';
-import { dotProduct } from '../linalg/dense/vector.js';
-import { isPositiveDefinite } from '../linalg/packed/cholesky.js';
-import { PackedTriangle } from '../linalg/packed/triangle.js';
 import type { Combination } from '../linalg/sparse/dependence.js';
-import { forEachExpanded, keepRows } from '../problem/factors.js';
-import { combineConstraints, largestMagnitude } from '../problem/operators.js';
-import type { PackedProblem } from '../problem/packed.js';
+import { isRounded } from '../problem/measures/terms.js';
+import { constraintNorms, largestMagnitude } from '../problem/operators.js';
+import { type PackedProblem, zeroSolution } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
-import { gramOf, suspects } from './gram.js';
-import type { Reduction } from './reduction.js';
-import { SparseSearch } from './sparse-dependent.js';
+import { CANDIDATE_PIVOT, findCandidates, NOISE } from './dependent/candidates.js';
+import {
+  applyChanges,
+  type Change,
+  Combiner,
+  type Dependence,
+  entryCount,
+  type Remainder,
+} from './dependent/combination.js';
+import { MOST_MISPRINT, misprintOf, vanishesEntrywise } from './dependent/printed.js';
+import { chain, type Reduction, unchanged } from './reduction.js';
 
-/** A pivot of the Gram matrix below this marks a candidate, which is then checked on the data itself. */
-const CANDIDATE_PIVOT = 1e-11;
-/** What may be left of a combination of constraints, relative to the size of its terms, for it to count as zero. */
+/** What may be left of a combination of constraints, relative to the sum of its terms, for it to count as zero. */
 const VANISHES = 1e-13;
-/** Smaller coefficients are rounding noise. */
-const NOISE = 1e-14;
-/**
- * Data that was printed to about eight digits leaves a dependence true only to this, entry by entry. Kept, such a
- * constraint would add a condition made of rounding errors, and move the optimum by any amount.
- */
-const ROUNDED = 1e-7;
-/** The first look for dependences reads only this many chunks of each dense row. */
-const SAMPLED_CHUNKS = 4;
-/** Up to this many suspects a dense Gram matrix is quick, and pivoting makes it the surer way. */
-const FEW_SUSPECTS = 200;
-/** Past this many, the Gram matrix of sparse data is factored as sparse even beside a dense M. */
-const MANY_SUSPECTS = 2000;
-/** Data is sparse enough for that if its nonzeros are under this share of the Gram matrix's entries. */
-const SPARSE_SHARE = 0.02;
+/** In data that was not rounded, no more may be left than the rounding of the weights explains. */
+const VANISHES_EXACTLY = 2 * Number.EPSILON;
+/** And no more than this share of the constraint that is to be dropped. */
+const FOLLOWS = 1e-9;
+/** A constraint is not replaced by a combination in which another term is this many times larger. */
+const MOST_OUTWEIGHED = 1e3;
+/** Most exact dependences have weights that are whole when multiplied by this. */
+const SIMPLE_WEIGHT = 2 ** 12;
+/** Remainders may be nearly dependent in turn. Each round resolves five digits or more. */
+const MOST_ROUNDS = 8;
+/** Remainders may have this many entries, and as many more as the data. */
+const SPARE_ENTRIES = 1e5;
 
-/** Σ weights[k] A[constraints[k]] = 0, where the first constraint is the one to drop and has the weight 1. */
-interface Dependence {
-  readonly constraints: number[];
-  readonly weights: number[];
-  /** Whether the sum is zero only to `ROUNDED`. */
-  readonly isRounded?: boolean;
-}
-
-function asVector({ constraints, weights }: Dependence, m: number): Float64Array {
-  const y = new Float64Array(m);
-  for (const [k, i] of constraints.entries()) y[i] = weights[k];
-  return y;
-}
-
-function termSizes({ constraints, weights }: Dependence, norms: Float64Array): number[] {
-  return constraints.map((i, k) => Math.abs(weights[k]) * norms[i]);
-}
-
-/** A `search` reads only the constraints in question. Without one, each check is a pass over all the data. */
-function vanishes(problem: PackedProblem, norms: Float64Array, dependence: Dependence, search?: SparseSearch): boolean {
-  const { constraints, weights } = dependence;
-  const parts = search
-    ? [Float64Array.from(search.entriesOf(constraints, weights).sums)]
-    : combineConstraints(problem, asVector(dependence, norms.length));
-  const left = parts.reduce((sum, part) => sum + dotProduct(part, part), 0);
-  return Math.sqrt(left) <= VANISHES * termSizes(dependence, norms).reduce((sum, size) => sum + size, 0);
-}
-
-function vanishesEntrywise(
-  problem: PackedProblem,
-  norms: Float64Array,
-  dependence: Dependence,
-  search?: SparseSearch,
-): boolean {
-  const largestTerm = termSizes(dependence, norms).reduce((most, size) => Math.max(most, size), 0);
-  if (search) {
-    const { sums, sizes } = search.entriesOf(dependence.constraints, dependence.weights);
-    return sums.every((sum, at) => Math.abs(sum) <= ROUNDED * largestTerm * sizes[at]);
-  }
-  const y = asVector(dependence, norms.length);
-  return combineConstraints(problem, y).every((sum, k) => {
-    const { rows } = problem.blocks[k];
-    const left = sum.map(Math.abs);
-    rows.constraints.forEach((i, r) => {
-      if (y[i] === 0) return;
-      forEachExpanded(problem.blocks[k], r, (position, value) => {
-        left[position] -= (ROUNDED * largestTerm * Math.abs(value)) / norms[i];
-      });
-    });
-    return left.every((value) => value <= 0);
-  });
-}
-
-/** How far b is from following a dependence: as it is, and relative to what the terms could be. */
-type Misfit = (dependence: Dependence) => [number, number];
-
-function misfitOf(b: Float64Array, norms: Float64Array): Misfit {
-  const sizeOfX = b.reduce((most, value, i) => (norms[i] > 0 ? Math.max(most, Math.abs(value) / norms[i]) : most), 0);
-  const sizeOfB = Math.min(1, largestMagnitude(b)) || 1;
-  return ({ constraints, weights }) => {
-    const excess = constraints.reduce((sum, i, k) => sum + weights[k] * b[i], 0);
-    const size = constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * norms[i] * sizeOfX, 0);
-    return [excess, Math.abs(excess) / (size || sizeOfB)];
+function dependenceOf(combination: Combination, norms: Float64Array, noise: number): Dependence {
+  const [leader] = combination.keys();
+  const terms = [...combination].filter(([, weight]) => Math.abs(weight) > noise);
+  return {
+    constraints: terms.map(([i]) => i),
+    weights: terms.map(([i, weight]) => (weight * norms[leader]) / norms[i]),
   };
 }
 
-/** The Gram matrix of the `chosen` constraints as a square in temporary memory, or null if none is near dependent. */
-function nearlySingularGram(
-  ws: Workspace,
-  problem: PackedProblem,
-  norms: Float64Array,
-  chosen: number[],
-): Float64Array | null {
-  const n = chosen.length;
-  const packed = PackedTriangle.allocate(ws, n);
-  const form = (chunks: number): boolean => gramOf(ws, problem, norms, chosen, packed, chunks);
-  // Unpivoted, the factorization is quicker; and if it survives a shift, nothing is near dependent.
-  const isClear = (): boolean => {
-    for (let i = 0; i < n; i++) packed.setDiagonal(i, packed.get(i, i) - 10 * CANDIDATE_PIVOT);
-    return isPositiveDefinite(packed);
-  };
-  try {
-    const isWhole = form(SAMPLED_CHUNKS);
-    if (isClear()) return null;
-    form(Number.POSITIVE_INFINITY);
-    const gram = ws.temp(n * n);
-    for (let i = 0; i < n; i++) gram.set(packed.row(i), i * n);
-    return !isWhole && isClear() ? null : gram;
-  } finally {
-    packed.free();
+/** Where the largest term is, and its ratio to the leader. */
+function largestTerm({ constraints, weights }: Dependence, norms: Float64Array): { at: number; ratio: number } {
+  const ratios = constraints.map((i, k) => (Math.abs(weights[k]) * norms[i]) / norms[constraints[0]]);
+  const at = ratios.reduce((best, ratio, k) => (ratio > ratios[best] ? k : best), 0);
+  return { at, ratio: ratios[at] };
+}
+
+class Search {
+  /** The changes so far. */
+  reduction: Reduction;
+  /** The y with 𝒜*y = 0 and bᵀy = 1 from the dependence that b breaks most, if it breaks any by more than rounding. */
+  ray: Float64Array | null = null;
+  hasReplaced = false;
+  readonly misprinted: number[] = [];
+  /** For each constraint, the size of the terms that it was made from, which is what its rounding is a share of. */
+  private sizes: Float64Array;
+  private worstMisfit = 10 * VANISHES;
+  private room: number;
+  private isRounded?: boolean;
+  private writtenRows?: Combiner;
+  private readonly sizeOfX: number;
+
+  constructor(
+    private readonly given: PackedProblem,
+    public norms: Float64Array,
+    private readonly written: () => PackedProblem,
+  ) {
+    this.reduction = unchanged(given);
+    this.sizes = norms;
+    this.room = SPARE_ENTRIES + entryCount(given);
+    this.sizeOfX = largestMagnitude(given.b.map((value, i) => (norms[i] > 0 ? value / norms[i] : 0)));
   }
-}
 
-/** Combinations of the `chosen` constraints, normalized, that nearly vanish. */
-function denseCandidates(ws: Workspace, problem: PackedProblem, norms: Float64Array, chosen: number[]): Combination[] {
-  const n = chosen.length;
-  const gram = nearlySingularGram(ws, problem, norms, chosen);
-  if (!gram) return [];
-  mirrorLower(ws, gram, n);
-  const pivots = ws.i32(n);
-  const rank = pivotedCholesky(ws, gram, n, pivots, CANDIDATE_PIVOT);
-  const order = Array.from(pivots, (at) => chosen[at]);
-  const basis = lower(submatrix(matrix(gram, n), 0, 0, rank, rank));
-  return order.slice(rank).map((dropped, k) => {
-    const coefficients = gram.subarray((rank + k) * n, (rank + k) * n + rank);
-    solveLowerTransposed(ws, basis, matrix(coefficients, rank, 1));
-    const combination = new Map([[dropped, 1]]);
-    for (let at = 0; at < rank; at++)
-      if (Math.abs(coefficients[at]) > NOISE) combination.set(order[at], -coefficients[at]);
-    return combination;
-  });
-}
+  /** Returns whether it replaced a constraint. */
+  round(ws: Workspace, isLast: boolean): boolean {
+    const { problem } = this.reduction;
+    // A remainder is held against no less than this, so that a part of it which is only rounding makes a small pivot.
+    const norms = this.norms.map(
+      (norm, i) => norm && Math.max(norm, (VANISHES_EXACTLY * this.sizes[i]) / Math.sqrt(CANDIDATE_PIVOT)),
+    );
+    const empty = Array.from(norms.keys()).filter((i) => norms[i] === 0);
+    const changes = empty.map((i) => this.dropped({ constraints: [i], weights: [1] }, problem.b[i]));
+    let data: Combiner | undefined;
+    const misled: Dependence[] = [];
+    for (const combination of findCandidates(ws, problem, norms)) {
+      ws.poll();
+      data ??= new Combiner(problem);
+      const dependence = dependenceOf(combination, norms, NOISE);
+      const remainder = data.remainder(dependence);
+      const drop = this.asDrop(data, dependence, remainder, isLast) ?? this.asMisprint(data, combination);
+      if (drop) changes.push(drop);
+      else if (isLast || this.room <= 0) continue;
+      else if (largestTerm(dependence, norms).ratio > MOST_OUTWEIGHED) misled.push(dependence);
+      else changes.push(this.replaced(dependence, remainder));
+    }
+    if (data) changes.push(...this.withBetterLeaders(data, misled, changes, norms));
+    if (changes.length === 0) return false;
+    const changed = applyChanges(problem, changes);
+    const sizes = this.sizes.slice();
+    for (const change of changes) sizes[change.constraints[0]] = this.sizeOf(change);
+    const hasReplaced = changes.some(({ remainder }) => remainder);
+    this.reduction = chain(this.reduction, changed);
+    this.sizes = Float64Array.from(changed.sources, (i) => sizes[i]);
+    this.norms = hasReplaced
+      ? constraintNorms(changed.problem)
+      : Float64Array.from(changed.sources, (i) => this.norms[i]);
+    return hasReplaced;
+  }
 
-function isSparseBeside({ blocks }: PackedProblem, order: number): boolean {
-  const nonzeros = blocks.reduce(
-    (sum, { rows }) => sum + (rows.kind === 'sparse' ? rows.value.length : Number.POSITIVE_INFINITY),
-    0,
-  );
-  return nonzeros < SPARSE_SHARE * order ** 2;
-}
-
-function findDependences(ws: Workspace, problem: PackedProblem, norms: Float64Array): Dependence[] {
-  const chosen = suspects(problem, norms);
-  if (chosen.length === 0) return [];
-  const elimination = chosen.length > FEW_SUSPECTS ? chooseSparseSchur(problem) : null;
-  const isWorthAnOrder = chosen.length > MANY_SUSPECTS && isSparseBeside(problem, chosen.length);
-  const search = elimination || isWorthAnOrder ? new SparseSearch(problem, norms, chosen) : undefined;
-  const candidates = search?.candidates(ws, elimination) ?? denseCandidates(ws, problem, norms, chosen);
-  const local = search?.isWhole ? search : undefined;
-  const misfit = misfitOf(problem.b, norms);
-  const found: Dependence[] = [];
-  for (const combination of candidates) {
-    const [dropped] = combination.keys();
-    const without = (noise: number): Dependence => {
-      const [constraints, weights]: number[][] = [[], []];
-      combination.forEach((weight, i) => {
-        if (Math.abs(weight) <= noise) return;
-        constraints.push(i);
-        weights.push((weight * norms[dropped]) / norms[i]);
-      });
-      return { constraints, weights };
-    };
-    const exact = without(NOISE);
-    if (vanishes(problem, norms, exact, local)) found.push(exact);
-    else {
-      const rounded = { ...without(ROUNDED), isRounded: true };
-      if (misfit(rounded)[1] <= ROUNDED && vanishesEntrywise(problem, norms, rounded, local)) found.push(rounded);
+  /** Those of some dependences that can be led by their largest term. The next round finds the others again. */
+  private *withBetterLeaders(
+    data: Combiner,
+    misled: readonly Dependence[],
+    changes: readonly Change[],
+    norms: Float64Array,
+  ): Generator<Change> {
+    if (misled.length === 0) return;
+    const used = new Set(changes.flatMap(({ constraints }) => constraints));
+    const leaders = new Set(changes.map(({ constraints }) => constraints[0]));
+    for (const { constraints, weights } of misled) {
+      const { at } = largestTerm({ constraints, weights }, norms);
+      if (used.has(constraints[at]) || constraints.some((i) => leaders.has(i)) || this.room <= 0) continue;
+      const swapped = (list: readonly number[]): number[] => list.with(0, list[at]).with(at, list[0]);
+      const dependence = { constraints: swapped(constraints), weights: swapped(weights).map((w) => w / weights[at]) };
+      leaders.add(constraints[at]);
+      for (const i of constraints) used.add(i);
+      yield this.replaced(dependence, data.remainder(dependence));
     }
   }
-  return found;
-}
 
-function drop(problem: PackedProblem, dependences: Dependence[], kept: number[]): Reduction {
-  const m = problem.b.length;
-  const place = new Int32Array(m).fill(-1);
-  for (const [at, i] of kept.entries()) place[i] = at;
-  return {
-    problem: {
-      ...problem,
-      blocks: problem.blocks.map((block) => keepRows(block, place)),
-      b: Float64Array.from(kept, (i) => problem.b[i]),
-    },
-    reduce(point) {
-      const y = point.y.slice();
-      for (const { constraints, weights } of dependences) {
-        for (const [k, i] of constraints.entries()) y[i] -= point.y[constraints[0]] * weights[k];
-      }
-      return { ...point, y: Float64Array.from(kept, (i) => y[i]) };
-    },
-    restore: (point) => ({ ...point, y: Float64Array.from(place, (at) => (at < 0 ? 0 : point.y[at])) }),
-  };
-}
-
-/** The y with 𝒜*y = 0 and bᵀy = 1 from the dependence that b breaks most, if it breaks any by more than rounding. */
-function contradiction({ b }: PackedProblem, norms: Float64Array, dependences: Dependence[]): Float64Array | null {
-  let broken: Dependence | undefined;
-  let worst = 10 * VANISHES;
-  const misfit = misfitOf(b, norms);
-  for (const dependence of dependences) {
-    const [, relative] = misfit(dependence);
-    if (dependence.isRounded || relative <= worst) continue;
-    worst = relative;
-    broken = dependence;
+  private replaced(dependence: Dependence, remainder: Remainder): Change {
+    for (const { positions } of remainder.entries.values()) this.room -= positions.length;
+    this.hasReplaced = true;
+    return { ...dependence, remainder };
   }
-  if (!broken) return null;
-  const [excess] = misfit(broken);
-  return asVector(broken, b.length).map((value) => value / excess);
+
+  /** The dependence, if it holds to rounding. */
+  private asDrop(data: Combiner, dependence: Dependence, { norm, b }: Remainder, isLast: boolean): Change | null {
+    const share = norm / this.sizeOf(dependence);
+    if (norm > FOLLOWS * this.sizes[dependence.constraints[0]]) return null;
+    if (share <= VANISHES_EXACTLY) return this.dropped(dependence, b);
+    this.isRounded ??= isRounded(this.given);
+    if (share <= VANISHES && (this.isRounded || isLast || this.room <= 0)) return this.dropped(dependence, b);
+    const weights = dependence.weights.map((weight) => Math.round(weight * SIMPLE_WEIGHT) / SIMPLE_WEIGHT);
+    const ofSimple = data.remainder({ ...dependence, weights });
+    return ofSimple.norm === 0 ? this.dropped({ ...dependence, weights }, ofSimple.b) : null;
+  }
+
+  /** The dependence, if it holds for b too, and to all the digits that the data was written with. */
+  private asMisprint(data: Combiner, combination: Combination): Dependence | null {
+    if (data.problem !== this.given) return null;
+    this.writtenRows ??= new Combiner(this.written());
+    const share = misprintOf(this.writtenRows, dependenceOf(combination, this.norms, MOST_MISPRINT).constraints);
+    if (share === 0) return null;
+    const dependence = dependenceOf(combination, this.norms, share);
+    if (this.misfit(dependence, data.remainder(dependence).b) > MOST_MISPRINT) return null;
+    if (!vanishesEntrywise(data, this.norms, dependence, share)) return null;
+    this.misprinted.push(dependence.constraints[0]);
+    return dependence;
+  }
+
+  private sizeOf({ constraints, weights }: Dependence): number {
+    return constraints.reduce((sum, i, k) => sum + Math.abs(weights[k]) * this.sizes[i], 0);
+  }
+
+  /** How far b is from following a dependence, relative to what the terms could be. */
+  private misfit(dependence: Dependence, excess: number): number {
+    return (
+      Math.abs(excess) / (this.sizeOf(dependence) * this.sizeOfX || Math.min(1, largestMagnitude(this.given.b)) || 1)
+    );
+  }
+
+  private dropped(dependence: Dependence, excess: number): Change {
+    const misfit = excess && this.misfit(dependence, excess);
+    if (misfit > this.worstMisfit) {
+      const ray = zeroSolution(this.reduction.problem);
+      for (const [k, i] of dependence.constraints.entries()) ray.y[i] = dependence.weights[k] / excess;
+      [this.ray, this.worstMisfit] = [this.reduction.restore(ray).y, misfit];
+    }
+    return dependence;
+  }
 }
 
-function roundingWarnings(dependences: Dependence[]): string[] {
-  const rounded = dependences.filter(({ isRounded }) => isRounded).map(({ constraints }) => constraints[0]);
-  if (rounded.length === 0) return [];
-  const which = `A[${rounded[0]}]${rounded.length > 1 ? ` and ${rounded.length - 1} more` : ''}`;
-  return [`Constraints that follow from others to seven digits or more were taken to follow exactly: ${which}.`];
+function misprintWarnings([first, ...others]: readonly number[]): string[] {
+  if (first === undefined) return [];
+  const which = `A[${first}]${others.length > 0 ? ` and ${others.length} more` : ''}`;
+  return [`Constraints that follow from others to all the digits given were taken to follow exactly: ${which}.`];
 }
 
 export interface Independent {
@@ -239,22 +198,25 @@ export interface Independent {
   readonly norms: Float64Array;
   /** A candidate certificate that (P) is infeasible, for the problem as given. */
   readonly ray: Float64Array | null;
+  readonly hasReplaced: boolean;
   readonly warnings: string[];
 }
 
-export function dropDependent(ws: Workspace, problem: PackedProblem, norms: Float64Array): Independent {
-  const empty = Array.from(norms.keys()).filter((i) => norms[i] === 0);
-  const dependences = [
-    ...empty.map((i) => ({ constraints: [i], weights: [1] })),
-    ...ws.scope(() => findDependences(ws, problem, norms)),
-  ];
-  if (dependences.length === 0) return { reduction: null, norms, ray: null, warnings: [] };
-  const dropped = new Set(dependences.map(({ constraints }) => constraints[0]));
-  const kept = Array.from(norms.keys()).filter((i) => !dropped.has(i));
+/** `written` is the problem before it was rescaled, which shows how many digits its data has. */
+export function dropDependent(
+  ws: Workspace,
+  problem: PackedProblem,
+  norms: Float64Array,
+  written: () => PackedProblem = () => problem,
+): Independent {
+  const search = new Search(problem, norms, written);
+  for (let round = 1; ws.scope(() => search.round(ws, round === MOST_ROUNDS)); round++);
+  const { reduction, ray, misprinted } = search;
   return {
-    reduction: drop(problem, dependences, kept),
-    norms: Float64Array.from(kept, (i) => norms[i]),
-    ray: contradiction(problem, norms, dependences),
-    warnings: roundingWarnings(dependences),
+    reduction: reduction.problem === problem ? null : reduction,
+    norms: search.norms,
+    ray,
+    hasReplaced: search.hasReplaced,
+    warnings: misprintWarnings(misprinted),
   };
 }

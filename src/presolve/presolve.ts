@@ -2,6 +2,7 @@ import { constraintNorms } from '../problem/operators.js';
 import { type PackedProblem, zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
+import { separateFreeColumns } from './dependent/free-columns.js';
 import { dropDependent } from './dependent.js';
 import { embedCones } from './embed.js';
 import { balanceAroundBounds } from './loose.js';
@@ -16,6 +17,7 @@ export interface Presolved extends Reduction {
   readonly norms: Float64Array;
   /** A candidate certificate that the caller's (P) is infeasible, from constraints that contradict each other. */
   readonly contradiction: Solution | null;
+  /** There is one only if constraints were dropped that do not follow exactly from the rest. */
   readonly warnings: readonly string[];
 }
 
@@ -44,7 +46,15 @@ function balance(reshaped: Reduction): [Reduction, Float64Array] {
 /** The reductions that look at the numbers. */
 export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
   const [balanced, balancedNorms] = balance(chain(reshaped, raiseTinyBlocks(reshaped.problem)));
-  const { reduction, norms, ray, warnings } = dropDependent(ws, balanced.problem, balancedNorms);
-  const contradiction = ray && balanced.restore({ ...zeroSolution(balanced.problem), y: ray });
-  return { ...chain(balanced, reduction), norms, contradiction, warnings };
+  const columns = separateFreeColumns(ws, balanced.problem, reshaped.problem);
+  const separated = chain(balanced, columns);
+  const { problem } = separated;
+  const { reduction, norms, ray, warnings } = dropDependent(
+    ws,
+    problem,
+    columns ? constraintNorms(problem) : balancedNorms,
+    () => reshaped.problem,
+  );
+  const contradiction = ray && separated.restore({ ...zeroSolution(problem), y: ray });
+  return { ...chain(separated, reduction), norms, contradiction, warnings };
 }

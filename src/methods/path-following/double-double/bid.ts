@@ -36,7 +36,7 @@ export function wantsGuess({ problem }: Presolved): boolean {
   return COLD_STEPS * work > RESTART_WORK && WARM_STEPS * work <= FEW_SECONDS;
 }
 
-export function followInDoubleDouble(
+export async function followInDoubleDouble(
   job: Job,
   method: MethodName,
   presolved: Presolved,
@@ -46,9 +46,11 @@ export function followInDoubleDouble(
   const { bytes } = doubleDoubleCost(presolved.problem);
   if (bytes > heapLimit()) throw memoryLimitError('solving this problem in double-double', bytes, heapLimit());
   job.clock.enter('setup');
-  return withWorkspace(job, iterationFlops(presolved.problem), (ws) =>
+  const finding = await withWorkspace(job, iterationFlops(presolved.problem), (ws) =>
     follow(job, method, ddPath(job, new DdProblem(ws, presolved), { guess: guess ?? null, sizes }, mostSteps)),
   );
+  // An inexact reduction proves no value. Its points are measured on the caller's data, and speak for themselves.
+  return presolved.warnings.length > 0 ? { ...finding, value: undefined } : finding;
 }
 
 /** After `stepsSoFar` steps in f64. */

@@ -1,16 +1,16 @@
 // The search for dependences among many constraints, with a sparse Gram matrix. Its pattern lies in M's.
 
-import { PackedTriangle } from '../linalg/packed/triangle.js';
-import { copyToWorkspace, type SparseCholesky } from '../linalg/sparse/cholesky.js';
-import { type Combination, nearDependences } from '../linalg/sparse/dependence.js';
-import { type BorderedElimination, gramElimination } from '../linalg/sparse/elimination.js';
-import { type SparseVectors, transposeVectors } from '../linalg/sparse/lists.js';
-import { forEachExpanded } from '../problem/factors.js';
-import { type PackedBlock, type PackedProblem, packedLength, triangle } from '../problem/packed.js';
-import type { Workspace } from '../runtime/wasm/workspace.js';
-import { gramOf } from './gram.js';
+import { PackedTriangle } from '../../linalg/packed/triangle.js';
+import { copyToWorkspace, type SparseCholesky } from '../../linalg/sparse/cholesky.js';
+import { type Combination, nearDependences } from '../../linalg/sparse/dependence.js';
+import { type BorderedElimination, gramElimination } from '../../linalg/sparse/elimination.js';
+import { type SparseVectors, transposeVectors } from '../../linalg/sparse/lists.js';
+import { forEachExpanded } from '../../problem/factors.js';
+import { type PackedBlock, type PackedProblem, packedLength, triangle } from '../../problem/packed.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { gramOf } from '../gram.js';
 
-/** A block of dense or factored rows that has more entries than this is not copied, but gives its own Gram matrix. */
+/** Beside a sparse M, a block of dense or factored rows with more entries than this gives its own Gram matrix. */
 const MOST_COPIED = 2 ** 12;
 
 function isBulky(block: PackedBlock): boolean {
@@ -18,27 +18,24 @@ function isBulky(block: PackedBlock): boolean {
 }
 
 export class SparseSearch {
-  /** Whether `entriesOf` sees all the data. */
-  readonly isWhole: boolean;
   private readonly isChosen: Uint8Array;
   /** The chosen constraints with a norm of 1, over the packed positions of all blocks but the bulky ones. */
   private readonly rows: SparseVectors;
   /** How many of those positions, the first, are in PSD blocks. */
   private readonly inCliques: number;
-  /** For each position, where `entriesOf` last put it. */
-  private readonly slots: Int32Array;
+  private readonly positions: number;
 
   constructor(
     private readonly problem: PackedProblem,
     private readonly norms: Float64Array,
     chosen: readonly number[],
+    private readonly elimination: BorderedElimination | null,
   ) {
     const m = norms.length;
-    const copied = problem.blocks.filter((block) => !isBulky(block));
+    const copied = problem.blocks.filter((block) => !(elimination && isBulky(block)));
     const matrices = copied.filter(({ type }) => type === 'psd');
     const blocks = [...matrices, ...copied.filter(({ type }) => type !== 'psd')];
     this.inCliques = matrices.reduce((sum, block) => sum + packedLength(block), 0);
-    this.isWhole = blocks.length === problem.blocks.length;
     this.isChosen = new Uint8Array(m);
     for (const i of chosen) this.isChosen[i] = 1;
     const forEach = (visit: (i: number, position: number, value: number) => void): number =>
@@ -49,7 +46,7 @@ export class SparseSearch {
         return base + packedLength(block);
       }, 0);
     const start = new Int32Array(m + 1);
-    this.slots = new Int32Array(forEach((i) => start[i + 1]++));
+    this.positions = forEach((i) => start[i + 1]++);
     for (let i = 0; i < m; i++) start[i + 1] += start[i];
     const [next, index, value] = [start.slice(), new Int32Array(start[m]), new Float64Array(start[m])];
     forEach((i, position, entry) => {
@@ -59,10 +56,13 @@ export class SparseSearch {
     this.rows = { start, index, value };
   }
 
-  /** Combinations of the normalized constraints that nearly vanish. With no order from a sparse M, it must be whole. */
-  candidates(ws: Workspace, elimination: BorderedElimination | null): Iterable<Combination> {
-    const { blocks } = this.problem;
-    const columns = transposeVectors(this.rows, this.slots.length);
+  /** Combinations of the normalized constraints that nearly vanish. */
+  candidates(ws: Workspace): Iterable<Combination> {
+    const {
+      elimination,
+      problem: { blocks },
+    } = this;
+    const columns = transposeVectors(this.rows, this.positions);
     if (!elimination) return nearDependences(ws, columns, gramElimination(columns, this.norms.length));
     return nearDependences(ws, columns, elimination, {
       isSearched: this.isChosen,
@@ -71,26 +71,6 @@ export class SparseSearch {
         for (const block of blocks.filter(isBulky)) this.addBulky(gram, block);
       },
     });
-  }
-
-  /** At each position that these constraints use: Σ weights[k] A[constraints[k]], and the sum of their normalized sizes. */
-  entriesOf(constraints: readonly number[], weights: readonly number[]): { sums: number[]; sizes: number[] } {
-    const { slots } = this;
-    const { start, index, value } = this.rows;
-    const [positions, sums, sizes]: number[][] = [[], [], []];
-    for (let k = 0; k < constraints.length; k++) {
-      const i = constraints[k];
-      for (let e = start[i]; e < start[i + 1]; e++) {
-        if (positions[slots[index[e]]] !== index[e]) {
-          slots[index[e]] = positions.push(index[e]) - 1;
-          sums.push(0);
-          sizes.push(0);
-        }
-        sums[slots[index[e]]] += weights[k] * this.norms[i] * value[e];
-        sizes[slots[index[e]]] += Math.abs(value[e]);
-      }
-    }
-    return { sums, sizes };
   }
 
   private addBulky(gram: SparseCholesky, block: PackedBlock): void {
