@@ -19,7 +19,7 @@ export async function readInput(input: Input, asCsdp = false): Promise<Problem> 
   const scanner = new Scanner(input);
   try {
     return (await startsAsCbf(scanner))
-      ? { ...(await readCbf(scanner)), warnings: [] }
+      ? { ...(await readCbf(scanner)).problem, warnings: [] }
       : await readSdpa(scanner, asCsdp);
   } finally {
     await scanner.close();

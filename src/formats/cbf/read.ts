@@ -1,8 +1,7 @@
 // The Conic Benchmark Format: the part of versions 1 to 4 with linear, second-order, exponential, power and PSD cones.
 
-import { compile } from '../../problem/conic/compile.js';
+import { type CompiledProgram, compile } from '../../problem/conic/compile.js';
 import type { ConicEntries, ConicProgram } from '../../problem/conic/program.js';
-import type { Problem } from '../../problem/types.js';
 import { checkAt, fileError, quote } from '../io/file-error.js';
 import type { Scanner } from '../io/scanner.js';
 import { type Addressing, COORDINATE_SECTIONS, readCoordinates } from './coordinates.js';
@@ -127,10 +126,9 @@ function joined(lists: readonly ConicEntries[]): ConicEntries {
   return all;
 }
 
-async function readProgram(scanner: Scanner): Promise<ConicProgram> {
-  const variables = new Side('variable', 'VAR');
-  const constraints = new Side('constraint', 'CON');
-  const contents: Contents = { variables, constraints, weights: new Map(), offset: 0, lists: [] };
+async function readProgram(scanner: Scanner, structure: Structure): Promise<ConicProgram> {
+  const { variables, constraints } = structure;
+  const contents: Contents = { ...structure, offset: 0, lists: [] };
   const seen = await readSections(scanner, contents);
   const { sense, offset, lists } = contents;
   if (!seen.has('VER')) throw scanner.error('the file has no VER section, with which a CBF file starts');
@@ -160,11 +158,14 @@ export async function startsAsCbf(scanner: Scanner): Promise<boolean> {
   return SECTIONS.has(word.toUpperCase());
 }
 
-export async function readCbf(scanner: Scanner): Promise<Problem> {
-  const program = await readProgram(scanner);
-  let problem!: Problem;
+/** The problem, and the way back from a solution to the file's own variables and constraints. */
+export async function readCbf(scanner: Scanner): Promise<CompiledProgram & Structure> {
+  const [variables, constraints] = [new Side('variable', 'VAR'), new Side('constraint', 'CON')];
+  const structure: Structure = { variables, constraints, weights: new Map() };
+  const program = await readProgram(scanner, structure);
+  let compiled!: CompiledProgram;
   checkAt({ file: scanner.file }, () => {
-    problem = compile(program).problem;
+    compiled = compile(program);
   });
-  return problem;
+  return { ...compiled, ...structure };
 }
