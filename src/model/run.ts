@@ -1,7 +1,7 @@
 // Solving a model's problem until its status can be told in the model's words.
 import { iterationLines } from '../formats/log.js';
 import { type Problem, type Result, type SolveOptions, type Status, solve } from '../index.js';
-import { compile } from '../problem/conic/compile.js';
+import { type CompiledProgram, compile } from '../problem/conic/compile.js';
 import type { ConicPoint } from '../problem/conic/program.js';
 import { describe, isRecord } from '../problem/input/fields.js';
 import { LongstepError } from '../runtime/errors.js';
@@ -85,8 +85,7 @@ function afterwards(options: SolveOptions, { seconds }: Result): SolveOptions {
  * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
  * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
  */
-async function solveOnce(statements: Statements, options: SolveOptions): Promise<ModelOutcome> {
-  const { problem, recover } = compile(programOf(statements));
+export async function solveCompiled({ problem, recover }: CompiledProgram, options: SolveOptions): Promise<ModelOutcome> {
   const result = await solve(problem, options);
   const outcome = { result, point: recover(result) };
   if (result.status !== 'dual-infeasible') return outcome;
@@ -96,6 +95,10 @@ async function solveOnce(statements: Statements, options: SolveOptions): Promise
   return search.status === 'optimal' || search.status === 'optimal-value'
     ? outcome
     : { ...outcome, doubt: search.status };
+}
+
+async function solveOnce(statements: Statements, options: SolveOptions): Promise<ModelOutcome> {
+  return solveCompiled(compile(programOf(statements)), options);
 }
 
 function rootsOf({ constraints }: Statements): Terms[] {

@@ -1,0 +1,28 @@
+// The program that the Python package keeps running. It answers one request at a time, and ends when its input does.
+import { LongstepError } from '../../runtime/errors.js';
+import { setEngineFlags } from '../../runtime/platform/engine-flags.js';
+import { describeFailure } from '../process.js';
+import { encodeFrame, type Frame, frameReader } from './frames.js';
+import { answer, type Request } from './request.js';
+
+function send(frame: Frame<object>): void {
+  process.stdout.write(encodeFrame(frame));
+}
+
+function log(text: string): void {
+  send({ header: { log: text }, arrays: [] });
+}
+
+function refusal(error: unknown): Frame<object> {
+  const code = error instanceof LongstepError ? error.code : 'internal';
+  return { header: { error: describeFailure(error), code }, arrays: [] };
+}
+
+setEngineFlags();
+process.stdin.on(
+  'data',
+  frameReader<Request>((request) => void answer(request, log).catch(refusal).then(send)),
+);
+// A solve lets events in as it goes, so it does not outlive a Python that was killed.
+process.stdin.on('close', () => process.exit());
+process.stdout.on('error', () => process.exit());
