@@ -134,12 +134,19 @@ def test_a_tolerance_out_of_reach_is_not_optimal():
         ({"tolerance": "small"}, ValueError, "tolerance must be a number"),
         ({"tolerance": np.nan}, ValueError, "tolerance must not be NaN"),
         ({"threads": [2]}, TypeError, "threads must be a number or a string"),
-        ({"method": "simplex"}, ValueError, "method must be one of"),
+        ({"solver_method": "simplex"}, ValueError, "method must be one of"),
     ],
 )
 def test_wrong_options(options, kind, text):
     with pytest.raises(kind, match=text):
         max_cut(3).solve(solver=SOLVER, **options)
+
+
+@pytest.mark.parametrize("method", ["long-step", "predictor-corrector", "burer-monteiro"])
+def test_a_method_gets_past_cvxpy(method):
+    problem = max_cut(10)
+    problem.solve(solver=SOLVER, method=method)
+    assert (problem.status, problem.solver_stats.extra_stats["method"]) == (cp.OPTIMAL, method)
 
 
 def test_integers_are_refused():

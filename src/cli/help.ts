@@ -14,6 +14,7 @@ const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
   --start FILE         start from this solution file
   -o, --solution OUT   write the solution, in CSDP's format
   --json               print the result as one JSON object
+  --with-solution      with --json: include X, y and Z
   -q, --quiet          print no iteration log`;
 
 export const HELP = `longstep solves semidefinite programs, on the CPU or with WebGPU.

@@ -11,14 +11,18 @@ export interface StepRecord extends Omit<Iteration, 'iteration' | 'objective' | 
 
 /** The steps of all attempts of a solve, and what is left of `maxIterations`. */
 export class History {
-  readonly items: Iteration[] = [];
-  private readonly counts = new Map<MethodName, number>();
-
   constructor(
     private readonly convention: Convention,
     private readonly settings: Settings,
     private readonly clock: Clock,
+    readonly items: Iteration[] = [],
+    private readonly counts: Map<MethodName, number> = new Map(),
   ) {}
+
+  /** The same history, for steps on another form of the problem. */
+  under(convention: Convention): History {
+    return new History(convention, this.settings, this.clock, this.items, this.counts);
+  }
 
   /** Each method has the limit to itself. */
   isSpent(method: MethodName): boolean {

@@ -85,7 +85,10 @@ function afterwards(options: SolveOptions, { seconds }: Result): SolveOptions {
  * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
  * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
  */
-export async function solveCompiled({ problem, recover }: CompiledProgram, options: SolveOptions): Promise<ModelOutcome> {
+export async function solveCompiled(
+  { problem, recover }: CompiledProgram,
+  options: SolveOptions,
+): Promise<ModelOutcome> {
   const result = await solve(problem, options);
   const outcome = { result, point: recover(result) };
   if (result.status !== 'dual-infeasible') return outcome;

@@ -9,6 +9,7 @@ import type { Solution } from '../problem/types.js';
 import { feasibilityProblem, isDeepInside } from './faces/interior.js';
 import { liftVerdict, supportOf } from './faces/lifted.js';
 import { type FacePlan, leadingSide, planFaces } from './faces/plan.js';
+import { type CheaperForm, cheaperForm, findingOf, isFinal, subproblemIn, tighterTolerance } from './form.js';
 import { checkOptions } from './options.js';
 import { type Attempt, firstMethod, Subproblem } from './subproblem.js';
 
@@ -79,24 +80,59 @@ async function* onFaces(
   return null;
 }
 
-/** Every attempt of a solve. The caller runs each, and gives its subproblem the outcome, before asking for the next. */
-export async function* attemptsOn(whole: Subproblem, start: Solution | null): Attempts {
-  const { problem, asPrinted, clock } = whole.job;
-  const search = (effort: Effort): FacePlan => {
-    clock.enter('setup');
-    const plan = planFaces(problem, effort, clock.poll);
-    clock.enter('check');
-    return plan;
-  };
-  const quick = asPrinted ? undefined : search('quick');
+function search({ job: { problem, clock } }: Subproblem, effort: Effort): FacePlan {
+  clock.enter('setup');
+  const plan = planFaces(problem, effort, clock.poll);
+  clock.enter('check');
+  return plan;
+}
+
+/** The attempts on a problem in the form that it has. */
+async function* asItStands(whole: Subproblem, start: Solution | null, quick?: FacePlan): Attempts {
   let faces: readonly Face[] | null = quick?.faces ?? [];
   if (!quick?.isUrgent) {
     yield* whole.methods();
     if (whole.isSettled) faces = [];
-    else if (quick?.isUnfinished) faces = search('thorough').faces;
+    else if (quick?.isUnfinished) faces = search(whole, 'thorough').faces;
   }
   while (faces?.length) faces = yield* onFaces(whole, faces, start);
   if (!faces) return;
   yield* whole.methods();
   yield* whole.escalation();
+}
+
+/** Solves in another form, and adds what that shows to the evidence on the whole. Returns whether that is the end. */
+async function* inForm(whole: Subproblem, form: CheaperForm, start: Solution | null, own: FacePlan): Attempts<boolean> {
+  let target = subproblemIn(form, whole, start && form.reduce(start));
+  const quick = search(target, 'quick');
+  // A face that rounding or the other form hides would be missed.
+  if (!target.hasBids || (own.isUrgent && !(form.isExact && quick.isUrgent))) return false;
+  for (let round = 0; round < 2; round++) {
+    try {
+      yield* asItStands(target, target.start, quick);
+    } catch (error) {
+      await target.fail(error);
+    }
+    const finding = await withWorkspace(whole.job, 0, (ws) => findingOf(ws, whole, form, target));
+    if (finding) whole.outcomes.push({ finding });
+    whole.skipped = target.skipped;
+    // The two forms weigh errors differently, so a point can be good enough only in the other.
+    const { answer, status } = target.verdict ?? {};
+    if (whole.isSettled || finding?.value || status !== 'optimal' || answer?.kind !== 'optimum') break;
+    target = subproblemIn(form, whole, answer.solution, tighterTolerance(whole, answer));
+  }
+  const { verdict } = whole;
+  return verdict !== undefined && (whole.isSettled || isFinal(verdict) || !form.isOwnAffordable);
+}
+
+/** Every attempt of a solve. The caller runs each, and gives its subproblem the outcome, before asking for the next. */
+export async function* attemptsOn(whole: Subproblem, start: Solution | null): Attempts {
+  const { asPrinted, clock } = whole.job;
+  clock.enter('setup');
+  const form = asPrinted ? null : cheaperForm(whole);
+  // A problem that is too large is refused before any time goes into its faces.
+  if (!form && !whole.hasBids) return;
+  const quick = asPrinted ? undefined : search(whole, 'quick');
+  if (form && quick && (yield* inForm(whole, form, start, quick))) return;
+  yield* asItStands(whole, start, quick);
 }

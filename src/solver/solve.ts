@@ -35,8 +35,6 @@ export async function solvePacked(run: Run): Promise<Result> {
   const asPrinted = asksForPaper && (await withWorkspace(run, 0, (ws) => isFeasible(ws, problem, start)));
   const history = new History(problem.convention, settings, clock);
   const whole = new Subproblem({ ...run, history, asPrinted }, start);
-  // A problem that is too large is refused before any time goes into its faces.
-  if (!whole.hasBids) throw whole.refusal;
 
   const reports: SystemReport[] = [];
   try {
@@ -45,7 +43,7 @@ export async function solvePacked(run: Run): Promise<Result> {
       const outcome = await attempt().catch((error: unknown) => target.fail(error));
       clock.enter('check');
       if (outcome) target.outcomes.push(outcome);
-      if (outcome?.report && target.job.history === history) reports.push(outcome.report);
+      if (outcome?.report && target.job.history.items === history.items) reports.push(outcome.report);
     }
   } catch (error) {
     await whole.fail(error);

@@ -40,14 +40,20 @@ export class Subproblem {
   refusal: LongstepError | undefined;
   /** Why double-double was not tried to the end, although the verdict called for it. */
   skipped: 'too-slow' | 'too-large' | undefined;
-  private readonly bids: Bid[];
+  private offers: Bid[] | undefined;
 
   constructor(
     readonly job: Job,
-    private readonly start: Solution | null,
+    readonly start: Solution | null,
   ) {
-    const { method, tolerance } = job.settings;
-    this.criteria = { convention: job.problem.convention, tolerance };
+    this.criteria = { convention: job.problem.convention, tolerance: job.settings.tolerance };
+  }
+
+  /** Those that have not run yet. None is asked for until it is needed, since another form may settle the problem. */
+  private get bids(): Bid[] {
+    if (this.offers) return this.offers;
+    const { job } = this;
+    const { method } = job.settings;
     const isAsked = ({ name, role }: Method): boolean => (method === 'auto' ? role !== 'on-request' : name === method);
     const bids: Bid[] = [];
     let most = Number.POSITIVE_INFINITY;
@@ -57,7 +63,8 @@ export class Subproblem {
       else bids.push(bid);
       if (!(bid instanceof LongstepError) && candidate.role === 'fallback') most = bid.flops;
     }
-    this.bids = bids.filter(({ flops }) => flops <= most).toSorted((p, q) => p.flops - q.flops);
+    this.offers = bids.filter(({ flops }) => flops <= most).toSorted((p, q) => p.flops - q.flops);
+    return this.offers;
   }
 
   get hasBids(): boolean {

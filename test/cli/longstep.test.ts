@@ -24,6 +24,7 @@ test.each([
   ['solve optimal extra', /unexpected argument "extra"/],
   ['solve optimal --tol 1', /unknown option --tol/],
   ['solve optimal --solution --json', /--solution needs a value/],
+  ['solve optimal --with-solution', /--with-solution needs --json/],
   ['solve optimal --tolerance tight', /--tolerance must be a number/],
   ['solve optimal --max-iterations -1', /--max-iterations must be/],
   ['solve missing --backend cuda', /--backend must be/],
@@ -62,6 +63,14 @@ describe('solve', () => {
     expect(result.history).toHaveLength(result.iterations);
     expect(Math.min(...result.history.map(({ centrality }) => centrality))).toBeGreaterThan(0.4 - 1e-9);
     expect(result).not.toHaveProperty('X');
+  });
+
+  test('includes X, y and Z in the JSON on request', () => {
+    const { run } = longstep({ large: slowProblem(260) });
+    const { X, y, Z, objective } = JSON.parse(run(['solve', 'large', '--json', '--with-solution', '-q']).stdout);
+    expect([X.length, X[0].length, y.length, Z[0].length]).toEqual([1, 260 ** 2, 260, 260 ** 2]);
+    expect(X[0].at(-1)).toBeCloseTo(1, 6);
+    expect(-y.reduce((sum, value) => sum + value)).toBeCloseTo(objective, 6);
   });
 
   test('exits 1 when it falls short, and starts again from the file it wrote', () => {

@@ -109,7 +109,7 @@ class _Server:
             try:
                 return self._process.exchange(data)
             except BaseException:
-                # Whatever broke in, such as Ctrl-C, the solve must stop, and its reply must not pass for the next one's.
+                # Whatever broke in, such as Ctrl-C, the solve must stop, or its reply would pass for the next.
                 self.stop()
                 raise
 

@@ -14,7 +14,7 @@ from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_valu
 from cvxpy.utilities.psd_utils import TriangleKind
 from numpy.typing import NDArray
 
-from longstep._options import in_python_terms, snake_case, solver_options
+from longstep._options import claim_methods, in_python_terms, snake_case, solver_options
 from longstep._server import SERVER, find_node
 from longstep._wire import Frame
 
@@ -156,3 +156,6 @@ class Solver(ConicSolver):  # type: ignore[misc]
 
     def _in_cvxpy_terms(self, duals: NDArray[np.float64], inverse_data: Any) -> NDArray[np.float64]:
         return duals.copy()
+
+
+claim_methods(Solver)

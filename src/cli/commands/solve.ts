@@ -24,6 +24,7 @@ const FLAGS = {
   start: { type: 'string' },
   solution: { type: 'string', short: 'o' },
   json: { type: 'boolean' },
+  'with-solution': { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
 } as const;
 
@@ -51,8 +52,32 @@ function solverOptions(values: Record<string, unknown>): SolverOptions {
   return options;
 }
 
-function resultJson({ X: _X, y: _y, Z: _Z, ...fields }: Result, readSeconds: number): string {
-  return JSON.stringify({ ...fields, seconds: { ...fields.seconds, read: readSeconds } });
+/** Numbers are written this many at a time, since a large X would pass the limit on a string's length. */
+const NUMBERS_A_CHUNK = 2 ** 16;
+
+function* arrayJson(values: Float64Array | Float64Array[]): Generator<string> {
+  yield '[';
+  for (let at = 0; at < values.length; at += Array.isArray(values) ? 1 : NUMBERS_A_CHUNK) {
+    if (at > 0) yield ',';
+    if (Array.isArray(values)) yield* arrayJson(values[at]);
+    else yield JSON.stringify(Array.from(values.subarray(at, at + NUMBERS_A_CHUNK))).slice(1, -1);
+  }
+  yield ']';
+}
+
+function printJson({ X, y, Z, ...fields }: Result, readSeconds: number, withSolution: boolean): void {
+  const text = JSON.stringify({ ...fields, seconds: { ...fields.seconds, read: readSeconds } });
+  let pending = text.slice(0, -1);
+  for (const [name, values] of withSolution ? Object.entries({ X, y, Z }) : []) {
+    pending += `,"${name}":`;
+    for (const chunk of arrayJson(values)) {
+      pending += chunk;
+      if (pending.length < NUMBERS_A_CHUNK) continue;
+      process.stdout.write(pending);
+      pending = '';
+    }
+  }
+  console.log(`${pending}}`);
 }
 
 async function solveFile(args: string[]): Promise<number> {
@@ -63,6 +88,7 @@ async function solveFile(args: string[]): Promise<number> {
   refuseTwoStandardInputs(files[0], values.start);
   if (values.json && values.solution === '-')
     throw new CommandError('--json and --solution - both need standard output');
+  if (values['with-solution'] && !values.json) throw new CommandError('--with-solution needs --json');
   const output =
     values.solution === undefined ? undefined : (await import('../output.js')).prepareOutput(values.solution, files[0]);
 
@@ -84,7 +110,8 @@ async function solveFile(args: string[]): Promise<number> {
   } finally {
     // A full disk should not cost the result as well.
     const print = values.solution === '-' ? console.error : console.log;
-    print(values.json ? resultJson(result, readSeconds) : resultText(result));
+    if (values.json) printJson(result, readSeconds, values['with-solution'] === true);
+    else print(resultText(result));
   }
   return isAnswer(result.status) ? 0 : 1;
 }

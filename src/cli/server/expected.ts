@@ -18,7 +18,9 @@ export function canStartFrom({ status, method }: Result): boolean {
 
 /** Steps are cheap where there is no matrix block, and options that the caller chose are left as they are. */
 function wantsSharpening({ blocks }: Problem, options: SolverOptions): boolean {
-  return !blocks.some(isMatrix) && !blocks.every(isSeparable) && Object.keys(SHARPENING).every((key) => !(key in options));
+  return (
+    !blocks.some(isMatrix) && !blocks.every(isSeparable) && Object.keys(SHARPENING).every((key) => !(key in options))
+  );
 }
 
 function afterwards(options: SolverOptions, { seconds }: Result): SolverOptions {

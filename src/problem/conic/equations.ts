@@ -111,6 +111,6 @@ export function plan(equations: Equations): Plan {
 }
 
 /** Roughly in proportion to the flops of one factorization: eliminating the free unknowns, then Cholesky on the rest. */
-export function factorWork({ m, free }: Plan): number {
+export function factorWork({ m, free }: Pick<Plan, 'm' | 'free'>): number {
   return 4 * m ** 3 - 3 * Math.max(0, m - free) ** 3;
 }
