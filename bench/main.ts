@@ -2,6 +2,7 @@
 import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
 import { compare } from './suites/compare.js';
+import { cvxpy } from './suites/cvxpy.js';
 import { growth, threads } from './suites/dense.js';
 import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
@@ -20,6 +21,7 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
   ['sparse', [sparse, 'files with a sparse Schur matrix, beside Clarabel or SDPA']],
+  ['cvxpy', [cvxpy, 'three kinds of work through the Python package, beside Clarabel']],
   ['chain', [chain, 'time and peak memory of a chain of small blocks, at m = 10,000 and 100,000']],
   ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
   ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],

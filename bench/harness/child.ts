@@ -10,25 +10,29 @@ export interface Job {
   readonly instance: Instance;
   /** Without options the problem is only built, or read. */
   readonly options?: SolverOptions;
+  /** Whether to time a second solve in the same process too. */
+  readonly twice?: boolean;
 }
 
 export interface Outcome extends Omit<Result, 'X' | 'y' | 'Z' | 'seconds'> {
   /** Of the solve, or else of the reading. */
   readonly seconds: number;
+  readonly secondSeconds?: number;
   readonly phases: Result['seconds'];
   readonly error: number;
   readonly optimum?: number;
   readonly peakBytes: number;
 }
 
-async function run({ instance, options }: Job): Promise<Partial<Outcome>> {
+async function run({ instance, options, twice }: Job): Promise<Partial<Outcome>> {
   const { solve } = await loadPackage();
   const began = performance.now();
   const { problem, optimum } = await build(instance);
   if (!options) return { seconds: (performance.now() - began) / 1000 };
   const { X, y, Z, seconds, ...result } = await solve(problem, options);
   const error = result.certificateError ?? worstError(result.errors);
-  return { ...result, seconds: seconds.solve, phases: seconds, error, optimum };
+  const secondSeconds = twice ? (await solve(problem, options)).seconds.solve : undefined;
+  return { ...result, seconds: seconds.solve, secondSeconds, phases: seconds, error, optimum };
 }
 
 try {

@@ -38,7 +38,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --limit SECONDS       give up on a run after this long (default 600)
   --seed N              default 1
   --megabytes N         the size of the file for "reading" (default 100)
-  --clarabel PYTHON     a Python with clarabel and scipy (default python3, or else one from micromamba)
+  --clarabel PYTHON     a Python with clarabel, and scipy or cvxpy (default python3, or else one from micromamba)
   --out FOLDER          where the table, the JSON and the chart go (default .cache/bench)`;
 
 function positive(name: string, text: string): number {

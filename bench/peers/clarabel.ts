@@ -24,22 +24,20 @@ export interface ClarabelAnswer {
   readonly form: 'primal' | 'dual';
 }
 
-function hasClarabel(python: string): boolean {
-  return spawnSync(python, ['-c', 'import clarabel, scipy']).status === 0;
-}
-
 /** The Python that `--clarabel` names, or one on the path that has Clarabel, or else one that micromamba installs. */
-function findPython({ clarabel: given }: Settings): string {
-  const own = join(PREFIX, 'bin', 'python');
+export function findPython({ clarabel: given }: Settings, beside: 'scipy' | 'cvxpy' = 'scipy'): string {
+  const hasClarabel = (python: string): boolean => spawnSync(python, ['-c', `import clarabel, ${beside}`]).status === 0;
+  const prefix = `${PREFIX}-${beside}`;
+  const own = join(prefix, 'bin', 'python');
   const found = (given === undefined ? ['python3', own] : [given]).find(hasClarabel);
   if (found) return found;
-  if (given !== undefined) throw new NoResult(`missing: ${given} cannot import clarabel and scipy`);
+  if (given !== undefined) throw new NoResult(`missing: ${given} cannot import clarabel and ${beside}`);
   if (!existsSync(own)) {
     progress('Trying to install Clarabel with micromamba');
-    spawnSync('micromamba', ['create', '-q', '-y', '-p', PREFIX, '-c', 'conda-forge', 'clarabel', 'scipy']);
+    spawnSync('micromamba', ['create', '-q', '-y', '-p', prefix, '-c', 'conda-forge', 'clarabel', beside]);
   }
   if (hasClarabel(own)) return own;
-  throw new NoResult('missing: no Python has clarabel and scipy, and micromamba gave none');
+  throw new NoResult(`missing: no Python has clarabel and ${beside}, and micromamba gave none`);
 }
 
 function jobOf(problem: Problem, tolerance: number): string {

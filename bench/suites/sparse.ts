@@ -51,7 +51,7 @@ export async function sparse(settings: Settings): Promise<Report> {
   if (settings.files.length === 0) throw new Error('The suite "sparse" needs problem files, or a folder of them');
   const runs: { name: string; own: Outcome; peer: string; theirs: PeerRun | string }[] = [];
   for (const file of settings.files) {
-    const own = await runLongstep({ instance: { file }, options: { backend: 'cpu' } }, settings);
+    const own = await runLongstep({ instance: { file }, options: { backend: 'cpu' }, twice: true }, settings);
     const { problem } = await build({ file });
     const [peer, run] = problem.blocks.some(isMatrix) ? ['SDPA', runSdpaLoop] : ['Clarabel', runClarabel];
     const theirs = await attempt(() => inTemporaryFolder((folder) => run(problem, folder, settings)));
@@ -70,16 +70,20 @@ export async function sparse(settings: Settings): Promise<Report> {
       solver: 'longstep',
       ...columns(own),
       ratio: typeof theirs === 'string' ? undefined : own.seconds / theirs.seconds,
+      'second solve s': own.secondSeconds,
     },
     { problem, solver: peer, ...(typeof theirs === 'string' ? { status: theirs } : columns(theirs)) },
   ]);
   const findings = [...new Set(runs.map(({ peer }) => peer))].map((name) => {
-    const logs = runs.flatMap(({ own, peer, theirs }) =>
-      peer === name && typeof theirs !== 'string' ? Math.log(own.seconds / theirs.seconds) : [],
+    const pairs = runs.flatMap(({ own, peer, theirs }) =>
+      peer === name && typeof theirs !== 'string' ? { own, theirs } : [],
     );
-    if (logs.length === 0) return `${name} gave no result to compare with.`;
-    const mean = Math.exp(logs.reduce((sum, log) => sum + log, 0) / logs.length);
-    return `longstep takes ${figure(mean)} times as long as ${name}: the geometric mean over ${logs.length} of the problems.`;
+    if (pairs.length === 0) return `${name} gave no result to compare with.`;
+    const [first, second] = (['seconds', 'secondSeconds'] as const).map((time) => {
+      const sum = pairs.reduce((logs, { own, theirs }) => logs + Math.log(Number(own[time]) / theirs.seconds), 0);
+      return figure(Math.exp(sum / pairs.length));
+    });
+    return `longstep takes ${first} times as long as ${name}, and ${second} times on a second solve: geometric means over ${pairs.length} of the problems.`;
   });
   const bars = runs.flatMap(({ name: group, own, peer, theirs }): Bar[] => [
     { group, label: 'longstep', value: own.seconds, own: true },

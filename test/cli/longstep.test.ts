@@ -65,9 +65,10 @@ describe('solve', () => {
     expect(result).not.toHaveProperty('X');
   });
 
-  test('includes X, y and Z in the JSON on request', () => {
-    const { run } = longstep({ large: slowProblem(260) });
-    const { X, y, Z, objective } = JSON.parse(run(['solve', 'large', '--json', '--with-solution', '-q']).stdout);
+  test('includes X, y and Z in the JSON on request', async () => {
+    const { start } = longstep({ large: slowProblem(260) });
+    const { stdout } = await start(['solve', 'large', '--json', '--with-solution', '-q']).ended;
+    const { X, y, Z, objective } = JSON.parse(stdout);
     expect([X.length, X[0].length, y.length, Z[0].length]).toEqual([1, 260 ** 2, 260, 260 ** 2]);
     expect(X[0].at(-1)).toBeCloseTo(1, 6);
     expect(-y.reduce((sum, value) => sum + value)).toBeCloseTo(objective, 6);

@@ -58,16 +58,21 @@ class _Process:
         self._requests = cast(FileIO, self._popen.stdin)
         self._replies = cast(FileIO, self._popen.stdout)
 
-    def is_alive(self) -> bool:
-        return self._popen.poll() is None
-
-    def exchange(self, request: bytes) -> Frame:
+    def accepts(self, request: bytes) -> bool:
+        """Sends a request, and tells whether the process was there to take it."""
         try:
             _wire.write(self._requests, request)
+            _wire.read(self._replies)
+        except (EOFError, OSError):
+            return False
+        return True
+
+    def reply(self) -> Frame:
+        try:
             while "log" in (reply := _wire.read(self._replies)).header:
                 print(reply.header["log"], flush=True)
-        except (EOFError, BrokenPipeError):
-            raise SolverError(self._cause_of_death()) from None
+        except EOFError:
+            raise SolverError(self.cause_of_death()) from None
         return reply
 
     def end(self) -> None:
@@ -84,7 +89,7 @@ class _Process:
         for file in (self._requests, self._replies, self._errors):
             file.close()
 
-    def _cause_of_death(self) -> str:
+    def cause_of_death(self) -> str:
         try:
             code = self._popen.wait(timeout=1)
             how = f"was ended by signal {-code}" if code < 0 else f"ended with exit code {code}"
@@ -92,7 +97,7 @@ class _Process:
             how = "lost its connection"
         self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES))
         last_words = self._errors.read().decode(errors="replace")
-        return f"longstep's Node process {how} during the solve. The next solve starts a new one.\n{last_words}".strip()
+        return f"longstep's Node process {how}. The next solve starts a new one.\n{last_words}".strip()
 
 
 class _Server:
@@ -103,11 +108,13 @@ class _Server:
     def ask(self, request: Frame) -> Frame:
         data = _wire.encode(request)
         with self._lock:
-            if self._process is None or not self._process.is_alive():
-                self.stop()
-                self._process = _Process()
             try:
-                return self._process.exchange(data)
+                if self._process is None or not self._process.accepts(data):
+                    self.stop()
+                    self._process = _Process()
+                    if not self._process.accepts(data):
+                        raise SolverError(self._process.cause_of_death())
+                return self._process.reply()
             except BaseException:
                 # Whatever broke in, such as Ctrl-C, the solve must stop, or its reply would pass for the next.
                 self.stop()

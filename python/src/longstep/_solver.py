@@ -6,7 +6,7 @@ from typing import Any
 
 import cvxpy.settings as s
 import numpy as np
-from cvxpy.constraints import SOC, SvecPSD
+from cvxpy.constraints import SOC, ExpCone, PowCone3D, SvecPSD
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -40,7 +40,18 @@ def _cones(dims: Any) -> list[dict[str, Any]]:
     """In the order of CVXPY's rows."""
     sizes = [("zero", dims.zero), ("nonnegative", dims.nonneg)]
     sizes += [("second-order", size) for size in dims.soc] + [("psd", size) for size in dims.psd]
-    return [{"type": kind, "size": int(size)} for kind, size in sizes if size > 0]
+    sizes += [("exponential", 3)] * dims.exp
+    cones = [{"type": kind, "size": int(size)} for kind, size in sizes if size > 0]
+    return cones + [{"type": "power", "size": 3, "alpha": float(alpha)} for alpha in dims.p3d]
+
+
+def _in_cvxpy_order(duals: NDArray[np.float64], dims: Any) -> NDArray[np.float64]:
+    """CVXPY turns the rows of an exponential cone around for the solver, but does not turn their duals back."""
+    ordered = duals.copy()
+    end = duals.size - 3 * len(dims.p3d)
+    rows = slice(end - 3 * dims.exp, end)
+    ordered[rows] = duals[rows].reshape(-1, 3)[:, ::-1].ravel()
+    return ordered
 
 
 def _arrays(data: dict[str, Any]) -> list[NDArray[Any]]:
@@ -80,7 +91,8 @@ class Solver(ConicSolver):  # type: ignore[misc]
     ``threads``, ``gpu_memory``, ``theta`` and ``gamma``. An instance holds no state, and all are equal.
     """
 
-    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD]
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD, ExpCone, PowCone3D]
+    EXP_CONE_ORDER = [2, 1, 0]
     # The upper triangle by columns is the lower one by rows, which is how longstep packs a matrix.
     PSD_TRIANGLE_KIND = TriangleKind.UPPER
     PSD_SQRT2_SCALING = False
@@ -149,13 +161,10 @@ class Solver(ConicSolver):  # type: ignore[misc]
             return failure_solution(status, attr)
         x, duals, _ = solution.arrays
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        dual_values = get_dual_values(self._in_cvxpy_terms(duals, inverse_data), extract_dual_value, constraints)
+        dual_values = get_dual_values(_in_cvxpy_order(duals, inverse_data[self.DIMS]), extract_dual_value, constraints)
         if status == s.INFEASIBLE:
             return failure_solution(status, attr, dual_values)
         return Solution(status, extra["objective"], {inverse_data[self.VAR_ID]: x.copy()}, dual_values, attr)
-
-    def _in_cvxpy_terms(self, duals: NDArray[np.float64], inverse_data: Any) -> NDArray[np.float64]:
-        return duals.copy()
 
 
 claim_methods(Solver)

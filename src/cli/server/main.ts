@@ -18,11 +18,14 @@ function refusal(error: unknown): Frame<object> {
   return { header: { error: describeFailure(error), code }, arrays: [] };
 }
 
+function serve(request: Frame<Request>): void {
+  // An empty frame tells a death during this solve from one before it.
+  send({ header: {}, arrays: [] });
+  void answer(request, log).catch(refusal).then(send);
+}
+
 setEngineFlags();
-process.stdin.on(
-  'data',
-  frameReader<Request>((request) => void answer(request, log).catch(refusal).then(send)),
-);
+process.stdin.on('data', frameReader(serve));
 // A solve lets events in as it goes, so it does not outlive a Python that was killed.
 process.stdin.on('close', () => process.exit());
 process.stdout.on('error', () => process.exit());
