@@ -3,7 +3,7 @@ import { LongstepError } from '../../runtime/errors.js';
 import { setEngineFlags } from '../../runtime/platform/engine-flags.js';
 import { describeFailure } from '../process.js';
 import { encodeFrame, type Frame, frameReader } from './frames.js';
-import { answer, type Request } from './request.js';
+import { answer, type CvxpyRequest } from './request.js';
 
 function send(frame: Frame<object>): void {
   process.stdout.write(encodeFrame(frame));
@@ -18,7 +18,7 @@ function refusal(error: unknown): Frame<object> {
   return { header: { error: describeFailure(error), code }, arrays: [] };
 }
 
-function serve(request: Frame<Request>): void {
+function serve(request: Frame<CvxpyRequest>): void {
   // An empty frame tells a death during this solve from one before it.
   send({ header: {}, arrays: [] });
   void answer(request, log).catch(refusal).then(send);

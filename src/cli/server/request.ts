@@ -12,7 +12,7 @@ import { describeProblem, resultText } from '../report.js';
 import { canStartFrom, solveAsExpected } from './expected.js';
 import type { Frame } from './frames.js';
 
-export interface Request {
+export interface CvxpyRequest {
   readonly cones: readonly ConicSet[];
   readonly offset: number;
   readonly options: SolverOptions;
@@ -50,7 +50,7 @@ function withoutInfiniteBounds(cones: readonly ConicSet[], b: Float64Array): Con
   throw new LongstepError('invalid-problem', 'a constant is infinite, and is not a bound that every point meets');
 }
 
-function programOf({ cones, offset }: Request, [cost, b, columnStart, row, value]: RequestArrays): ConicProgram {
+function programOf({ cones, offset }: CvxpyRequest, [cost, b, columnStart, row, value]: RequestArrays): ConicProgram {
   const column = new Int32Array(row.length);
   for (let j = 0; j < cost.length; j++) column.fill(j, columnStart[j], columnStart[j + 1]);
   for (let e = 0; e < value.length; e++) value[e] = -value[e];
@@ -92,7 +92,10 @@ function unflatten({ blocks, b }: Problem, flat: Float64Array): Solution {
 }
 
 /** The answer's arrays are x, the duals, and the point from which a later solve may start. */
-export async function answer({ header, arrays }: Frame<Request>, log: (text: string) => void): Promise<Frame<object>> {
+export async function answer(
+  { header, arrays }: Frame<CvxpyRequest>,
+  log: (text: string) => void,
+): Promise<Frame<object>> {
   checkOptions(header.options);
   const given = arrays as RequestArrays;
   const compiled = compile(programOf(header, given));
