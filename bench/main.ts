@@ -1,6 +1,7 @@
 // The benchmarks of the built package. docs/performance.md gives the method.
 import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
+import { networks, powerFlow } from './suites/chordal.js';
 import { compare } from './suites/compare.js';
 import { cvxpy } from './suites/cvxpy.js';
 import { growth, threads } from './suites/dense.js';
@@ -10,7 +11,7 @@ import { modelling } from './suites/modelling.js';
 import { reading, repeated, startup } from './suites/overheads.js';
 import { chain, sparse } from './suites/sparse.js';
 import { warmStart } from './suites/warm-start.js';
-import { manyBlocks, wholeProcess } from './suites/whole-process.js';
+import { command, manyBlocks, maxCuts, wholeProcess } from './suites/whole-process.js';
 
 const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, about: string]>([
   ['compare', [compare, 'the backends beside CVXOPT, SDPA and CSDP']],
@@ -23,8 +24,12 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['sparse', [sparse, 'files with a sparse Schur matrix, beside Clarabel or SDPA']],
   ['cvxpy', [cvxpy, 'three kinds of work through the Python package, beside Clarabel']],
   ['chain', [chain, 'time and peak memory of a chain of small blocks, at m = 10,000 and 100,000']],
-  ['whole-process', [wholeProcess, 'the command beside csdp and sdpa on SDPA files']],
+  ['whole-process', [wholeProcess, 'the command beside csdp, sdpa and dsdp5 on SDPA files']],
   ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],
+  ['max-cut', [maxCuts, 'the command beside dsdp5, on some files and a random graph of order 3,000']],
+  ['command', [command, 'the command on some files, alone or beside another build']],
+  ['networks', [networks, 'networks of order 1,000 and 5,000, or some files, beside Clarabel']],
+  ['power-flow', [powerFlow, 'examples/power-flow.mjs on MATPOWER files']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
   ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],
   ['repeated', [repeated, 'one small SDPA file solved 400 times in a process, beside another build']],

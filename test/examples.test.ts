@@ -82,6 +82,13 @@ const CHECKS = {
     });
   },
 
+  // The cost is that of a local search over the voltages, so the relaxation is exact here.
+  async 'power-flow'(name) {
+    const printed = await run(name);
+    expect(printed).toMatchObject({ status: 'optimal', 'least cost': near(6974.39, 1) });
+    expect(printed['distance from rank one']).toBeLessThan(1e-6);
+  },
+
   async 'dense-gpu'(name) {
     const printed = await run(name, '40', '160');
     expect(printed).toMatchObject({ status: 'optimal', objective: near(printed['planted optimum']) });

@@ -30,8 +30,8 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --solvers A,B,...     of ${SOLVERS.join(', ')}
   --only PATTERN        take only the files whose names match this regular expression
   --except PATTERN      leave those out
-  --also-node PATH      in "whole-process" and "many-blocks", time longstep on this Node too
-  --also-build PATH     in "repeated", time the build with this dist/node/index.js too
+  --also-node PATH      where the command is timed, time it on this Node too
+  --also-build PATH     in "repeated" and "command", time the build with this dist/node/index.js too
   --tolerance X         default 1e-8
   --threads N           default one a core
   --runs N              report the median of N runs, unless the first takes ${UNREPEATED_SECONDS} s (default 1)
@@ -63,7 +63,7 @@ function solver(name: string): Solver {
 
 function problemFiles(path: string): string[] {
   if (!statSync(path).isDirectory()) return [resolve(path)];
-  const names = readdirSync(path).filter((name) => /\.(dat-s|dat|cbf|mat)(\.gz)?$/.test(name));
+  const names = readdirSync(path).filter((name) => /\.(dat-s|dat|cbf|mat|m)(\.gz)?$/.test(name));
   return names.sort().map((name) => resolve(join(path, name)));
 }
 

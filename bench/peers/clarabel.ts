@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { embedCones } from '../../src/presolve/embed.js';
 import { packProblem } from '../../src/problem/input/pack.js';
-import { forEachEntry } from '../../src/problem/packed.js';
+import { forEachEntry, isMatrix, rowOf, triangle } from '../../src/problem/packed.js';
 import type { Problem } from '../../src/problem/types.js';
 import { ROOT } from '../harness/package.js';
 import { medianRun, NoResult, runProcess } from '../harness/process.js';
@@ -40,40 +40,42 @@ export function findPython({ clarabel: given }: Settings, beside: 'scipy' | 'cvx
   throw new NoResult(`missing: no Python has clarabel and ${beside}, and micromamba gave none`);
 }
 
-function jobOf(problem: Problem, tolerance: number): string {
+/** C is row 0 of the data. A matrix is its packed triangle, with √2 times each entry off the diagonal. */
+function jobOf(problem: Problem, tolerance: number | null): string {
   const packed = packProblem(problem);
   const { blocks, b } = embedCones(packed)?.problem ?? packed;
   const [row, col, value]: number[][] = [[], [], []];
   let base = 0;
-  for (const { size, rows } of blocks) {
-    rows.constraints.forEach((i, r) => {
-      forEachEntry(rows, r, (position, entry) => {
-        row.push(i);
-        col.push(base + position);
-        value.push(entry);
-      });
-    });
-    base += size;
+  for (const block of blocks) {
+    const { cost, rows } = block;
+    const add = (i: number, position: number, entry: number): void => {
+      row.push(i);
+      col.push(base + position);
+      value.push(isMatrix(block) && position + 1 < triangle(rowOf(position) + 1) ? Math.SQRT2 * entry : entry);
+    };
+    for (let p = 0; p < cost.length; p++) if (cost[p] !== 0) add(0, p, cost[p]);
+    for (const [r, i] of rows.constraints.entries()) forEachEntry(rows, r, (p, entry) => add(i + 1, p, entry));
+    base += cost.length;
   }
-  const c = blocks.flatMap(({ cost }) => [...cost]);
-  return JSON.stringify({
-    blocks: blocks.map(({ type, size }) => ({ type, size })),
-    b: [...b],
-    c,
-    row,
-    col,
-    value,
-    tolerance,
-  });
+  const shapes = blocks.map(({ type, size }) => ({ type, size }));
+  return JSON.stringify({ blocks: shapes, b: [...b], length: base, row, col, value, tolerance });
 }
 
-/** For a problem without matrix blocks. Clarabel gets it in both forms, and the faster one that it solves counts. */
-export async function clarabel(problem: Problem, folder: string, settings: Settings): Promise<ClarabelAnswer> {
+/**
+ * Clarabel gets both forms, and the faster one that it solves counts. With matrix blocks it gets only (D), the form that
+ * it can decompose. A `tolerance` of null leaves it its default.
+ */
+export async function clarabel(
+  problem: Problem,
+  folder: string,
+  settings: Settings,
+  tolerance: number | null = settings.tolerance,
+): Promise<ClarabelAnswer> {
   const python = findPython(settings);
   const file = join(folder, 'clarabel.json');
-  writeFileSync(file, jobOf(problem, settings.tolerance));
+  writeFileSync(file, jobOf(problem, tolerance));
   const answers: ClarabelAnswer[] = [];
-  for (const form of ['primal', 'dual'] as const) {
+  for (const form of problem.blocks.some(isMatrix) ? (['dual'] as const) : (['primal', 'dual'] as const)) {
     const run = async (): Promise<ClarabelAnswer> => ({
       ...JSON.parse((await runProcess(python, [SCRIPT, file, form], settings)).stdout),
       form,

@@ -1,4 +1,4 @@
-"""Solves a problem of vector blocks with Clarabel, as (P) or as (D). Takes a JSON file, and prints the outcome as JSON."""
+"""Solves a problem with Clarabel, as (P) or as (D). Takes a JSON file, and prints the outcome as JSON."""
 import json
 import sys
 
@@ -8,9 +8,15 @@ from scipy import sparse
 
 with open(sys.argv[1]) as file:
     job = json.load(file)
-b, c = np.array(job["b"], dtype=float), np.array(job["c"], dtype=float)
-A = sparse.csc_matrix((job["value"], (job["row"], job["col"])), shape=(len(b), len(c)))
-CONES = {"free": clarabel.ZeroConeT, "nonnegative": clarabel.NonnegativeConeT, "second-order": clarabel.SecondOrderConeT}
+b = np.array(job["b"], dtype=float)
+data = sparse.csr_matrix((job["value"], (job["row"], job["col"])), shape=(len(b) + 1, job["length"]))
+c, A = data[0].toarray().ravel(), data[1:]
+CONES = {
+    "free": clarabel.ZeroConeT,
+    "nonnegative": clarabel.NonnegativeConeT,
+    "second-order": clarabel.SecondOrderConeT,
+    "psd": clarabel.PSDTriangleConeT,
+}
 blocks = job["blocks"]
 
 # Clarabel minimizes q'x with Gx + s = h, and s in the cones.
@@ -27,7 +33,9 @@ else:
 
 settings = clarabel.DefaultSettings()
 settings.verbose = False
-settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = job["tolerance"]
+settings.chordal_decomposition_merge_method = "none"
+if job["tolerance"]:
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = job["tolerance"]
 solution = clarabel.DefaultSolver(sparse.csc_matrix((len(q), len(q))), q, G.tocsc(), h, cones, settings).solve()
 print(json.dumps({
     "status": str(solution.status),

@@ -1,71 +1,33 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { figure, type TableRow } from '../../src/cli/bench-table.js';
-import { worstError } from '../../src/problem/measures/dimacs.js';
 import { coupledBlocks } from '../harness/coupled-blocks.js';
+import { maxCut } from '../harness/graphs.js';
 import { COMMAND, inTemporaryFolder } from '../harness/package.js';
-import { attempt, medianRun, numberAfter, runProcess } from '../harness/process.js';
+import { attempt, medianRun, runProcess } from '../harness/process.js';
 import { progress, type Report } from '../harness/report.js';
 import type { Settings } from '../harness/settings.js';
-import { runSdpa } from '../peers/sdpa.js';
+import {
+  type Command,
+  csdpCommand,
+  dsdpCommand,
+  longstepCommand,
+  sdpaCommand,
+  type Task,
+  type Timed,
+} from '../peers/commands.js';
 
 /** Below this, a process's time is mostly its start. */
 const SHORTEST_SECONDS = 0.3;
 
-/** The default of all three programs, or near it. */
-const TOLERANCE = 1e-7;
+/** A peer counts only where it ends with no larger error. */
+const ACCURATE = 1e-6;
 const MANY_BLOCKS = { count: 5000, order: 4, constraints: 500 };
+const RANDOM_CUT = { order: 3000, degree: 5 };
 
-interface Timed {
-  readonly seconds: number;
-  readonly objective: number;
-  readonly status?: string;
-  /** The worst DIMACS error, as the program reports it. */
-  readonly error?: number;
-}
+type Commands = Record<string, Command>;
 
-interface Task {
-  readonly file: string;
-  readonly folder: string;
-  readonly settings: Settings;
-}
-
-async function timeLongstep({ file, folder, settings }: Task, node: string, tolerance: number): Promise<Timed> {
-  const threads = settings.threads ? ['--threads', `${settings.threads}`] : [];
-  const args = [COMMAND, 'solve', file, '--json', '--tolerance', `${tolerance}`, ...threads];
-  const { stdout, seconds } = await runProcess(node, args, settings, folder);
-  const { status, objective, errors, certificateError } = JSON.parse(stdout);
-  return { seconds, status, objective, error: certificateError ?? worstError(errors) };
-}
-
-async function timeCsdp({ file, folder, settings }: Task): Promise<Timed> {
-  const { stdout, seconds } = await runProcess('csdp', [file], settings, folder);
-  const errors = /DIMACS error measures: (.*)/.exec(stdout)?.[1].trim().split(/\s+/).map(Number);
-  return { seconds, objective: numberAfter(stdout, 'Dual objective value:'), error: errors && worstError(errors) };
-}
-
-async function timeSdpa({ file, folder, settings }: Task): Promise<Timed> {
-  const { stdout, seconds } = await runSdpa(file, folder, settings);
-  return {
-    seconds,
-    objective: numberAfter(stdout, 'objValPrimal ='),
-    status: /phase\.value\s*=\s*(\w+)/.exec(stdout)?.[1],
-  };
-}
-
-/** `TOLERANCE`, unless both peers stopped short of it: then the error that the better one reached. */
-async function toleranceFor(
-  { file, folder, settings }: Task,
-  csdp: Timed | string,
-  sdpa: Timed | string,
-): Promise<number> {
-  if (typeof csdp === 'string' || typeof sdpa === 'string') return TOLERANCE;
-  if (csdp.error === undefined || csdp.error <= TOLERANCE || sdpa.status === 'pdOPT') return TOLERANCE;
-  // In a run of its own, so that SDPA's time does not include measuring them.
-  const { stdout } = await runSdpa(file, folder, settings, { printErrors: true });
-  const errors = [1, 2, 3, 4, 5, 6].map((k) => numberAfter(stdout, `err${k} =`));
-  return Math.max(TOLERANCE, Math.min(csdp.error, worstError(errors)));
-}
+const PEERS: Commands = { CSDP: csdpCommand, SDPA: sdpaCommand, DSDP: dsdpCommand };
 
 /** If a reference.tsv beside the file has both peers' times, whether both are long enough to compare. */
 function isLongEnough(file: string): boolean {
@@ -84,48 +46,48 @@ function isLongEnough(file: string): boolean {
 
 interface Entry {
   readonly problem: string;
-  /** What longstep was asked for. */
-  readonly tolerance: number;
   /** By the Node that it ran on. */
   readonly own: Record<string, Timed | string>;
-  readonly peers: Record<'CSDP' | 'SDPA', Timed | string>;
+  readonly peers: Record<string, Timed | string>;
 }
 
-/** The programs that run the command, by name. */
-async function nodesOf(settings: Settings): Promise<[name: string, path: string][]> {
-  const paths = [process.execPath, ...(settings.alsoNode ? [settings.alsoNode] : [])];
-  const nameOf = async (path: string): Promise<string> =>
-    `Node ${(await runProcess(path, ['-p', 'process.versions.node'], settings)).stdout.trim()}`;
-  return Promise.all(paths.map(async (path): Promise<[string, string]> => [await nameOf(path), resolve(path)]));
-}
-
-const secondsOf = (run: Timed | string): number => (typeof run === 'string' ? Number.NaN : run.seconds);
-
-/** longstep's time over the faster peer's, or NaN without both. */
-function ratioOf({ own, peers }: Entry, node: string): number {
-  return secondsOf(own[node]) / Math.min(...Object.values(peers).map(secondsOf).filter(Number.isFinite)) || Number.NaN;
-}
-
-async function timeAll(task: Task, nodes: readonly [string, string][]): Promise<Entry> {
-  const median = (run: () => Promise<Timed>): Promise<Timed | string> =>
-    attempt(() => medianRun(task.settings.runs, run));
-  const peers = { CSDP: await median(() => timeCsdp(task)), SDPA: await median(() => timeSdpa(task)) };
-  const tolerance = await toleranceFor(task, peers.CSDP, peers.SDPA);
-  const entry: Entry = { problem: basename(task.file, '.dat-s'), tolerance, own: {}, peers };
-  for (const [name, path] of nodes) {
-    entry.own[name] = await median(() => timeLongstep(task, path, tolerance));
-    progress(`${entry.problem}, ${name}: ${figure(ratioOf(entry, name))} of the faster peer's time`);
+/** The command on each Node, by its name. */
+async function ownCommands(settings: Settings): Promise<Commands> {
+  const commands: Commands = {};
+  for (const path of [process.execPath, ...(settings.alsoNode ? [settings.alsoNode] : [])]) {
+    const { stdout } = await runProcess(path, ['-p', 'process.versions.node'], settings);
+    commands[`Node ${stdout.trim()}`] = longstepCommand(resolve(path), COMMAND);
   }
-  return entry;
+  return commands;
+}
+
+function accuratePeers({ peers }: Entry): Timed[] {
+  return Object.values(peers).flatMap((run) => (typeof run !== 'string' && run.error <= ACCURATE ? run : []));
+}
+
+/** longstep's time over that of the fastest peer that counts, or NaN without both. */
+function ratioOf(entry: Entry, node: string): number {
+  const run = entry.own[node];
+  if (typeof run === 'string') return Number.NaN;
+  return run.seconds / Math.min(...accuratePeers(entry).map(({ seconds }) => seconds)) || Number.NaN;
+}
+
+async function timeEach(commands: Commands, task: Task): Promise<Record<string, Timed | string>> {
+  const runs: Record<string, Timed | string> = {};
+  for (const [name, command] of Object.entries(commands))
+    runs[name] = await attempt(() => medianRun(task.settings.runs, () => command(task)));
+  return runs;
+}
+
+function cellOf(run: Timed | string): number | string {
+  if (typeof run === 'string') return run;
+  return run.error <= ACCURATE ? run.seconds : `${figure(run.seconds)}, to ${figure(run.error)}`;
 }
 
 function rowOf(entry: Entry): TableRow {
-  const runs = Object.entries({ ...entry.own, ...entry.peers });
-  const times = runs.map(([name, run]) => [`${name} s`, typeof run === 'string' ? run : run.seconds]);
-  const ratios = Object.keys(entry.own).map((node) => [`${node} ÷ faster peer`, ratioOf(entry, node)]);
-  const [own, ...peers] = [runs[0][1], ...Object.values(entry.peers)].map((run) =>
-    typeof run === 'string' ? undefined : run,
-  );
+  const times = Object.entries({ ...entry.own, ...entry.peers }).map(([name, run]) => [`${name} s`, cellOf(run)]);
+  const ratios = Object.keys(entry.own).map((node) => [`${node} ÷ fastest peer`, ratioOf(entry, node)]);
+  const own = Object.values(entry.own).find((run) => typeof run !== 'string');
   const distance = ({ objective }: Timed): number =>
     Math.abs(objective - Number(own?.objective)) / (1 + Math.abs(objective));
   return {
@@ -133,8 +95,7 @@ function rowOf(entry: Entry): TableRow {
     ...Object.fromEntries([...times, ...ratios]),
     status: own?.status,
     'worst error': own?.error,
-    "CSDP's": peers[0]?.error,
-    'objective off nearer peer': Math.min(...peers.flatMap((peer) => (peer ? distance(peer) : []))),
+    'objective off nearest peer': Math.min(...accuratePeers(entry).map(distance)),
   };
 }
 
@@ -144,7 +105,7 @@ function summaryOf(entries: readonly Entry[], node: string): string[] {
   if (known.length === 0) return [];
   const mean = Math.exp(known.reduce((sum, ratio) => sum + Math.log(ratio), 0) / known.length);
   const worst = Math.max(...known);
-  const opening = `On ${node}, longstep takes ${figure(mean)} times the faster peer's time`;
+  const opening = `On ${node}, longstep takes ${figure(mean)} times the time of the fastest peer that reaches ${ACCURATE}`;
   if (entries.length === 1) return [`${opening}.`];
   const where = entries[ratios.indexOf(worst)].problem;
   return [
@@ -152,33 +113,39 @@ function summaryOf(entries: readonly Entry[], node: string): string[] {
   ];
 }
 
-async function compareOn(files: readonly string[], title: string, settings: Settings): Promise<Report> {
-  const nodes = await nodesOf(settings);
+async function compareOn(
+  files: readonly string[],
+  rivals: Commands,
+  title: string,
+  settings: Settings,
+): Promise<Report> {
+  const commands = await ownCommands(settings);
   const entries: Entry[] = [];
-  for (const file of files)
-    entries.push(await inTemporaryFolder((folder) => timeAll({ file, folder, settings }, nodes)));
+  for (const file of files) {
+    const entry = await inTemporaryFolder(async (folder) => ({
+      problem: basename(file, '.dat-s'),
+      peers: await timeEach(rivals, { file, folder, settings }),
+      own: await timeEach(commands, { file, folder, settings }),
+    }));
+    entries.push(entry);
+    for (const node of Object.keys(commands))
+      progress(`${entry.problem}, ${node}: ${figure(ratioOf(entry, node))} of the fastest peer's time`);
+  }
   const bars = entries.flatMap(({ problem, own, peers }) =>
     Object.entries({ ...own, ...peers }).flatMap(([name, run]) => {
       const label = name in own ? `longstep, ${name}` : name;
       return typeof run === 'string' ? [] : { group: problem, label, value: run.seconds, own: name in own };
     }),
   );
-  const eased = entries
-    .filter(({ tolerance }) => tolerance > TOLERANCE)
-    .map(
-      ({ problem, tolerance }) =>
-        `On ${problem} both peers stop short of ${TOLERANCE}, so longstep is timed to the better one's error, ${figure(tolerance)}.`,
-    );
-  const findings = [...nodes.flatMap(([name]) => summaryOf(entries, name)), ...eased];
+  const findings = Object.keys(commands).flatMap((node) => summaryOf(entries, node));
   return { title, tables: [entries.map(rowOf)], findings, chart: { unit: 's', bars }, data: entries };
 }
 
-/** Each program as a user would run it: at its default tolerance, from the file, and writing no solution. */
 export function wholeProcess(settings: Settings): Promise<Report> {
   const files = settings.files.filter((file) => file.endsWith('.dat-s') && isLongEnough(file));
   if (files.length === 0)
     throw new Error(`Name SDPA sparse files, or a folder of them, that take ${SHORTEST_SECONDS} s or more`);
-  return compareOn(files, 'Seconds for the whole process', settings);
+  return compareOn(files, PEERS, 'Seconds for the whole process', settings);
 }
 
 export function manyBlocks(settings: Settings): Promise<Report> {
@@ -186,10 +153,32 @@ export function manyBlocks(settings: Settings): Promise<Report> {
     const file = join(folder, 'many-blocks.dat-s');
     writeFileSync(file, coupledBlocks(MANY_BLOCKS, settings.seed));
     const { count, order, constraints } = MANY_BLOCKS;
+    const title = `Seconds for the whole process on ${count} blocks of order ${order}, coupled by ${constraints} constraints`;
+    return compareOn([file], PEERS, title, settings);
+  });
+}
+
+/** The given files, and a random graph. */
+export function maxCuts(settings: Settings): Promise<Report> {
+  return inTemporaryFolder((folder) => {
+    const { name, text } = maxCut(RANDOM_CUT.order, RANDOM_CUT.degree, settings.seed);
+    const file = join(folder, `${name.replaceAll(' ', '-')}.dat-s`);
+    writeFileSync(file, text);
     return compareOn(
-      [file],
-      `Seconds for the whole process on ${count} blocks of order ${order}, coupled by ${constraints} constraints`,
+      [...settings.files, file],
+      { DSDP: dsdpCommand },
+      'Seconds for the whole process on max-cut',
       settings,
     );
   });
+}
+
+/** The peer is the build of `--also-build`. Without one, the command is timed alone. */
+export function command(settings: Settings): Promise<Report> {
+  const { files, alsoBuild } = settings;
+  if (files.length === 0) throw new Error('The suite "command" needs problem files, or a folder of them');
+  const rivals: Commands = alsoBuild
+    ? { 'other build': longstepCommand(process.execPath, resolve(dirname(alsoBuild), 'longstep.js')) }
+    : {};
+  return compareOn(files, rivals, 'Seconds for the whole process', settings);
 }
