@@ -1,3 +1,4 @@
+import { admm } from './admm/method.js';
 import { burerMonteiro } from './burer-monteiro/method.js';
 import type { Method } from './method.js';
 import { chordalPathFollowing } from './path-following/chordal.js';
@@ -8,5 +9,6 @@ export const METHODS: readonly Method[] = [
   chordalPathFollowing,
   pathFollowing('predictor-corrector', 'fallback'),
   pathFollowing('long-step', 'on-request'),
+  admm,
   burerMonteiro,
 ];

@@ -2,7 +2,7 @@ import type { BackendChoice, Precision } from '../constraints/dense/group.js';
 import type { FactorArithmetic } from '../newton/rungs.js';
 import type { BlockMatrix } from '../problem/types.js';
 
-export type MethodName = 'predictor-corrector' | 'long-step' | 'burer-monteiro';
+export type MethodName = 'predictor-corrector' | 'long-step' | 'admm' | 'burer-monteiro';
 
 export type MethodChoice = 'auto' | MethodName;
 

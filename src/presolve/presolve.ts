@@ -43,9 +43,14 @@ function balance(reshaped: Reduction): [Reduction, Float64Array] {
   return rangeError(scaling.problem, scaled) ? [reshaped, norms] : [chain(reshaped, scaling), scaled];
 }
 
+/** The reductions that change only units, and the norms of the constraints that they leave. */
+export function rescale(reshaped: Reduction): [Reduction, Float64Array] {
+  return balance(chain(reshaped, raiseTinyBlocks(reshaped.problem)));
+}
+
 /** The reductions that look at the numbers. */
 export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
-  const [balanced, balancedNorms] = balance(chain(reshaped, raiseTinyBlocks(reshaped.problem)));
+  const [balanced, balancedNorms] = rescale(reshaped);
   const columns = separateFreeColumns(ws, balanced.problem, reshaped.problem);
   const separated = chain(balanced, columns);
   const { problem } = separated;

@@ -5,7 +5,7 @@ import { History } from '../methods/history.js';
 import type { Run } from '../methods/method.js';
 import type { Observer } from '../methods/path-following/observer.js';
 import { isFeasible } from '../methods/path-following/start.js';
-import type { SolverOptions } from '../methods/types.js';
+import type { MethodName, SolverOptions } from '../methods/types.js';
 import { withWorkspace } from '../methods/workspace.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
@@ -36,14 +36,15 @@ export async function solvePacked(run: Run): Promise<Result> {
   const history = new History(problem.convention, settings, clock);
   const whole = new Subproblem({ ...run, history, asPrinted }, start);
 
-  const reports: SystemReport[] = [];
+  const reports: (SystemReport & { method?: MethodName })[] = [];
   try {
     for await (const { target, run: attempt } of attemptsOn(whole, start)) {
       clock.enter('setup');
       const outcome = await attempt().catch((error: unknown) => target.fail(error));
       clock.enter('check');
       if (outcome) target.outcomes.push(outcome);
-      if (outcome?.report && target.job.history.items === history.items) reports.push(outcome.report);
+      if (outcome?.report && target.job.history.items === history.items)
+        reports.push({ ...outcome.report, method: outcome.finding.method });
     }
   } catch (error) {
     await whole.fail(error);
@@ -55,8 +56,8 @@ export async function solvePacked(run: Run): Promise<Result> {
     ? 'the solve was stopped first'
     : 'facial reduction settled the problem';
   if (reports.length === 0) reports.push(await reportWithoutSystem({ ...settings, precision: 'auto', unused }));
-  const { backend, adapter, gpuShare } = reports[0];
   const { status, method } = verdict;
+  const { backend, adapter, gpuShare } = reports.find((report) => report.method === method) ?? reports[0];
   const figures = figuresOf(verdict, whole.criteria);
   return {
     status,

@@ -22,6 +22,9 @@ const OVERRUN = 2;
 /** A start that has shown nothing after this many steps is following a weakly infeasible problem outward. */
 const MOST_STEPS = 120;
 
+/** A point with a larger error is no better a start for the next method than none. */
+const WORTH_HANDING_ON = 1e-3;
+
 /** The method to name for what was found before any had run. */
 export function firstMethod({ method }: Settings): MethodName {
   return method === 'auto' ? 'predictor-corrector' : method;
@@ -115,8 +118,14 @@ export class Subproblem {
     while (this.hasBids && !this.isSettled) {
       const [bid] = this.bids.splice(0, 1);
       const answer = this.verdict?.answer;
-      const start = answer?.kind === 'optimum' ? answer.solution : this.start;
-      yield { target: this, run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY) };
+      const isNear = answer?.kind === 'optimum' && !answer.doubt && answer.error <= WORTH_HANDING_ON;
+      const from = (start: Solution | null): Attempt => ({
+        target: this,
+        run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY),
+      });
+      yield from(isNear ? answer.solution : this.start);
+      // A point that was handed on must not cost the last method a status that it earns by itself.
+      if (isNear && !this.hasBids && !this.isSettled && this.verdict?.status !== 'optimal') yield from(this.start);
     }
   }
 

@@ -1,7 +1,7 @@
 // Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
 
 import { openSystem, type SystemReport } from '../../backend/system.js';
-import { type Presolved, presolve, reshape } from '../../presolve/presolve.js';
+import { type Presolved, presolve } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
 import { isNonsymmetric } from '../../problem/nonsymmetric.js';
@@ -11,6 +11,7 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Finding } from '../finding.js';
 import { checkCertificate } from '../measure.js';
 import type { Bid, Job, Method, Outcome } from '../method.js';
+import { reshapedOf } from '../reshaped.js';
 import type { MethodName } from '../types.js';
 import { withWorkspace } from '../workspace.js';
 import { followInDoubleDouble, preciseBid, wantsGuess } from './double-double/bid.js';
@@ -113,5 +114,5 @@ export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid 
 }
 
 export function pathFollowing(name: MethodName, role: Method['role']): Method {
-  return { name, role, bid: (job) => pathBid(job, name, reshape(job.problem, job.asPrinted)) };
+  return { name, role, bid: (job) => pathBid(job, name, reshapedOf(job)) };
 }

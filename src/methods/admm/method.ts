@@ -1,0 +1,73 @@
+// ADMM as a `Method`. docs/admm.md describes it.
+import { reportWithoutSystem } from '../../backend/system.js';
+import { eliminationCost } from '../../linalg/sparse/elimination.js';
+import { rescale } from '../../presolve/presolve.js';
+import type { Reduction } from '../../presolve/reduction.js';
+import type { Solution } from '../../problem/types.js';
+import type { LongstepError } from '../../runtime/errors.js';
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import type { Bid, Job, Method, Outcome } from '../method.js';
+import { reshapedOf } from '../reshaped.js';
+import { withWorkspace } from '../workspace.js';
+import { Instance } from './instance.js';
+import { Iterations } from './iterate.js';
+import { Pace, TRIAL_SHARE } from './pace.js';
+import { bulkLength, fixedStepCost, memoryRefusal, stepCost } from './resources.js';
+import { Splitting } from './splitting.js';
+
+/** What a problem that suits the method takes. */
+const USUAL_STEPS = 120;
+/** A solve costs this for each entry of the factor of 𝒜𝒜*. */
+const SOLVE_COST = 40;
+/** Under `auto`, a problem that path-following ends within about a tenth of a second is left to it. */
+const LEAST_BID = 3e9;
+/** A thread that is started serves this many steps at least, so it pays at a smaller step than a Newton step. */
+const STEPS_A_THREAD = 5;
+
+async function attempt(
+  ws: Workspace,
+  job: Job,
+  reshaped: Reduction,
+  start: Solution | null,
+  nextFlops: number,
+): Promise<Outcome> {
+  const { clock, settings } = job;
+  clock.enter('setup');
+  const instance = new Instance(ws, ...rescale(reshaped));
+  const { elimination } = instance.gram;
+  const setupCost = elimination ? eliminationCost(elimination) : 0;
+  const eachStep = fixedStepCost(reshaped.problem) + SOLVE_COST * (elimination?.entries ?? 0);
+  if (setupCost + USUAL_STEPS * eachStep > TRIAL_SHARE * nextFlops)
+    return { finding: { method: 'admm', precision: 'f64', ending: 'no-progress', points: [] } };
+
+  const splitting = new Splitting(instance);
+  if (start) splitting.startFrom(start);
+  const spent = (steps: number): number =>
+    splitting.projection.large.reduce((sum, { projection }) => sum + projection.cost, setupCost + steps * eachStep);
+  const iterations = new Iterations(job, splitting, new Pace(settings.tolerance, nextFlops), spent);
+  const finding = await iterations.run(() => {
+    clock.enter('factor');
+    return instance.gram.factor(clock.checkpoint);
+  });
+  const report = await reportWithoutSystem({ ...settings, precision: 'auto', unused: 'ADMM runs on the CPU' });
+  return { finding, report };
+}
+
+function bid(job: Job): Bid | LongstepError {
+  const reshaped = reshapedOf(job);
+  const { problem } = reshaped;
+  const refusal = memoryRefusal(problem);
+  if (refusal) return refusal;
+  const step = stepCost(problem);
+  // It may well fail, so it bids what makes the usual steps a cheap trial. Dense data it takes only as a last resort.
+  const isDense = problem.blocks.some(
+    (block) => block.type === 'psd' && bulkLength(block) > problem.b.length ** 2 / 100,
+  );
+  return {
+    flops: isDense ? Number.MAX_VALUE : Math.max(LEAST_BID, (USUAL_STEPS * step) / TRIAL_SHARE),
+    run: (start, nextFlops) =>
+      withWorkspace(job, STEPS_A_THREAD * step, (ws) => attempt(ws, job, reshaped, start, nextFlops)),
+  };
+}
+
+export const admm: Method = { name: 'admm', role: 'contender', bid };
