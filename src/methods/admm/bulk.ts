@@ -39,7 +39,7 @@ export function denseRows(ws: Workspace, rows: DenseRows, weights: Float64Array,
 /** The products of all vectors with this many of them are formed at a time. */
 const GRAM_BAND = 256;
 
-export class FactoredRows implements BulkRows {
+export class FactoredBulk implements BulkRows {
   readonly constraints: Int32Array;
   private readonly n: number;
   private readonly vectors: Float64Array;

@@ -7,7 +7,7 @@ import { forEachEntry, rowOf, triangle } from '../../problem/packed.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import { memoryLimitError } from '../../runtime/errors.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { FactoredRows } from './bulk.js';
+import { FactoredBulk } from './bulk.js';
 import type { Operator } from './operator.js';
 
 /** Makes the matrix definite where constraints are dependent. Each step corrects what this leaves of the last solve. */
@@ -58,7 +58,7 @@ function addBulkTerms(ws: Workspace, { bulk, problem, rowScale }: Operator, k: n
     for (let p = 0; p < own.length; p++)
       for (let q = 0; q <= p; q++) sum[triangle(own[p]) + own[q]] += square[p * own.length + q];
     ws.free(square);
-    if (!(rows instanceof FactoredRows)) continue;
+    if (!(rows instanceof FactoredBulk)) continue;
     const entries = splitFactors(block).rest.rows;
     for (const [r, p] of placesOf(entries.constraints).entries()) {
       ws.poll();
@@ -73,7 +73,7 @@ function addBulkTerms(ws: Workspace, { bulk, problem, rowScale }: Operator, k: n
   }
 }
 
-export class Gram {
+export class RowGram {
   /** Null if no rows are coupled. */
   readonly elimination: BorderedElimination | null;
   private readonly rows: Int32Array;

@@ -2,15 +2,15 @@ import { dotProduct, norm, scale } from '../../linalg/dense/vector.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { Gram } from './gram.js';
+import { RowGram } from './gram.js';
 import { Layout } from './layout.js';
 import { Operator } from './operator.js';
 
 /** The problem that ADMM sees: each constraint, b and C have a norm of 1, unless they are zero. */
-export class Instance {
+export class AdmmInstance {
   readonly layout: Layout;
   readonly operator: Operator;
-  readonly gram: Gram;
+  readonly gram: RowGram;
   readonly b: Float64Array;
   readonly C: Float64Array;
   /** The reduced problem's X is `primalUnit` times ours, and its Z `dualUnit` times ours. */
@@ -37,7 +37,7 @@ export class Instance {
     scale(ws, C, 1 / this.dualUnit, C);
     [this.layout, this.b, this.C] = [layout, b, C];
     this.operator = new Operator(ws, problem, layout, weights, rowScale);
-    this.gram = new Gram(ws, this.operator);
+    this.gram = new RowGram(ws, this.operator);
   }
 
   vector(): Float64Array {

@@ -5,7 +5,7 @@ import type { Job } from '../method.js';
 import type { Pace } from './pace.js';
 import { PenaltyRule } from './penalty.js';
 import type { Splitting } from './splitting.js';
-import { type Estimate, StoppingRule } from './stopping.js';
+import { type Estimate, AdmmStopping } from './stopping.js';
 
 /** An item of the history stands for this many steps. */
 const STEPS_AN_ITEM = 25;
@@ -18,7 +18,7 @@ const RAY_BACKOFF = 1.5;
 export class Iterations {
   /** Why the method gave up, if it did. */
   reason: string | undefined;
-  private readonly stopping: StoppingRule;
+  private readonly stopping: AdmmStopping;
   private readonly penalty = new PenaltyRule();
   private steps = 0;
   private recordedSteps = 0;
@@ -36,7 +36,7 @@ export class Iterations {
     private readonly pace: Pace,
     private readonly spent: (steps: number) => number,
   ) {
-    this.stopping = new StoppingRule(job, splitting);
+    this.stopping = new AdmmStopping(job, splitting);
   }
 
   /** `prepare` is the part of the set-up that may be stopped. */

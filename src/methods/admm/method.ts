@@ -9,7 +9,7 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Bid, Job, Method, Outcome } from '../method.js';
 import { reshapedOf } from '../reshaped.js';
 import { withWorkspace } from '../workspace.js';
-import { Instance } from './instance.js';
+import { AdmmInstance } from './instance.js';
 import { Iterations } from './iterate.js';
 import { Pace, TRIAL_SHARE } from './pace.js';
 import { bulkLength, fixedStepCost, memoryRefusal, stepCost } from './resources.js';
@@ -33,7 +33,7 @@ async function attempt(
 ): Promise<Outcome> {
   const { clock, settings } = job;
   clock.enter('setup');
-  const instance = new Instance(ws, ...rescale(reshaped));
+  const instance = new AdmmInstance(ws, ...rescale(reshaped));
   const { elimination } = instance.gram;
   const setupCost = elimination ? eliminationCost(elimination) : 0;
   const eachStep = fixedStepCost(reshaped.problem) + SOLVE_COST * (elimination?.entries ?? 0);

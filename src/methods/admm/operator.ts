@@ -3,7 +3,7 @@ import type { SparseVectors } from '../../linalg/sparse/lists.js';
 import { splitFactors } from '../../problem/factors.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { type BulkRows, denseRows, FactoredRows } from './bulk.js';
+import { type BulkRows, denseRows, FactoredBulk } from './bulk.js';
 import type { Layout } from './layout.js';
 
 /** The rows in one task. */
@@ -58,7 +58,7 @@ export class Operator {
       const { rest, factors } = splitFactors(whole);
       if (rest.rows.kind === 'dense' && rest.rows.constraints.length > 0)
         this.bulk.push({ block, rows: denseRows(ws, rest.rows, layout.part(weights, block), rowScale) });
-      if (factors) this.bulk.push({ block, rows: new FactoredRows(ws, whole, factors, rowScale) });
+      if (factors) this.bulk.push({ block, rows: new FactoredBulk(ws, whole, factors, rowScale) });
     }
     this.gathered = ws.f64(this.bulk.length > 0 ? rowScale.length : 0);
   }

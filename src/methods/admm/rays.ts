@@ -4,7 +4,7 @@
 import { addScaled, clear, combine, dot, norm, scale } from '../../linalg/dense/vector.js';
 import type { Solution } from '../../problem/types.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
-import type { Instance } from './instance.js';
+import type { AdmmInstance } from './instance.js';
 import type { Splitting } from './splitting.js';
 
 type Side = 'primal' | 'dual';
@@ -20,7 +20,7 @@ const NOISE = 1e-12;
 
 /** The y with 𝒜*y = 0 that is nearest to the given one, if it is near. `v` is spoiled. */
 function contradictionNear(
-  instance: Instance,
+  instance: AdmmInstance,
   y: Float64Array,
   v: Float64Array,
   change: Float64Array,

@@ -6,7 +6,7 @@
 import { addScaled, combine, combineThree, dot, norm, scale } from '../../linalg/dense/vector.js';
 import type { Solution } from '../../problem/types.js';
 import { Anderson } from './anderson.js';
-import type { Instance } from './instance.js';
+import type { AdmmInstance } from './instance.js';
 import { ConeProjection } from './projection/cone.js';
 
 /** σ stays between the reciprocal of this and this. */
@@ -42,7 +42,7 @@ export class Splitting {
   private readonly image: Float64Array;
   private readonly anderson: Anderson;
 
-  constructor(readonly instance: Instance) {
+  constructor(readonly instance: AdmmInstance) {
     const { ws, layout, b, C } = instance;
     [this.S, this.X, this.F, this.image, this.dualResidual] = Array.from({ length: 5 }, () => instance.vector());
     [this.y, this.primalResidual, this.correction, this.multipliers] = [0, 1, 2, 3].map(() => ws.f64(b.length));

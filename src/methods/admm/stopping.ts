@@ -23,7 +23,7 @@ export interface Estimate
   readonly doubt?: Doubt;
 }
 
-export class StoppingRule {
+export class AdmmStopping {
   private readonly scales: { primal: number; dual: number };
   private readonly kept: { X: Float64Array; y: Float64Array; Z: Float64Array };
   private keptEstimate: Estimate | undefined;
