@@ -5,7 +5,7 @@ import type { Job } from '../method.js';
 import type { Pace } from './pace.js';
 import { PenaltyRule } from './penalty.js';
 import type { Splitting } from './splitting.js';
-import { type Estimate, AdmmStopping } from './stopping.js';
+import { AdmmStopping, type Estimate } from './stopping.js';
 
 /** An item of the history stands for this many steps. */
 const STEPS_AN_ITEM = 25;

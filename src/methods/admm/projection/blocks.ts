@@ -1,6 +1,6 @@
 // The projection on each type of block. A new cone is registered here.
 import { scale } from '../../../linalg/dense/vector.js';
-import { baseType } from '../../../problem/block-types.js';
+import { baseType, unexpectedBlock } from '../../../problem/block-types.js';
 import type { Block } from '../../../problem/types.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { PsdProjection } from './psd.js';
@@ -44,5 +44,8 @@ export function projectionOn(ws: Workspace, block: Block): BlockProjection {
       return exactly((s, x) => ws.kernels.projectSecondOrder(n, s.byteOffset, x.byteOffset));
     case 'psd':
       return n <= LARGEST_SMALL ? smallPsd(ws, n) : new PsdProjection(ws, n);
+    case 'exponential':
+    case 'power':
+      throw unexpectedBlock(block.type);
   }
 }
