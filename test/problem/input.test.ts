@@ -188,10 +188,10 @@ describe('memory', () => {
       problem: { blocks: [psd(7000)], C: chain(7000), A: [], b: [] },
     },
     { name: 'a vector of 10⁸ entries', problem: { blocks: [block('nonnegative', 1e8)], C: none, A: [], b: [] } },
-    { name: '40,000 constraints on one block', problem: many(40_000) },
-  ])('refuses $name, with the need and the limit', async ({ problem }) => {
+    { name: '40,000 constraints on one block', problem: many(40_000), method: 'predictor-corrector' },
+  ])('refuses $name, with the need and the limit', async ({ problem, method }) => {
     const message = expect.stringMatching(/needs about [\d.]+ \w+ of memory, and the limit is 4 GiB/);
-    expect(await refusal(problem)).toMatchObject({ code: 'limit', message });
+    expect(await refusal(problem, { method })).toMatchObject({ code: 'limit', message });
   });
 
   it('refuses more than a million constraints', async () => {
