@@ -27,9 +27,12 @@ test('the page says that there is no WebGPU, still solves, and offers no compari
   await page.getByText('There is no GPU to compare').waitFor();
   expect([await compare.isDisabled(), await page.locator('#gpu-option').isDisabled()]).toEqual([true, true]);
   await page.getByLabel('Dense problem').check();
+  await page.getByLabel('Order n').fill('20');
   await page.getByRole('button', { name: 'Solve' }).click();
   await page.getByRole('heading', { name: 'Optimal' }).waitFor();
   expect(await page.locator('#figures').innerText()).toMatch(/Ran on\s+CPU/);
+  // The header has said it, and so small a problem had nothing to gain.
+  expect(await page.locator('#warnings').innerText()).toBe('');
   expect(await compare.isDisabled()).toBe(true);
   await compare.click({ force: true });
   expect(await page.locator('#headline').innerText()).toBe('Optimal');

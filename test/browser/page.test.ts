@@ -6,32 +6,10 @@ import { expect, test } from 'vitest';
 import { readProblem, readSolution, writeProblem } from '../../src/index.js';
 import { RESONANCE } from '../support/csdp-problems.js';
 import { writeMat } from '../support/mat-writer.js';
-import { ISOLATION } from '../support/serve.js';
-import { useBrowser } from './fixtures.js';
+import { numberOf, useVisits } from './visit.js';
 
-const { open } = useBrowser();
+const visit = useVisits();
 const lmi = readFileSync('test/cases/schur-complement-lmi.dat-s', 'utf8');
-
-const numberOf = (text) => Number(text.replace('−', '-'));
-
-async function visit(options = {}) {
-  const page = await open('web/dist', ISOLATION, options);
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-  return {
-    page,
-    faults,
-    press: (name) => page.getByRole('button', { name, exact: true }).click(),
-    headline: (name) => page.getByRole('status').getByRole('heading', { name }).waitFor(),
-    text: (selector) => page.locator(selector).innerText(),
-    figure: async (name) =>
-      Number((await page.locator(`#figures dt:text-is("${name}") + dd`).innerText()).replace('−', '-')),
-    row: (table, name) => page.locator(`${table} tr`, { hasText: name }).first().locator('td').allInnerTexts(),
-    pick: (name, content) =>
-      page.locator('#file').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(content) }),
-  };
-}
 
 test('max-cut is solved by keyboard alone, and its cut is drawn', async () => {
   const { page, faults, headline, figure, text } = await visit();
@@ -47,6 +25,7 @@ test('max-cut is solved by keyboard alone, and its cut is drawn', async () => {
   expect(await text('#cut-caption')).toContain(`cuts ${cut} of`);
   expect(await page.locator('#log-table tr').count()).toBe(1 + (await figure('Iterations')));
   expect(await page.locator('#error-table .within').count()).toBe(6);
+  expect(await text('#subject')).toContain('upper bound');
   expect(faults).toEqual([]);
 });
 
@@ -55,6 +34,8 @@ test('the nearest correlation matrix fits a narrow, dark screen', async () => {
     viewport: { width: 340, height: 700 },
     colorScheme: 'dark',
   });
+  const top = async (selector) => (await page.locator(selector).boundingBox()).y;
+  expect(await top('#welcome')).toBeLessThan(await top('#form'));
   await page.getByLabel('Nearest correlation matrix').check();
   await press('Solve');
   await headline('Optimal');
@@ -148,33 +129,37 @@ test('an optimal value found in double-double is told from an optimal point', as
   expect(await page.locator('#error-table .beyond').count()).toBeGreaterThan(0);
 });
 
-test('an infeasible problem shows its certificate', async () => {
-  const { page, pick, press, headline, figure } = await visit();
+test('an infeasible or unbounded problem shows its certificate and a next step', async () => {
+  const { page, pick, press, headline, figure, text } = await visit();
   // x ≥ 1 and −x ≥ 1.
   await pick('infeasible.dat-s', '1\n1\n-2\n1\n0 1 1 1 1\n0 1 2 2 1\n1 1 1 1 1\n1 1 2 2 -1\n');
   await press('Solve');
   await headline(/^Infeasible/);
   expect(await figure('Error of the certificate')).toBeLessThan(1e-7);
   expect(await page.getByRole('button', { name: 'Download certificate' }).isVisible()).toBe(true);
+  expect(await text('#advice')).toContain('loosen one');
+  expect(await page.locator('#side option').allInnerTexts()).toEqual(["X: dual, the file's Y"]);
+
+  // The least −x with x ≥ 1.
+  await pick('unbounded.dat-s', '1\n1\n-1\n-1\n0 1 1 1 1\n1 1 1 1 1\n');
+  await press('Solve');
+  await headline(/^Unbounded/);
+  expect(await text('#advice')).toContain('bound the variables');
+  expect(numberOf(await text('#vector-table td'))).toBeCloseTo(1, 6);
+  const [manual] = await Promise.all([page.waitForEvent('popup'), page.locator('#advice a').click()]);
+  expect(await manual.locator(':target').innerText()).toBe('Certificates');
 });
 
-test('Cancel stops a solve and keeps its best point', async () => {
-  const { page, press, headline, figure } = await visit();
-  await page.getByLabel('Dense problem').check();
-  await page.getByLabel('Backend').selectOption('webgpu');
-  // Pressed as the first iteration is logged, so that the test does not depend on the machine's speed.
-  await page.evaluate(() => {
-    const observer = new MutationObserver(() => {
-      observer.disconnect();
-      document.querySelector('#cancel').click();
-    });
-    observer.observe(document.querySelector('#log-table'), { childList: true });
-  });
+test('Cancel stops a solve, and keeps its best point but no claim about it', async () => {
+  const { page, press, headline, figure, text, cancelAt } = await visit();
+  await page.getByLabel('Lovász number').check();
+  await cancelAt('#log-table', '\\d');
   await page.getByLabel('Method').selectOption('long-step');
   await press('Solve');
   await headline('Cancelled');
   expect(await page.locator('#explanation').innerText()).toMatch(/^This is the best point seen/);
   expect(await figure('Iterations')).toBeGreaterThan(0);
+  expect(await text('#status')).not.toContain('upper bound');
   expect(await page.getByRole('button', { name: 'Download solution' }).isVisible()).toBe(true);
   expect(await page.getByRole('button', { name: 'Solve' }).isEnabled()).toBe(true);
 });
@@ -193,7 +178,7 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   expect(await row('Status')).toEqual(['Optimal', 'Optimal']);
   const [gpu, cpu] = (await row('Objective')).map((cell) => Number(cell.replace('−', '-')));
   expect(gpu).toBeCloseTo(cpu, 5);
-  const [share, none] = (await row('Schur work on the GPU')).map((cell) => Number.parseInt(cell, 10));
+  const [share, none] = (await row('Heavy work on the GPU')).map((cell) => Number.parseInt(cell, 10));
   expect([share >= 80, none]).toEqual([true, 0]);
   expect(await text('#explanation')).toMatch(/A GPU that took no time would leave the host's \d/);
 
@@ -214,7 +199,7 @@ test("a sparse problem is compared too, with the host's time beside the wait for
   await headline(/times as fast|about as long/);
   expect(await text('#subject')).toContain('Lovász number: 501 constraints');
   expect(await row('#comparison-table', 'Status')).toEqual(['Optimal', 'Optimal']);
-  const [share] = await row('#comparison-table', 'Schur work on the GPU');
+  const [share] = await row('#comparison-table', 'Heavy work on the GPU');
   expect(Number.parseInt(share, 10)).toBeGreaterThan(50);
   const seconds = async (name) =>
     (await row('#comparison-table', name)).map((cell) => (Number.parseFloat(cell) || 0) / (/ms/.test(cell) ? 1000 : 1));
@@ -223,7 +208,7 @@ test("a sparse problem is compared too, with the host's time beside the wait for
   expect(faults).toEqual([]);
 });
 
-test('the sample file is solved, downloads, and shows its y', async () => {
+test('the sample file is solved, downloads, and shows its variables', async () => {
   const { page, faults, press, headline, figure, row } = await visit();
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('download it').click()]);
   expect(readFileSync(await download.path(), 'utf8')).toBe(readFileSync('examples/pentagon.dat-s', 'utf8'));
@@ -235,7 +220,7 @@ test('the sample file is solved, downloads, and shows its y', async () => {
   expect(await figure('Objective error')).toBeLessThan(1e-6);
   // The file's first variable is its objective.
   const first = (await row('#vector-table', /^1/)).map(numberOf);
-  expect(first).toEqual([expect.closeTo(-Math.sqrt(5), 5), expect.closeTo(Math.sqrt(5), 5)]);
+  expect(first).toEqual([expect.closeTo(Math.sqrt(5), 5)]);
   expect(faults).toEqual([]);
 });
 
@@ -268,6 +253,8 @@ test('phase retrieval recovers its signal, and any entry of its y can be reached
   await page.getByText(/Eigenvalues: 1 of 64/).waitFor();
   await page.getByLabel('From entry').fill('383');
   expect(await page.locator('#vector-table th[scope=row]').allInnerTexts()).toEqual(['383', '384']);
+  await page.getByLabel('From entry').fill('385');
+  expect(await text('#first-entry-note')).toBe('Choose a whole number from 1 to 384');
   expect(faults).toEqual([]);
 });
 

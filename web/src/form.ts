@@ -5,7 +5,8 @@ import { byId, reveal, setText } from './dom.js';
 import { formatSize } from './format.js';
 import type { Choice, Settings } from './session/types.js';
 
-const THETA = 0.3;
+/** The address of the page with the editor open, which a reload keeps. */
+const EDITOR_HASH = '#editor';
 const SAMPLE_NAME = 'pentagon.dat-s';
 /** These would give a GPU next to nothing to do, so a comparison takes the dense example in their place. */
 const SMALL_EXAMPLES = ['max-cut', 'correlation'];
@@ -16,20 +17,24 @@ const field = (id: string): HTMLInputElement => byId(id);
 let file: File | undefined;
 /** Undefined until the browser has answered. */
 let hasGpu: boolean | undefined;
+/** Where the slider for m was last put. A small n holds it lower for the time being. */
+let wantedM = field('m').value;
 
 export function readChoice(): Choice {
   if (problem.value === 'file' && file) return { kind: 'file', file };
+  if (problem.value === 'model') return { kind: 'model' };
   if (problem.value === 'dense') return { kind: 'dense', n: field('n').valueAsNumber, m: field('m').valueAsNumber };
   if (problem.value === 'lovasz') return { kind: 'lovasz', edges: field('edges').valueAsNumber };
   return { kind: problem.value === 'correlation' || problem.value === 'phase' ? problem.value : 'max-cut' };
 }
 
 export function readSettings(): Settings {
+  const precision = field('precision').value as Settings['precision'];
   return {
     backend: field('backend').value as BackendChoice,
     method: field('method').value as Method,
     tolerance: Number(field('tolerance').value),
-    theta: THETA,
+    ...(precision !== 'auto' && { precision }),
   };
 }
 
@@ -59,7 +64,8 @@ export function setBusy(busy: boolean): void {
   for (const id of ['problem-fields', 'setting-fields', 'solve']) field(id).disabled = busy;
   updateCompare();
   cancel.disabled = !busy;
-  if (busy) cancel.focus({ preventScroll: true });
+  setText('notice', '');
+  if (busy && opener?.id !== 'code') cancel.focus({ preventScroll: true });
   else if (returning) field(opener?.id === 'compare' ? 'compare' : 'solve').focus({ preventScroll: true });
 }
 
@@ -68,6 +74,7 @@ function updateChoice(): void {
   const entries = (n * (n + 1)) / 2;
   // More constraints than X has entries could not be independent.
   field('m').max = String(Math.min(1500, 10 * Math.floor(entries / 20)));
+  field('m').value = wantedM;
   const m = field('m').valueAsNumber;
   setText('n-value', String(n));
   setText('m-value', String(m));
@@ -78,6 +85,17 @@ function updateChoice(): void {
   updateCompare();
 }
 
+/** Solve and Cancel go to the editor while it is open, to be at hand on a small screen too. */
+function placeActions(actions: Actions): void {
+  const inEditor = problem.value === 'model';
+  if (inEditor === byId('actions').hidden) return;
+  reveal('actions', !inEditor);
+  byId(inEditor ? 'editor-actions' : 'actions').prepend(field('solve'), field('cancel'));
+  setText('solve', inEditor ? 'Run' : 'Solve');
+  history.replaceState(null, '', inEditor ? EDITOR_HASH : location.pathname + location.search);
+  actions.startOver(inEditor);
+}
+
 function watchDrops(accept: (file: File | undefined) => void): void {
   const mark = (dragging: boolean): boolean => document.body.classList.toggle('dragging', dragging);
   addEventListener('dragover', (event) => {
@@ -86,8 +104,10 @@ function watchDrops(accept: (file: File | undefined) => void): void {
   });
   addEventListener('dragleave', () => mark(false));
   addEventListener('drop', (event) => {
-    event.preventDefault();
     mark(false);
+    // The editor has taken it as text.
+    if (event.defaultPrevented) return;
+    event.preventDefault();
     accept(event.dataTransfer?.files[0]);
   });
 }
@@ -97,17 +117,26 @@ export interface Actions {
   solve(): void;
   compare(): void;
   cancel(): void;
+  startOver(inEditor: boolean): void;
 }
 
 export function connectForm(actions: Actions): void {
+  const update = (): void => {
+    updateChoice();
+    placeActions(actions);
+  };
   const accept = (chosen: File | undefined): void => {
-    if (!chosen || field('problem-fields').disabled) return;
+    if (!chosen) return;
+    if (field('problem-fields').disabled) {
+      setText('notice', `${chosen.name} was not opened, as the page is busy. Cancel or wait, then drop it again.`);
+      return;
+    }
     file = chosen;
     setText('file-name', file.name);
     setText('file-size', formatSize(file.size));
     reveal('file-choice');
     problem.value = 'file';
-    updateChoice();
+    update();
     actions.open();
   };
   watchDrops(accept);
@@ -119,7 +148,15 @@ export function connectForm(actions: Actions): void {
     // Otherwise choosing the same file again, after mending it, would go unnoticed.
     field('file').value = '';
   });
-  form.addEventListener('input', updateChoice);
+  byId('choose-again').addEventListener('click', () => field('file').click());
+  field('m').addEventListener('input', () => {
+    wantedM = field('m').value;
+  });
+  form.addEventListener('input', update);
+  // On a narrow screen the editor lies below the form. Arrow keys, which click too, only pass by.
+  byId('model-choice').addEventListener('click', ({ detail }) => {
+    if (detail > 0) requestAnimationFrame(() => byId('editor').scrollIntoView({ block: 'nearest' }));
+  });
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     actions.solve();
@@ -133,5 +170,6 @@ export function connectForm(actions: Actions): void {
   addEventListener('keydown', ({ key }) => {
     if (key === 'Escape') field('cancel').click();
   });
-  updateChoice();
+  if (location.hash === EDITOR_HASH) problem.value = 'model';
+  update();
 }

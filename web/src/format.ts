@@ -1,4 +1,5 @@
-import type { Block, BlockType } from 'longstep';
+import type { Block, BlockType, Result } from 'longstep';
+import type { Choice } from './session/types.js';
 
 const withMinus = (text: string): string => text.replace(/^-/, '−');
 
@@ -32,6 +33,34 @@ export function count(number: number, noun: string): string {
 export function asSentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
 }
+
+/** The solver's messages name the command's flags, for which the page has settings. */
+export function inPageWords(text: string): string {
+  return text.replace(
+    /--(backend|method|precision|tolerance)(?: ((?:auto|webgpu|cpu|admm|split|f\d\d|\w+-\w+)\b))?/g,
+    (_, name: string, value?: string) =>
+      `the setting ${name[0].toUpperCase()}${name.slice(1)}${value ? `: ${value}` : ''}`,
+  );
+}
+
+const CHOICE_NAMES = {
+  model: 'Your model',
+  'max-cut': 'Max-cut',
+  correlation: 'Nearest correlation matrix',
+  phase: 'Phase retrieval',
+  lovasz: 'Lovász number',
+  dense: 'Dense problem',
+};
+
+export function nameOf(choice: Choice): string {
+  return choice.kind === 'file' ? choice.file.name : CHOICE_NAMES[choice.kind];
+}
+
+export const METHOD_NAMES: Record<Result['method'], string> = {
+  'predictor-corrector': 'Predictor-corrector',
+  'long-step': 'Long-step',
+  'burer-monteiro': 'Burer-Monteiro',
+};
 
 export const CONE_NAMES: Record<BlockType, string> = {
   psd: 'semidefinite',

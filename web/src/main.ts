@@ -1,68 +1,78 @@
 // What the page does when a file arrives or a button is pressed.
 import './language.js';
 import type { Iteration } from 'longstep';
-import { byId } from './dom.js';
+import { byId, setText } from './dom.js';
 import { connectForm, offerGpu, readChoice, readSettings, setBusy } from './form.js';
 import { Session } from './session/client.js';
-import type { Description, Settings, Summary } from './session/types.js';
+import type { Choice, Description, Summary } from './session/types.js';
 import { showAccuracy } from './views/accuracy.js';
 import { showRace, showRuns, showVerdict } from './views/comparison.js';
 import { showCut } from './views/cut.js';
 import { showEnvironment } from './views/environment.js';
 import { showMatrix } from './views/matrix.js';
+import { showOutcome } from './views/outcome.js';
 import { showPhases } from './views/phases.js';
-import { showIteration } from './views/progress.js';
+import { startProgress } from './views/progress.js';
 import { showSignal } from './views/signal.js';
 import {
   clearResults,
   showFailure,
   showFigures,
-  showOutcome,
-  showRunningFigures,
+  showOpening,
   showStatus,
   showSubject,
+  showUnreadable,
   showWarnings,
 } from './views/status.js';
 import { showVector } from './views/vector.js';
+import { cancel, download, follow, isCancellation, onCancel } from './work.js';
 
 type Work = (session: Session, description: Description) => Promise<void>;
-type Chart = (iteration: Iteration) => void;
-
-/** While an iteration lasts, the time goes on at this pace, as a sign of life. */
-const TICK_MILLISECONDS = 1000;
 
 let current: Session | undefined;
-let cancel = (): void => {};
 let solutionName = '';
 
-function closeSession(): void {
-  current?.close();
-  current = undefined;
+const loadEditor = (): Promise<typeof import('./editor/editor.js')> => import('./editor/editor.js');
+
+/** A browser refuses to read a file that has changed since it was chosen. */
+async function hasChanged(choice: Choice): Promise<boolean> {
+  if (choice.kind !== 'file') return false;
+  const probe = choice.file.slice(0, 1).arrayBuffer();
+  return probe.then(() => false).catch(() => true);
 }
 
-/** Loads the chosen problem, unless it is loaded already, and does `work` on it. */
+/** A session with the chosen problem, which is loaded only if the last one does not hold it. */
+function sessionFor(choice: Choice): Session {
+  if (!current?.holds(choice)) {
+    current?.close();
+    current = new Session(choice);
+  }
+  const session = current;
+  onCancel(() => session.close());
+  return session;
+}
+
 async function run(work: Work): Promise<void> {
   const choice = readChoice();
-  let failure = choice.kind === 'file' ? 'This file could not be read' : 'The example could not be built';
+  let isLoaded = false;
   setBusy(true);
   clearResults();
-  showSubject(choice);
-  showStatus('busy', choice.kind === 'file' ? 'Reading the file' : 'Building the example');
-  byId('status').scrollIntoView({ block: 'nearest' });
+  showOpening(choice);
   try {
-    if (!current?.holds(choice)) closeSession();
-    current ??= new Session(choice);
-    const session = current;
-    cancel = closeSession;
+    const session = sessionFor(choice);
     const description = await session.description;
-    showSubject(choice, description);
+    if (await hasChanged(choice)) return showUnreadable();
+    isLoaded = true;
+    showSubject(description);
     showWarnings(description.warnings);
     solutionName = `${choice.kind === 'file' ? choice.file.name.replace(/\.[^.]*(\.gz)?$/, '') : choice.kind}.sol`;
-    failure = 'The solve could not be done';
     await work(session, description);
   } catch (error) {
-    if ((error as Error).name === 'AbortError') showStatus('caution', 'Cancelled', 'Press Solve to start again.');
-    else showFailure(failure, error);
+    showFigures([]);
+    if (isCancellation(error)) showStatus('caution', 'Cancelled', 'It was stopped before there was an answer.');
+    else if (isLoaded) showFailure('The solve could not be done', error);
+    else if (choice.kind !== 'file') showFailure('The example could not be built', error);
+    else showUnreadable((await hasChanged(choice)) ? undefined : error);
   } finally {
     setBusy(false);
   }
@@ -72,45 +82,14 @@ async function announce(): Promise<void> {
   showStatus('neutral', 'Ready to solve', 'The file was read. Choose the settings, and press Solve.');
 }
 
-/** One solve, whose figures are shown as they come and which Cancel stops at its best point. */
-async function follow(session: Session, settings: Settings, headline: string, chart: Chart): Promise<Summary> {
-  let stopping = false;
-  cancel = () => {
-    stopping = true;
-    showStatus('busy', 'Stopping', 'Keeping the best point so far. Cancel again to stop without it.');
-    session.abort();
-    cancel = closeSession;
-  };
-  const shaders = settings.backend === 'webgpu' ? ' and compiling the shaders' : '';
-  showFigures([]);
-  showStatus('busy', headline, `Preparing the data${shaders}.`);
-  let latest: Iteration | undefined;
-  let heard = performance.now();
-  const ticking = setInterval(
-    () => showRunningFigures(latest, (latest?.seconds ?? 0) + (performance.now() - heard) / 1000),
-    TICK_MILLISECONDS,
-  );
-  const onIteration = (iteration: Iteration): void => {
-    if (!stopping && iteration.precision === 'double-double' && latest?.precision !== 'double-double') {
-      showStatus('busy', headline, 'Going on in double-double arithmetic, which is slower and has twice the digits.');
-    } else if (!stopping && !latest) showStatus('busy', headline, 'Cancel keeps the best point so far.');
-    [latest, heard] = [iteration, performance.now()];
-    showRunningFigures(iteration, iteration.seconds);
-    chart(iteration);
-  };
-  return session.solve(settings, onIteration).finally(() => clearInterval(ticking));
-}
-
 async function solve(session: Session, description: Description): Promise<void> {
-  const settings = readSettings();
-  const summary = await follow(session, settings, 'Solving', (iteration) =>
-    showIteration(iteration, settings.theta, description),
-  );
-  showOutcome(summary);
-  showAccuracy(summary, description, settings.tolerance);
+  if (description.kind === 'model') return (await loadEditor()).runCode(session);
+  const summary = await follow(session, readSettings(), 'Solving', startProgress(description));
+  showOutcome(summary, description);
+  showAccuracy(summary, description);
   showPhases(summary.seconds);
-  showMatrix(session, summary, description.blockCount);
-  showVector(summary, description);
+  showMatrix(session, summary);
+  if (summary.vector) showVector(summary.vector);
   if (summary.recovery) showSignal(summary.recovery);
   if (summary.cut) showCut(summary.cut, summary.status === 'optimal' ? summary.dualObjective : undefined);
 }
@@ -122,34 +101,37 @@ async function compare(session: Session): Promise<void> {
   await session.warmUp();
   for (const [k, backend] of (['webgpu', 'cpu'] as const).entries()) {
     const headline = `Run ${k + 1} of 2: solving on the ${backend === 'cpu' ? 'CPU' : 'GPU'}`;
-    const summary = await follow(session, { ...readSettings(), backend }, headline, (iteration) => {
+    const chart = (iteration: Iteration): void => {
       histories[k].push(iteration);
       showRace(histories);
-    });
-    runs.push(summary);
+    };
+    // Half a comparison is worth no wait.
+    runs.push(await follow(session, { ...readSettings(), backend }, headline, chart, () => session.close()));
     showRuns(runs);
-    if (summary.status === 'aborted') return showStatus('caution', 'Cancelled', 'The comparison was not finished.');
   }
   showRace(histories);
   showVerdict(runs[0], runs[1]);
 }
 
-async function download(): Promise<void> {
-  if (!current) return;
-  const href = URL.createObjectURL(await current.solutionFile());
-  Object.assign(document.createElement('a'), { href, download: solutionName }).click();
-  // The browser reads the address some time after the click.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+/** Shows the editor or the welcome, with no results. */
+async function startOver(inEditor: boolean): Promise<void> {
+  clearResults(inEditor ? 'editor' : 'welcome');
+  if (!inEditor) return;
+  try {
+    const editor = await loadEditor();
+    editor.forgetRun();
+    editor.onExampleChange(() => startOver(true));
+  } catch {
+    setText('editor-note', 'The editor could not be loaded. Check the connection, and reload the page.');
+  }
 }
 
-connectForm({
-  open: () => run(announce),
-  solve: () => run(solve),
-  compare: () => run(compare),
-  cancel: () => cancel(),
-});
+connectForm({ open: () => run(announce), solve: () => run(solve), compare: () => run(compare), cancel, startOver });
 byId('download').addEventListener('click', () => {
-  download().catch((error) => showFailure('The solution could not be written', error));
+  if (!current) return;
+  download(current.solutionFile(), solutionName).catch((error) =>
+    showFailure('The solution could not be written', error),
+  );
 });
 byId('terms-link').addEventListener('click', () => {
   byId<HTMLDetailsElement>('terms').open = true;

@@ -1,6 +1,6 @@
-import { proxy, type Remote, wrap } from 'comlink';
+import { proxy, type Remote, transfer, wrap } from 'comlink';
 import type { Iteration } from 'longstep';
-import type { BlockView, Choice, Description, Settings, Side, Summary } from './types.js';
+import type { BlockView, Choice, Description, Settings, Summary } from './types.js';
 import type { Workbench } from './worker.js';
 
 function isSame(a: Choice, b: Choice): boolean {
@@ -14,9 +14,13 @@ export class Session {
   private end: (reason: Error) => void = () => {};
   /** Rejects when the worker is gone, since its calls would then never settle. */
   private readonly ended = new Promise<never>((_, reject) => {
-    this.end = reject;
+    this.end = (reason) => {
+      this.hasEnded = true;
+      reject(reason);
+    };
   });
   readonly description: Promise<Description>;
+  hasEnded = false;
 
   constructor(private readonly choice: Choice) {
     this.worker.onerror = () => this.end(new Error('The worker that runs the solver stopped. Reload the page.'));
@@ -24,7 +28,12 @@ export class Session {
   }
 
   holds(choice: Choice): boolean {
-    return isSame(this.choice, choice);
+    return !this.hasEnded && isSame(this.choice, choice);
+  }
+
+  /** Takes the next problem from the editor's code, which is then told how its solve goes. */
+  receive(port: MessagePort): Promise<Description> {
+    return this.watch(this.workbench.receive(transfer(port, [port])));
   }
 
   solve(settings: Settings, onIteration: (iteration: Iteration) => void): Promise<Summary> {
@@ -40,12 +49,16 @@ export class Session {
     void this.workbench.abort();
   }
 
-  view(side: Side, block: number): Promise<BlockView> {
-    return this.watch(this.workbench.view(side, block));
+  view(matrix: number, block: number): Promise<BlockView> {
+    return this.watch(this.workbench.view(matrix, block));
   }
 
   solutionFile(): Promise<Blob> {
     return this.watch(this.workbench.solutionFile());
+  }
+
+  problemFile(): Promise<Blob> {
+    return this.watch(this.workbench.problemFile());
   }
 
   /** Stops whatever is in progress, which then rejects with an `AbortError`, and frees the memory. */

@@ -1,8 +1,9 @@
 // What passes between the page and its worker. Problems and matrices, which can be large, stay in the worker.
-import type { BackendChoice, Block, Method, Result } from 'longstep';
+import type { BackendChoice, Block, Method, Result, SolveOptions } from 'longstep';
 
 export type Choice =
   | { kind: 'file'; file: File }
+  | { kind: 'model' }
   | { kind: 'max-cut' }
   | { kind: 'correlation' }
   | { kind: 'phase' }
@@ -13,17 +14,23 @@ export interface Settings {
   backend: BackendChoice;
   method: Method;
   tolerance: number;
-  theta: number;
+  /** Left out unless it is pinned, since giving it at all rules out some methods. */
+  precision?: SolveOptions['precision'];
 }
 
 export interface Description {
+  kind: Choice['kind'];
+  name: string;
   shape: string;
-  blockCount: number;
   comments: string;
   /** What the reader had to assume. */
   warnings: readonly string[];
   /** `dual` if the author's primal problem is the one in y and Z. */
   form: 'primal' | 'dual';
+  /** Where it is known beforehand. */
+  optimum?: number;
+  /** Where the editor's code has chosen it. */
+  theta?: number;
 }
 
 export interface Graph {
@@ -52,19 +59,41 @@ export interface Recovery {
   measurements: number;
 }
 
-export interface Summary extends Omit<Result, Side> {
-  /** Which matrix to show first: a certificate has only one. */
-  side: Side;
-  /** The block to show first. */
-  block: number;
+/** A vector of the solution, as its author knows it. */
+export interface Listing {
+  title: string;
+  caption: string;
+  /** What to call an entry, and its index. */
+  name: string;
+  index: string;
+  /** The index of the first entry. */
+  first: number;
+  values: Float64Array;
+}
+
+/** A block-diagonal matrix of the solution. */
+export interface MatrixChoice {
+  name: string;
+  meaning: string;
+  /** The number of the first block, row and column. */
+  first: number;
+  count: number;
+  /** The block to show first, counted from 0. */
+  main: number;
+}
+
+export interface Summary extends Omit<Result, 'X' | 'y' | 'Z'> {
+  tolerance: number;
+  matrices: MatrixChoice[];
+  vector?: Listing;
   cut?: Cut;
   recovery?: Recovery;
 }
 
-export type Side = 'X' | 'Z';
-
 export interface BlockView {
   block: Block;
+  /** As in a result, unless there are too many to copy. */
+  entries?: Float64Array;
   /** The heat map, row by row. A cell holds the entry of largest magnitude among those it covers. */
   cells: Float64Array;
   columns: number;

@@ -7,6 +7,8 @@ import type { BlockView } from './types.js';
 
 /** The most cells along a side of the heat map. */
 const RESOLUTION = 300;
+/** The most entries that can be copied as text. */
+const MOST_ENTRIES = 90_000;
 
 /** `entries` are laid out in rows of `width`. */
 function heatMap(entries: Float64Array, width: number): Pick<BlockView, 'cells' | 'columns'> {
@@ -31,5 +33,6 @@ async function spectrumOf({ type, size }: Block, entries: Float64Array): Promise
 export async function viewBlock(block: Block, entries: Float64Array): Promise<BlockView> {
   const width = isMatrix(block) ? block.size : Math.ceil(Math.sqrt(block.size));
   const spectrum = (await spectrumOf(block, entries)).sort().reverse();
-  return { block, ...heatMap(entries.subarray(0, width * width), width), spectrum };
+  const numbers = entries.length <= MOST_ENTRIES ? entries.slice() : undefined;
+  return { block, entries: numbers, ...heatMap(entries.subarray(0, width * width), width), spectrum };
 }

@@ -22,8 +22,8 @@ function namedErrors({ errors }: Summary, { form }: Description): [string, numbe
   ];
 }
 
-export function showAccuracy(summary: Summary, description: Description, tolerance: number): void {
-  const { status, certificateError } = summary;
+export function showAccuracy(summary: Summary, description: Description): void {
+  const { status, certificateError, tolerance } = summary;
   if (certificateError === null) {
     const verdict = (error: number): HTMLElement =>
       Math.abs(error) <= tolerance
@@ -32,7 +32,7 @@ export function showAccuracy(summary: Summary, description: Description, toleran
     const rows = namedErrors(summary, description).map(([name, error]) =>
       tableRow(name, formatError(Math.abs(error)), verdict(error)),
     );
-    const measured = `The six relative DIMACS errors on your data, against a tolerance of ${tolerance.toExponential(0)}.`;
+    const measured = `The six relative DIMACS errors on your data, against a tolerance of ${tolerance.toExponential()}.`;
     const caveat = status === 'optimal-value' ? ' They are those of the point: the objective is known better.' : '';
     setText('accuracy-caption', `${measured}${caveat} ${describeSides(description)}`);
     byId('error-table').replaceChildren(...rows);

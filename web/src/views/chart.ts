@@ -65,12 +65,14 @@ function axis(extra: uPlot.Axis): uPlot.Axis {
 }
 
 function plotOptions({ xLabel, counting, scale, series, overlay }: ChartOptions): Partial<uPlot.Options> {
-  const xRange: uPlot.Range.Function = (_, __, high) => (counting ? [0.5, Math.max(high, 5) + 0.5] : [0, high || 1]);
+  const xRange: uPlot.Range.Function = (_, low, high) =>
+    counting ? [Math.min(low ?? 1, 1) - 0.5, Math.max(high, 5) + 0.5] : [0, high || 1];
   return {
-    padding: [8 + (overlay?.height ?? 0), 14, 0, 0],
+    // On the right, half of the last label may lie past the plot.
+    padding: [8 + (overlay?.height ?? 0), 26, 0, 0],
     scales: { x: { time: false, range: xRange }, y: { range: Y_RANGES[scale] } },
     axes: [
-      axis({ label: xLabel, size: 24, labelSize: 18, ...(counting && { incrs: WHOLE_STEPS }) }),
+      axis({ label: xLabel, size: 24, labelSize: 18, ...(counting && { incrs: WHOLE_STEPS, space: 60 }) }),
       axis(Y_AXES[scale]),
     ],
     series: [{}, ...series],

@@ -4,8 +4,9 @@ import { byId, create, headerRow, reveal, tableRow } from '../dom.js';
 import { formatError, formatSeconds, formatShare, formatValue } from '../format.js';
 import type { Summary } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
+import { describeMethod, largestError, STATUS_WORDS } from './outcome.js';
 import { bar, PHASES } from './phases.js';
-import { largestError, STATUS_WORDS, showFigures, showStatus, showWarnings } from './status.js';
+import { showFigures, showStatus, showWarnings } from './status.js';
 
 const NAMES = ['GPU', 'CPU'];
 /** Two runs of one solve can differ by this factor. */
@@ -27,8 +28,9 @@ const ROWS: [string, (run: Summary) => string][] = [
   ['Status', ({ status }) => STATUS_WORDS[status][1]],
   ['Objective', ({ objective }) => formatValue(objective)],
   ['Largest error', (run) => formatError(largestError(run))],
+  ['Method', describeMethod],
   ['Iterations', ({ iterations }) => String(iterations)],
-  ['Schur work on the GPU', ({ gpuShare }) => formatShare(gpuShare)],
+  ['Heavy work on the GPU', ({ gpuShare }) => formatShare(gpuShare)],
   ['Time', ({ seconds }) => formatSeconds(seconds.solve)],
   ["Host's time", (run) => formatSeconds(hostSeconds(run))],
   ['Waiting for the GPU', ({ seconds }) => (seconds.gpuWait > 0 ? formatSeconds(seconds.gpuWait) : '–')],

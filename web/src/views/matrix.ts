@@ -1,15 +1,16 @@
-// One block of X or Z, as a heat map beside its eigenvalues.
-import { byId, onThemeChange, reveal, setText, themeColor } from '../dom.js';
+// One block of a matrix of the solution: its numbers, and a heat map beside its eigenvalues.
+import { byId, create, onThemeChange, reveal, setText, themeColor } from '../dom.js';
 import { CONE_NAMES, count, formatValue } from '../format.js';
 import type { Session } from '../session/client.js';
-import type { BlockView, Side, Summary } from '../session/types.js';
+import type { BlockView, MatrixChoice, Summary } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
+import { showNumbers } from './numbers.js';
+import { readPicker, resetPicker } from './picker.js';
 
 /** An interior point has no exact zeros, so values this far below the largest are counted as zero. */
 const NEGLIGIBLE = 1e-5;
 
 const sidePicker = byId<HTMLSelectElement>('side');
-const blockPicker = byId<HTMLInputElement>('block');
 const plotSpectrum = createChart('spectrum-chart', {
   xLabel: 'From the largest down',
   counting: true,
@@ -19,6 +20,7 @@ const plotSpectrum = createChart('spectrum-chart', {
 });
 
 let source: Session | undefined;
+let choices: readonly MatrixChoice[] = [];
 let shown: BlockView | undefined;
 
 function drawHeatMap({ cells, columns }: BlockView): void {
@@ -57,34 +59,44 @@ function showCaptions({ block: { type, size }, spectrum }: BlockView, name: stri
 }
 
 async function refresh(): Promise<void> {
-  if (!blockPicker.value || !blockPicker.checkValidity()) return;
-  const side = sidePicker.value as Side;
-  const name = blockPicker.max === '1' ? side : `Block ${blockPicker.value} of ${side}`;
+  const block = readPicker('block');
+  if (block === undefined) return;
+  const { name, first, count } = choices[sidePicker.selectedIndex];
   setText('spectrum-caption', 'Computing the eigenvalues…');
   try {
-    shown = await source?.view(side, blockPicker.valueAsNumber - 1);
+    shown = await source?.view(sidePicker.selectedIndex, block);
   } catch (error) {
     return setText('spectrum-caption', `This block cannot be shown. ${(error as Error).message}`);
   }
   if (!shown) return;
   drawHeatMap(shown);
-  showCaptions(shown, name);
+  showNumbers(shown, first);
+  showCaptions(shown, count === 1 ? name : `Block ${first + block} of ${name}`);
   plotSpectrum([Array.from(shown.spectrum, (_, k) => k + 1), Array.from(shown.spectrum, exponentOf)]);
 }
 
-export function showMatrix(session: Session, { side, block, certificateError }: Summary, blockCount: number): void {
-  source = session;
-  setText('matrix-title', `The ${certificateError === null ? 'solution' : 'certificate'} and its eigenvalues`);
-  sidePicker.value = side;
-  blockPicker.max = String(blockCount);
-  blockPicker.value = String(block + 1);
-  byId<HTMLCanvasElement>('heat-map').width = 0;
-  plotSpectrum([[], []]);
-  reveal('block-field', blockCount > 1);
-  reveal('matrix');
+/** X and Z have the same blocks, so going from one to the other keeps the block. */
+function pickMatrix(keepsBlock: boolean): void {
+  const { first, count, main } = choices[sidePicker.selectedIndex];
+  const isAlike = keepsBlock && byId<HTMLInputElement>('block').min === String(first);
+  resetPicker('block', first, count, (isAlike ? readPicker('block') : undefined) ?? main);
+  reveal('block-field', count > 1);
   void refresh();
 }
 
-sidePicker.addEventListener('change', refresh);
-blockPicker.addEventListener('change', refresh);
+export function showMatrix(session: Session, { matrices, certificateError }: Summary): void {
+  [source, choices] = [session, matrices];
+  setText('matrix-title', `The ${certificateError === null ? 'solution' : 'certificate'} and its eigenvalues`);
+  sidePicker.replaceChildren(
+    ...matrices.map(({ name, meaning }) => Object.assign(create('option', {}, `${name}: ${meaning}`), { value: name })),
+  );
+  byId<HTMLCanvasElement>('heat-map').width = 0;
+  plotSpectrum([[], []]);
+  showNumbers(undefined);
+  reveal('matrix');
+  pickMatrix(false);
+}
+
+sidePicker.addEventListener('change', () => pickMatrix(true));
+byId('block').addEventListener('input', refresh);
 onThemeChange(() => shown && drawHeatMap(shown));

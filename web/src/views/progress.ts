@@ -8,6 +8,8 @@ import { createChart, exponentOf, line } from './chart.js';
 import { describeSides } from './sides.js';
 
 const BAND_HEIGHT = 18;
+/** The solver's default. */
+const THETA = 0.3;
 const LOG_TITLES = ['Iteration', 'Objective', 'Gap', 'Primal res.', 'Dual res.', 'Step', 'Centrality', 'Arithmetic'];
 
 let history: Iteration[] = [];
@@ -55,12 +57,7 @@ const plotSteps = createChart('step-chart', {
   ],
 });
 
-export function showIteration(latest: Iteration, theta: number, description: Description): void {
-  if (latest.iteration === 1) {
-    setText('convergence-sides', describeSides(description));
-    history = [];
-    byId('log-table').replaceChildren(headerRow(LOG_TITLES));
-  }
+function showIteration(latest: Iteration, theta: number): void {
   history.push(latest);
   const x = history.map(({ iteration }) => iteration);
   const exponents = (key: 'gap' | 'primalResidual' | 'dualResidual'): (number | null)[] =>
@@ -73,4 +70,14 @@ export function showIteration(latest: Iteration, theta: number, description: Des
   const cells = [formatValue(latest.objective), ...errors, ...lengths, latest.precision];
   byId('log-table').append(tableRow(String(latest.iteration), ...cells));
   for (const id of ['convergence', 'steps', 'log']) reveal(id);
+}
+
+/** Empties the charts and the log, and returns the way to add to them. */
+export function startProgress(description: Description): (iteration: Iteration) => void {
+  history = [];
+  setText('convergence-sides', describeSides(description));
+  byId('log-table').replaceChildren(headerRow(LOG_TITLES));
+  plotConvergence([[], [], [], []]);
+  plotSteps([[], [], [], []]);
+  return (iteration) => showIteration(iteration, description.theta ?? THETA);
 }

@@ -1,50 +1,44 @@
-// The vector y, as a chart and as numbers.
-import { byId, create, headerRow, reveal, setText, tableRow } from '../dom.js';
+// A vector of the solution, as a chart and as numbers.
+import { byId, headerRow, reveal, setText, tableRow } from '../dom.js';
 import { formatValue } from '../format.js';
-import type { Description, Summary } from '../session/types.js';
+import type { Listing } from '../session/types.js';
 import { createChart, dots } from './chart.js';
+import { connectCopy } from './copy.js';
+import { readPicker, resetPicker } from './picker.js';
 
 const ROWS_SHOWN = 8;
 
-const firstPicker = byId<HTMLInputElement>('first-entry');
 const plotVector = createChart('vector-chart', {
-  xLabel: 'Constraint',
+  xLabel: 'Entry',
   counting: true,
   scale: 'signed',
-  series: [dots('y', 'blue')],
+  series: [dots('Value', 'blue')],
   height: 290,
 });
 
-let values: Float64Array = new Float64Array();
-let withNegated = false;
+let shown: Listing;
 
 function showRows(): void {
-  if (!firstPicker.value || !firstPicker.checkValidity()) return;
-  const first = firstPicker.valueAsNumber;
-  const rows = Array.from(values.subarray(first - 1, first - 1 + ROWS_SHOWN), (value, k) =>
-    tableRow(String(first + k), formatValue(value), ...(withNegated ? [formatValue(0 - value)] : [])),
+  const { values, first, index, name } = shown;
+  const from = readPicker('first-entry');
+  if (from === undefined) return;
+  const rows = Array.from(values.subarray(from, from + ROWS_SHOWN), (value, k) =>
+    tableRow(String(first + from + k), formatValue(value)),
   );
-  byId('vector-table').replaceChildren(headerRow(['Entry', 'y', ...(withNegated ? ['−y'] : [])]), ...rows);
+  byId('vector-table').replaceChildren(headerRow([index, name]), ...rows);
 }
 
-export function showVector({ y, certificateError }: Summary, { form }: Description): void {
-  // One kind of certificate is X alone.
-  if (y.length === 0 || (certificateError !== null && !y.some(Boolean))) return;
-  values = y;
-  withNegated = form === 'dual';
-  const meaning = withNegated
-    ? ["The file's free variables are ", create('strong', {}, '−y'), ', and the download starts with them.']
-    : ['Each entry is the price of one constraint on X. The download starts with −y.'];
-  byId('vector-caption').replaceChildren(
-    ...(certificateError === null ? meaning : ['With Z, this is the certificate.']),
-  );
-  setText('entry-count', `of ${y.length.toLocaleString('en')}`);
-  firstPicker.max = String(y.length);
-  firstPicker.value = '1';
-  reveal('entry-field', y.length > ROWS_SHOWN);
-  plotVector([Array.from(y, (_, k) => k + 1), y]);
+export function showVector(listing: Listing): void {
+  const { title, caption, first, values } = listing;
+  shown = listing;
+  setText('vector-title', title);
+  setText('vector-caption', caption);
+  resetPicker('first-entry', first, values.length);
+  reveal('entry-field', values.length > ROWS_SHOWN);
+  plotVector([Array.from(values, (_, k) => first + k), values]);
   showRows();
   reveal('vector');
 }
 
-firstPicker.addEventListener('input', showRows);
+byId('first-entry').addEventListener('input', showRows);
+connectCopy('copy-vector', () => shown.values.join('\n'));

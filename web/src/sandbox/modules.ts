@@ -1,0 +1,77 @@
+// Turns the editor's text into a module that can be imported. A worker has no import map, so the text is rewritten.
+import { type ImportDeclaration, parse } from 'acorn';
+import * as longstep from '../../../src/index.js';
+import * as model from '../../../src/model/index.js';
+import type { ModelSolveOptions } from '../../../src/model/run.js';
+import { isList, isRecord } from '../../../src/problem/input/fields.js';
+import { MODEL_CALL, reportAnswer } from './engine.js';
+import type { Fault } from './protocol.js';
+
+const SOURCE_NAME = 'your-model.js';
+
+/** Tells the page which of its solves is the answer. The last one may be a mere search for a feasible point. */
+class Model extends model.Model {
+  override async solve(...[options = {}, ...surplus]: [ModelSolveOptions?]): Promise<model.ModelSolution> {
+    const marked = isRecord(options) && !isList(options) ? { ...options, [MODEL_CALL]: { solves: 0 } } : options;
+    const solution = await super.solve(marked as ModelSolveOptions, ...(surplus as []));
+    reportAnswer(solution.result, solution.message);
+    return solution;
+  }
+}
+
+const LIBRARY = new Map<unknown, object>([
+  ['longstep', longstep],
+  ['longstep/model', { ...model, Model }],
+]);
+
+class SourceError extends SyntaxError {
+  constructor(
+    message: string,
+    readonly loc: { line: number } | undefined,
+  ) {
+    super(message);
+  }
+}
+
+function addressOf(text: string): string {
+  return URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
+}
+
+/** The address of a module that stands for the imported one. The browser would refuse a bad import with no line. */
+function resolve({ source, specifiers }: ImportDeclaration): string {
+  const exports = LIBRARY.get(source.value);
+  if (!exports) {
+    const message = `Only 'longstep' and 'longstep/model' can be imported here, not '${source.value}'`;
+    throw new SourceError(message, source.loc?.start);
+  }
+  const names = Object.keys(exports);
+  for (const specifier of specifiers) {
+    if (specifier.type === 'ImportNamespaceSpecifier') continue;
+    const imported = specifier.type === 'ImportSpecifier' ? specifier.imported : undefined;
+    const name = imported?.type === 'Identifier' ? imported.name : String(imported?.value ?? 'default');
+    if (names.includes(name)) continue;
+    throw new SourceError(`'${source.value}' has no export ${name}. It has ${names.join(', ')}`, specifier.loc?.start);
+  }
+  Reflect.set(globalThis, Symbol.for(String(source.value)), exports);
+  return addressOf(`export const { ${names.join(', ')} } = globalThis[Symbol.for('${source.value}')];`);
+}
+
+/** Every line keeps its number. */
+export function moduleOf(code: string): string {
+  const { body } = parse(code, { ecmaVersion: 'latest', sourceType: 'module', locations: true });
+  let [text, end] = ['', 0];
+  for (const statement of body) {
+    if (statement.type !== 'ImportDeclaration') continue;
+    text += `${code.slice(end, statement.source.start)}'${resolve(statement)}'`;
+    end = statement.source.end;
+  }
+  return addressOf(`${text}${code.slice(end)}\n//# sourceURL=${SOURCE_NAME}`);
+}
+
+/** The line is that of the innermost call in the editor's text. */
+export function faultOf(error: Error & { loc?: { line: number } }): Fault {
+  // The parser ends its messages with the place.
+  if (error.loc) return { message: `SyntaxError: ${error.message.replace(/ \(\d+:\d+\)$/, '')}`, line: error.loc.line };
+  const line = error.stack?.split(`${SOURCE_NAME}:`)[1];
+  return { message: `${error.name}: ${error.message}`, line: line ? Number.parseInt(line, 10) : undefined };
+}
