@@ -99,7 +99,7 @@ test("the project's examples run, at the width of a phone and with no headers fo
 });
 
 test('an error is shown with its line', async () => {
-  const { page, run, text } = await openEditor();
+  const { page, faults, run, text } = await openEditor();
   const X = `${PREAMBLE}const X = model.psd(2);\nmodel.minimize(X.trace());\n`;
   for (const [source, line, message] of [
     [`${PREAMBLE}const = 1;`, 3, /SyntaxError/],
@@ -121,6 +121,7 @@ test('an error is shown with its line', async () => {
   expect(await run('console.log({ a: [1, 2] })')).toBe('Finished');
   expect(await text('#output')).toBe('{ a: [1, 2] }\n');
   expect(await page.locator('.cm-lintRange-error').count()).toBe(0);
+  expect(faults).toEqual([]);
 });
 
 test('an unbounded model is shown as that, and not as the search for a feasible point that follows', async () => {

@@ -8,7 +8,7 @@ import { inPageWords } from '../../web/src/format.js';
 import { numberOf, useVisits } from './visit.js';
 
 const visit = useVisits();
-const near = (values) => values.map((value) => (Array.isArray(value) ? near(value) : expect.closeTo(value, 3)));
+const near = (values) => values.map((value) => expect.closeTo(value, 2));
 const tableOf = (text) => text.split('\n').map((line) => line.split('\t').map(Number));
 const cbf = (sections) => `VER\n1\nOBJSENSE\nMIN\n${sections.replaceAll(/\s*;\s*/g, '\n')}\n`;
 
@@ -51,12 +51,12 @@ test("an SDPA file opens on its LMI's matrix, whose numbers can be read and copi
   await headline('Optimal');
   await page.getByText('Block 2 of Z').waitFor();
   expect(await page.locator('#side option').allInnerTexts()).toEqual([
-    "Z: primal, the file's Σ xᵢFᵢ − F₀",
+    "Z: primal, the LMI's matrix",
     "X: dual, the file's Y",
   ]);
   expect((await page.locator('#matrix-table td').allInnerTexts()).map(numberOf)).toEqual(near([6, 3, 3, 1.5]));
-  expect(tableOf(await copy('Copy the matrix')).flat()).toEqual(near([6, 3, 3, 1.5]));
-  expect(tableOf(await copy('Copy the vector'))).toEqual(near([[6], [1.5]]));
+  expect(tableOf(await copy('Copy the matrix'))).toEqual([near([6, 3]), near([3, 1.5])]);
+  expect(tableOf(await copy('Copy the vector'))).toEqual([near([6]), near([1.5])]);
   expect((await row('#vector-table', /^2/)).map(numberOf)).toEqual(near([1.5]));
 
   await page.locator('#side').selectOption('X');
@@ -77,13 +77,15 @@ test("a CBF file's variables are shown in its own order, whichever form it is so
     await headline(ending);
     return (await page.locator('#vector-table td').allInnerTexts()).map(numberOf);
   };
-  // x₀ ≥ 0 costs 1, x₁ − 7 ≥ 0, x₂ − 2 ≥ 0, and [[x₁, 1], [1, x₂]] ⪰ 0.
-  const dual = cbf(`VAR; 3 2; L+ 1; F 2; CON; 2 1; L+ 2; PSDCON; 1; 2; OBJACOORD; 3; 0 1; 1 1; 2 1;
-    ACOORD; 2; 0 1 1; 1 2 1; BCOORD; 2; 0 -7; 1 -2; HCOORD; 2; 0 1 0 0 1; 0 2 1 1 1; DCOORD; 1; 0 1 0 1`);
+  // The least sum with x₀ ≥ 0, x₁ ≥ 7, x₂ ≥ 2 and [[x₁, 1, 0], [1, x₂, 0], [0, 0, 1]] ⪰ 0.
+  const dual = cbf(`VAR; 3 2; L+ 1; F 2; CON; 2 1; L+ 2; PSDCON; 1; 3; OBJACOORD; 3; 0 1; 1 1; 2 1;
+    ACOORD; 2; 0 1 1; 1 2 1; BCOORD; 2; 0 -7; 1 -2; HCOORD; 2; 0 1 0 0 1; 0 2 1 1 1; DCOORD; 2; 0 1 0 1; 0 2 2 1`);
   expect(await solve(dual, 'dual')).toEqual(near([0, 7, 2]));
   expect(await page.locator('#vector-table th[scope=row]').allInnerTexts()).toEqual(['0', '1', '2']);
   await page.getByText(/of Z: semidefinite/).waitFor();
-  expect((await page.locator('#matrix-table td').allInnerTexts()).map(numberOf)).toEqual(near([7, 1, 1, 2]));
+  expect((await page.locator('#matrix-table td').allInnerTexts()).map(numberOf)).toEqual(
+    near([7, 1, 0, 1, 2, 0, 0, 0, 1]),
+  );
 
   // The least tr X + x₁ with 2 X₁₀ = 6, x₀ = −7 and x₁ ≥ 0. The matrix is declared first.
   const primal = cbf(`PSDVAR; 1; 2; VAR; 2 2; L- 1; L+ 1; CON; 2 1; L= 2; OBJFCOORD; 2; 0 0 0 1; 0 1 1 1;

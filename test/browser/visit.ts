@@ -10,7 +10,11 @@ export function useVisits() {
     const page = await open('web/dist', headers, { permissions: ['clipboard-read', 'clipboard-write'], ...options });
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.message));
-    page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+    page.on('console', (message) => {
+      // On typing over coloured text the browser itself tries an inline style, which the page's policy refuses.
+      const isTyping = message.text().startsWith('Applying inline style') && message.location().url === page.url();
+      if (message.type() === 'error' && !isTyping) faults.push(message.text());
+    });
     const press = (name) => page.getByRole('button', { name, exact: true }).click();
     return {
       page,

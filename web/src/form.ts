@@ -64,7 +64,7 @@ export function setBusy(busy: boolean): void {
   for (const id of ['problem-fields', 'setting-fields', 'solve']) field(id).disabled = busy;
   updateCompare();
   cancel.disabled = !busy;
-  setText('notice', '');
+  if (busy) setText('notice', '');
   if (busy && opener?.id !== 'code') cancel.focus({ preventScroll: true });
   else if (returning) field(opener?.id === 'compare' ? 'compare' : 'solve').focus({ preventScroll: true });
 }
@@ -128,7 +128,7 @@ export function connectForm(actions: Actions): void {
   const accept = (chosen: File | undefined): void => {
     if (!chosen) return;
     if (field('problem-fields').disabled) {
-      setText('notice', `${chosen.name} was not opened, as the page is busy. Cancel or wait, then drop it again.`);
+      setText('notice', `${chosen.name} was not opened, as a solve was running. Drop it again once that has ended.`);
       return;
     }
     file = chosen;

@@ -33,7 +33,8 @@ const THEME = EditorView.theme({
   '.cm-cursor': { borderLeftColor: 'var(--text)' },
   '.cm-activeLine, .cm-activeLineGutter': { background: tinted(7) },
   '.cm-selectionBackground': { background: `${tinted(25)} !important` },
-  '.cm-lintRange-error': { backgroundColor: 'color-mix(in srgb, var(--bad) 14%, transparent)' },
+  // The usual underline is an image, which the page's policy forbids.
+  '.cm-lintRange-error': { backgroundImage: 'none', textDecoration: 'underline wavy var(--bad)' },
 });
 
 export class CodeField {

@@ -66,7 +66,6 @@ export async function solve(problem: Problem, options: Options = {}): Promise<Re
   try {
     const result = settle(await converse(id, problem, options)) as Result;
     ids.set(result, id);
-    if (!options[MODEL_CALL]) reportAnswer(result);
     return result;
   } finally {
     pending--;

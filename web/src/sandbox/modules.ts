@@ -9,18 +9,39 @@ import type { Fault } from './protocol.js';
 
 const SOURCE_NAME = 'your-model.js';
 
+/** An error that comes after a wait has no line of the code in its stack, so it is given that of the call. */
+async function traced<T>(call: () => Promise<T>): Promise<T> {
+  const { stack } = new Error();
+  try {
+    return await call();
+  } catch (error) {
+    if (error instanceof Error) error.stack += `\n${stack}`;
+    throw error;
+  }
+}
+
+const calls: Pick<typeof longstep, 'solve' | 'readProblem' | 'readSolution'> = {
+  async solve(...given) {
+    const result = await traced(() => longstep.solve(...given));
+    reportAnswer(result);
+    return result;
+  },
+  readProblem: (...given) => traced(() => longstep.readProblem(...given)),
+  readSolution: (...given) => traced(() => longstep.readSolution(...given)),
+};
+
 /** Tells the page which of its solves is the answer. The last one may be a mere search for a feasible point. */
 class Model extends model.Model {
   override async solve(...[options = {}, ...surplus]: [ModelSolveOptions?]): Promise<model.ModelSolution> {
     const marked = isRecord(options) && !isList(options) ? { ...options, [MODEL_CALL]: { solves: 0 } } : options;
-    const solution = await super.solve(marked as ModelSolveOptions, ...(surplus as []));
+    const solution = await traced(() => super.solve(marked as ModelSolveOptions, ...(surplus as [])));
     reportAnswer(solution.result, solution.message);
     return solution;
   }
 }
 
 const LIBRARY = new Map<unknown, object>([
-  ['longstep', longstep],
+  ['longstep', { ...longstep, ...calls }],
   ['longstep/model', { ...model, Model }],
 ]);
 

@@ -25,7 +25,7 @@ function mainBlock(blocks: readonly Block[]): number {
 /** X and Z, the author's primal side first. A certificate has only one of them. */
 function solverMatrices({ problem: { blocks, convention }, isSdpa }: Loaded, result: Result): Matrix[] {
   const sides = convention?.form === 'dual' ? (['Z', 'X'] as const) : (['X', 'Z'] as const);
-  const meanings = isSdpa ? ["primal, the file's Σ xᵢFᵢ − F₀", "dual, the file's Y"] : ['primal', 'dual'];
+  const meanings = isSdpa ? ["primal, the LMI's matrix", "dual, the file's Y"] : ['primal', 'dual'];
   const matrices = sides.map((name, side) => ({
     name,
     meaning: meanings[side],

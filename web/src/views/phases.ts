@@ -20,7 +20,7 @@ export function bar(color: string, width: string, title = ''): HTMLElement {
 
 export function showPhases(seconds: Seconds): void {
   const longest = Math.max(...PHASES.map(({ key }) => seconds[key]));
-  const rows = PHASES.map(({ key, name, color }) =>
+  const rows = PHASES.filter(({ key }) => seconds[key] > 0).map(({ key, name, color }) =>
     tableRow(name, bar(color, `${(100 * seconds[key]) / longest}%`), formatSeconds(seconds[key])),
   );
   const waiting = seconds.gpuWait > 0 ? `, of which ${formatSeconds(seconds.gpuWait)} waiting for the GPU` : '';

@@ -2,7 +2,7 @@
 import type { Iteration } from 'longstep';
 import type uPlot from 'uplot';
 import { byId, headerRow, reveal, setText, tableRow, themeColor } from '../dom.js';
-import { formatError, formatValue } from '../format.js';
+import { formatError, formatValue, METHOD_NAMES } from '../format.js';
 import type { Description } from '../session/types.js';
 import { createChart, exponentOf, line } from './chart.js';
 import { describeSides } from './sides.js';
@@ -10,12 +10,17 @@ import { describeSides } from './sides.js';
 const BAND_HEIGHT = 18;
 /** The solver's default. */
 const THETA = 0.3;
-const LOG_TITLES = ['Iteration', 'Objective', 'Gap', 'Primal res.', 'Dual res.', 'Step', 'Centrality', 'Arithmetic'];
+const LOG_TITLES = ['Iteration', 'Objective', 'Gap', 'Primal res.', 'Dual res.', 'Step', 'Centrality', 'Stage'];
 
 let history: Iteration[] = [];
 
-/** One band for each run of iterations on the same rung. */
-function drawRungs(plot: uPlot): void {
+/** Only these methods have steps inside a neighborhood, and rungs of arithmetic. */
+const followsPath = ({ method }: Iteration): boolean => method === 'predictor-corrector' || method === 'long-step';
+
+const stageOf = (item: Iteration): string => (followsPath(item) ? item.precision : METHOD_NAMES[item.method]);
+
+/** One band for each run of iterations in the same stage. */
+function drawStages(plot: uPlot): void {
   const { ctx } = plot;
   const height = BAND_HEIGHT * devicePixelRatio;
   ctx.save();
@@ -23,15 +28,16 @@ function drawRungs(plot: uPlot): void {
   ctx.textAlign = 'center';
   ctx.textBaseline = 'middle';
   let first = 0;
-  history.forEach(({ iteration, precision }, k) => {
-    if (history[k + 1]?.precision === precision) return;
+  history.forEach((item, k) => {
+    const [{ iteration, precision }, stage] = [item, stageOf(item)];
+    if (history[k + 1] && stageOf(history[k + 1]) === stage) return;
     const left = plot.valToPos(history[first].iteration - 0.5, 'x', true);
     const width = plot.valToPos(iteration + 0.5, 'x', true) - left - 1;
-    ctx.fillStyle = themeColor(precision);
+    ctx.fillStyle = themeColor(followsPath(item) ? precision : 'line');
     ctx.fillRect(left, 0, width, height);
     ctx.fillStyle = themeColor('text');
-    const fits = ctx.measureText(precision).width < width;
-    ctx.fillText(precision === 'double-double' && !fits ? 'dd' : precision, left + width / 2, height / 2 + 1, width);
+    const fits = ctx.measureText(stage).width < width;
+    ctx.fillText(stage === 'double-double' && !fits ? 'dd' : stage, left + width / 2, height / 2 + 1, width);
     first = k + 1;
   });
   ctx.restore();
@@ -43,7 +49,7 @@ const plotConvergence = createChart('convergence-chart', {
   scale: 'logarithmic',
   // The two residuals often coincide, so one is dashed.
   series: [line('Gap', 'blue'), line('Primal residual', 'orange'), line('Dual residual', 'teal', { dash: [6, 5] })],
-  overlay: { height: BAND_HEIGHT, draw: drawRungs },
+  overlay: { height: BAND_HEIGHT, draw: drawStages },
 });
 
 const plotSteps = createChart('step-chart', {
@@ -63,13 +69,18 @@ function showIteration(latest: Iteration, theta: number): void {
   const exponents = (key: 'gap' | 'primalResidual' | 'dualResidual'): (number | null)[] =>
     history.map((item) => exponentOf(item[key]));
   plotConvergence([x, exponents('gap'), exponents('primalResidual'), exponents('dualResidual')]);
-  plotSteps([x, history.map(({ step }) => step), history.map(({ centrality }) => centrality), x.map(() => theta)]);
+  const onPath = (value: (item: Iteration) => number): (number | null)[] =>
+    history.map((item) => (followsPath(item) ? value(item) : null));
+  plotSteps([x, onPath(({ step }) => step), onPath(({ centrality }) => centrality), onPath(() => theta)]);
 
   const errors = [latest.gap, latest.primalResidual, latest.dualResidual].map(formatError);
-  const lengths = [latest.step, latest.centrality].map((value) => value.toFixed(3));
-  const cells = [formatValue(latest.objective), ...errors, ...lengths, latest.precision];
+  const lengths = [latest.step, latest.centrality].map((value) => (followsPath(latest) ? value.toFixed(3) : '–'));
+  const cells = [formatValue(latest.objective), ...errors, ...lengths, stageOf(latest)];
   byId('log-table').append(tableRow(String(latest.iteration), ...cells));
-  for (const id of ['convergence', 'steps', 'log']) reveal(id);
+  const hasSteps = history.some(followsPath);
+  reveal('steps', hasSteps);
+  byId('convergence').classList.toggle('wide', !hasSteps);
+  for (const id of ['convergence', 'log']) reveal(id);
 }
 
 /** Empties the charts and the log, and returns the way to add to them. */
