@@ -59,6 +59,7 @@ export function nameOf(choice: Choice): string {
 export const METHOD_NAMES: Record<Result['method'], string> = {
   'predictor-corrector': 'Predictor-corrector',
   'long-step': 'Long-step',
+  admm: 'ADMM',
   'burer-monteiro': 'Burer-Monteiro',
 };
 
