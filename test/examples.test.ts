@@ -69,6 +69,29 @@ const CHECKS = {
     expect(await run(name)).toMatchObject({ status: 'optimal', area, 'points that hold it up': '0 1 2' });
   },
 
+  // The inverse of K is S with its neighbors' entries lowered by the weight, to 0.3, and completed as a chain.
+  async 'graphical-lasso'(name) {
+    expect(await run(name)).toMatchObject({
+      status: 'optimal',
+      'direct links': '0-1 1-2 2-3 3-4 4-5',
+      'weight of the first': near(-0.3 / 0.91, 3),
+    });
+  },
+
+  // The observed odds are 1/3, 1 and 3, which the model fits exactly.
+  async 'logistic-regression'(name) {
+    const printed = await run(name);
+    expect(printed).toMatchObject({
+      'each hour multiplies the odds by': near(3, 2),
+      'hours for even odds': near(2, 2),
+    });
+  },
+
+  async 'channel-capacity'(name) {
+    const printed = await run(name);
+    expect(printed).toMatchObject({ 'bits a symbol': near(Math.log2(1.25)), 'share of ones to send': near(0.4, 2) });
+  },
+
   async 'matrix-completion'(name) {
     expect(await run(name)).toMatchObject({ status: 'optimal', 'largest error': near(0) });
   },

@@ -7,7 +7,7 @@ import { atomEntryAt, derive, describeBend, describeCurvature, opposite } from '
 import { requireReal } from './affine/entries.js';
 import { termsOf } from './affine/pending.js';
 import { describeShape, isSingle, matrixShape, mismatch, SCALAR, sameShape, vectorShape } from './affine/shape.js';
-import { entryOfPlace, forEachRun, ONE, TermsBuilder } from './affine/terms.js';
+import { constantTerms, entryOfPlace, forEachRun, ONE, TermsBuilder } from './affine/terms.js';
 import type { Affine, Atom, Conic, Shape, Terms } from './affine/types.js';
 import { entrywiseNorm, withinBall } from './convex/norms.js';
 
@@ -101,25 +101,27 @@ function matrixDual(type: 'psd' | 'hermitian', n: number): ConicConstraint['dual
     });
 }
 
+/** Gives `read` the first coordinate of each cone, over its scale. */
 function headsDual(
   cones: Conic['cones'],
-  places: readonly number[],
   scales: readonly number[],
+  read: ConicConstraint['dual'],
 ): ConicConstraint['dual'] {
-  return (duals) =>
-    constantOf(1, false, (visit) => {
-      for (let k = 0, head = 0; k < cones.length; head += cones[k++].size) visit(places[k], duals[head] / scales[k]);
-    });
+  return (duals) => {
+    const heads = new Float64Array(cones.length);
+    for (let k = 0, head = 0; k < cones.length; head += cones[k++].size) heads[k] = duals[head] / scales[k];
+    return read(heads);
+  };
 }
 
 /**
  * Where each entry of a slack is something affine less a multiple of one function, that is the function's bound, and
  * no variable need stand for it. So a thousand bounds on norms add nothing to the order of the Schur matrix of (D).
  */
-function directBound(slack: Affine): Omit<ConicConstraint, 'dualShape'> | undefined {
+function directBound(slack: Affine, terms: Terms, isFolded: boolean): Omit<ConicConstraint, 'dualShape'> | undefined {
   const atom = slack.curvature?.concave;
   if (!atom?.within) return undefined;
-  const [terms, out] = [termsOf(slack), new TermsBuilder()];
+  const out = new TermsBuilder();
   const [entries, places, scales]: number[][] = [[], [], []];
   let isDirect = true;
   forEachRun(terms, 1, (from, to) => {
@@ -141,7 +143,10 @@ function directBound(slack: Affine): Omit<ConicConstraint, 'dualShape'> | undefi
     entries,
     derive('constrain', vectorShape(entries.length), [slack], out.finish()),
   );
-  return { ...conic, dual: headsDual(conic.cones, places, scales) };
+  return {
+    ...conic,
+    dual: headsDual(conic.cones, scales, entrywiseDual(Float64Array.from(places), slack.cols, isFolded)),
+  };
 }
 
 export function entrywise(left: Affine, relation: string, right: Affine): ConicConstraint {
@@ -153,10 +158,11 @@ export function entrywise(left: Affine, relation: string, right: Affine): ConicC
   const slack = relation === '==' ? difference : requireReal('constrain', difference, SEMIDEFINITE);
   const { kind, rows, cols, complex } = slack;
   const dualShape = { kind, rows, cols, complex };
-  const direct = directBound(slack);
-  if (direct) return { ...direct, dualShape };
   const isFolded = isMirrored(slack, sides);
-  const { coordinates, places } = occupied(isFolded ? lowerTriangle(slack, 1) : termsOf(slack));
+  const terms = isFolded ? lowerTriangle(slack, 1) : termsOf(slack);
+  const direct = directBound(slack, terms, isFolded);
+  if (direct) return { ...direct, dualShape };
+  const { coordinates, places } = occupied(terms);
   return {
     cones: [{ type: relation === '==' ? 'zero' : 'nonnegative', size: places.length }],
     coordinates,
@@ -183,7 +189,7 @@ export function normBound(argument: Affine, relation: string, bound: Affine, p: 
   const dualShape = { ...SCALAR, complex: false };
   if (p === 2 && !argument.curvature) {
     const ball = withinBall(argument, radius);
-    return { ...ball, dualShape, dual: headsDual(ball.cones, [0], [1]) };
+    return { ...ball, dualShape, dual: headsDual(ball.cones, [1], constantTerms) };
   }
   return { ...entrywise(entrywiseNorm('norm', argument, p), '<=', radius), dualShape };
 }

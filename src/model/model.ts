@@ -111,7 +111,7 @@ export class Model {
     return this.#add('lmi', [left, right], ([a, b]) => matrixInequality(a, relation, b));
   }
 
-  /** A bound on the p-norm of all the entries, for p of 1, 2 or `Infinity`. */
+  /** A bound on the p-norm of all the entries, for p from 1 to `Infinity`. */
   norm(argument: Operand, relation: '<=', bound: Single, p: number = 2): Constraint<'scalar'> {
     tolerated('norm', arguments, 4, ONE_AT_A_TIME);
     const order = unlessIgnored(() => checkNormOrder(p)) ?? 2;

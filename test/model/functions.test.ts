@@ -7,14 +7,24 @@ import {
   constant,
   detRoot,
   diag,
+  entropy,
+  exp,
   geoMean,
   identity,
   lambdaMax,
   lambdaMin,
+  log,
+  logDet,
+  logistic,
+  logSumExp,
   Model,
+  max,
+  min,
   norm,
   nuclearNorm,
+  power,
   quadForm,
+  relativeEntropy,
   spectralNorm,
   stack,
   sum,
@@ -24,7 +34,7 @@ import { near, rows, table } from '../support/complex-matrices.js';
 import { seeded } from '../support/random.js';
 
 const TIGHT = { tolerance: 1e-9 };
-const { SQRT2, SQRT1_2 } = Math;
+const { E, LN2, SQRT2, SQRT1_2 } = Math;
 const scaled = (A, factor) => (Array.isArray(A) ? A.map((item) => scaled(item, factor)) : factor * A);
 const outer = (u, v) => u.map((a) => v.map((b) => a * b));
 
@@ -136,6 +146,63 @@ describe.each([
     const mean = x.reduce((a, b) => a * b) ** (1 / n);
     return [`geoMean of ${n}`, geoMean, CONCAVE, vector(n), x, mean, x.map((entry) => mean / n / entry)];
   }),
+  ['exp', (x) => exp(x).sum(), CONVEX, vector(2), [0, 1], 1 + E, [1, E]],
+  ['log', (x) => log(x).dot([1, 3]), CONCAVE, vector(2), [2, 0.5], -2 * LN2, [0.5, 6]],
+  ['entropy', (x) => entropy(x).sum(), CONCAVE, vector(2), [0.5, 2], -1.5 * LN2, [LN2 - 1, -LN2 - 1]],
+  ['relativeEntropy', (x) => relativeEntropy(x.at(0), x.at(1)), CONVEX, vector(2), [4, 2], 4 * LN2, [LN2 + 1, -2]],
+  [
+    'relativeEntropy from data with a zero',
+    (x) => relativeEntropy([0, 2], x).sum(),
+    CONVEX,
+    vector(2),
+    [3, 1],
+    2 * LN2,
+    [0, -2],
+  ],
+  ['relativeEntropy to a scalar', (x) => relativeEntropy(x, 2).sum(), CONVEX, vector(2), [2, 1], -LN2, [1, 1 - LN2]],
+  ['logistic', (x) => logistic(x).sum(), CONVEX, vector(2), [0, Math.log(3)], 3 * LN2, [0.5, 0.75]],
+  ['an even power', (x) => power(x, 4).sum(), CONVEX, vector(2), [-1, 0.5], 17 / 16, [-4, 0.5]],
+  ...[3, 1.5, 0.5, 0.2, -0.5, -2].map((p) => [
+    `the power ${p}`,
+    (x) => power(x, p).sum(),
+    p > 0 && p < 1 ? CONCAVE : CONVEX,
+    vector(2),
+    [1, 1.5],
+    1 + 1.5 ** p,
+    [p, p * 1.5 ** (p - 1)],
+  ]),
+  ['logSumExp', logSumExp, CONVEX, vector(2), [0, Math.log(3)], 2 * LN2, [0.25, 0.75]],
+  ['logDet', logDet, CONCAVE, symmetric(3), M, 2 * LN2, M_INVERSE],
+  ['complex logDet', logDet, CONCAVE, hermitian, H, Math.log(3), spin(2 / 3, -1 / 3)],
+  ['max', max, CONVEX, matrix(2, 2), rows('1 -5; 3 2'), 3, rows('0 0; 1 0')],
+  ['min', min, CONCAVE, vector(3), [1, -5, 3], -5, [0, 1, 0]],
+  ['3-norm', (x) => norm(x, 3), CONVEX, vector(3), [3, -4, 5], 6, scaled([9, -16, 25], 1 / 36)],
+  [
+    'complex 3-norm',
+    (x) => norm(x, 3),
+    CONVEX,
+    complex(vector(3)),
+    { re: [0, -4, 3], im: [3, 0, 4] },
+    6,
+    { re: scaled([0, -16, 15], 1 / 36), im: scaled([9, 0, 20], 1 / 36) },
+  ],
+  ['1-norm of a symmetric matrix', (X) => norm(X, 1), CONVEX, symmetric(2), rows('1 -2; -2 4'), 9, rows('1 -1; -1 1')],
+  [
+    'exp of a symmetric matrix',
+    (X) => exp(X).sum(),
+    CONVEX,
+    symmetric(2),
+    rows('0 1; 1 0'),
+    2 + 2 * E,
+    [
+      [1, E],
+      [E, 1],
+    ],
+  ],
+  ['exp of a norm', (x) => exp(norm(x)), CONVEX, vector(2), [0.6, 0.8], E, [0.6 * E, 0.8 * E]],
+  ['log of a minimum', (x) => log(min(x)), CONCAVE, vector(2), [2, 3], LN2, [0.5, 0]],
+  ['the inverse of a root', (x) => power(power(x, 0.5), -1), CONVEX, (model) => model.scalar(), 4, 0.5, -1 / 16],
+  ['the cube of a hinge', (x) => power(max(stack([x, 0])), 3), CONVEX, (model) => model.scalar(), 1, 1, 3],
   [
     'a norm of norms',
     (x) => norm(stack([norm(x.slice(0, 2), 1), abs(x.at(2)).plus(1)])),

@@ -20,34 +20,87 @@ import type { Affine, Conic, Terms } from './types.js';
 
 /** The asymmetry, relative to the largest coefficient, that an LMI may owe to the rounding of its data. */
 const LMI_ASYMMETRY = 1e-10;
+/** And relative to the data nearby. That allows for single precision, six printed digits, or an ill-conditioned inverse. */
+const NEARBY_ASYMMETRY = 1e-5;
 /** Entries closer than this to their mirror images add nothing to a constraint but dependent rows. */
 const MIRROR_ASYMMETRY = 1e-15;
 
-/** The first entry that differs from the conjugate of its mirror image. Constants are judged among themselves. */
-function findAsymmetry(a: Affine, sides: readonly Affine[], tolerance: number): [number, number] | undefined {
-  if (a.matrix) return undefined;
+interface Asymmetry {
+  readonly i: number;
+  readonly j: number;
+  readonly isConstant: boolean;
+  readonly difference: number;
+  /** Of the data that it is held against. */
+  readonly share: number;
+}
+
+/** The size of the data near a term: the largest coefficient of its unknown, or the constants in its row and column. */
+function nearbySizes(sides: readonly Terms[], n: number): (i: number, j: number, unknown: number) => number {
+  const [ofUnknown, ofLine] = [new Map<number, number>(), new Float64Array(n)];
+  for (const { place, unknown, coefficient } of sides) {
+    coefficient.forEach((value, t) => {
+      const [size, entry] = [Math.abs(value), entryOfPlace(place[t])];
+      if (unknown[t] !== ONE) ofUnknown.set(unknown[t], Math.max(size, ofUnknown.get(unknown[t]) ?? 0));
+      else for (const line of [Math.floor(entry / n), entry % n]) ofLine[line] = Math.max(ofLine[line], size);
+    });
+  }
+  return (i, j, unknown) =>
+    unknown === ONE ? Math.sqrt(ofLine[i]) * Math.sqrt(ofLine[j]) : (ofUnknown.get(unknown) ?? 0);
+}
+
+/** The terms of a less those of its adjoint, and which of them exceed `tolerance`. Constants are judged among themselves. */
+function skewPart(
+  a: Affine,
+  sides: readonly Affine[],
+  tolerance: number,
+): { skew: Terms; exceeds(t: number): boolean } {
   const terms = termsOf(a);
   const mirrored = conjugatedTerms(transposedTerms(terms, a.rows, a.cols));
-  const { place, unknown, coefficient } = withoutSquares(addUp([terms, mirrored].map((part, k) => [part, k ? -1 : 1])));
-  if (place.length === 0) return undefined;
-  const scales = sides.map((side) => magnitudes(withoutSquares(termsOf(side))));
+  const skew = withoutSquares(addUp([terms, mirrored].map((part, k) => [part, k ? -1 : 1])));
+  const scales = skew.place.length === 0 ? [] : sides.map((side) => magnitudes(withoutSquares(termsOf(side))));
   const [constant, other] = (['constant', 'coefficient'] as const).map((sort) =>
     Math.max(...scales.map((scale) => scale[sort])),
   );
-  const t = coefficient.findIndex((value, t) => Math.abs(value) > tolerance * (unknown[t] === ONE ? constant : other));
-  return t < 0 ? undefined : [Math.floor(entryOfPlace(place[t]) / a.cols), entryOfPlace(place[t]) % a.cols];
+  return {
+    skew,
+    exceeds: (t) => Math.abs(skew.coefficient[t]) > tolerance * (skew.unknown[t] === ONE ? constant : other),
+  };
+}
+
+/** The entry that differs most from the conjugate of its mirror image, if rounding cannot explain that. */
+function worstAsymmetry(a: Affine, sides: readonly Affine[]): Asymmetry | undefined {
+  const { skew, exceeds } = skewPart(a, sides, LMI_ASYMMETRY);
+  let sizeNear: ReturnType<typeof nearbySizes> | undefined;
+  let worst: Asymmetry | undefined;
+  for (let t = 0; t < skew.place.length; t++) {
+    if (!exceeds(t)) continue;
+    sizeNear ??= nearbySizes(
+      sides.map((side) => withoutSquares(termsOf(side))),
+      a.cols,
+    );
+    const [entry, difference] = [entryOfPlace(skew.place[t]), Math.abs(skew.coefficient[t])];
+    const [i, j] = [Math.floor(entry / a.cols), entry % a.cols];
+    const share = difference / sizeNear(i, j, skew.unknown[t]);
+    if (share > (worst?.share ?? NEARBY_ASYMMETRY))
+      worst = { i, j, isConstant: skew.unknown[t] === ONE, difference, share };
+  }
+  return worst;
 }
 
 /** Whether it is symmetric, or Hermitian if complex. `sides` are what it is the difference of. */
 export function isMirrored(a: Affine, sides: readonly Affine[] = [a]): boolean {
-  return a.rows === a.cols && !isSingle(a) && !findAsymmetry(a, sides, MIRROR_ASYMMETRY);
+  if (a.rows !== a.cols || isSingle(a)) return false;
+  if (a.matrix) return true;
+  const { skew, exceeds } = skewPart(a, sides, MIRROR_ASYMMETRY);
+  return !skew.place.some((_, t) => exceeds(t));
 }
 
 export function requireMirrored(operation: string, a: Affine, sides: readonly Affine[] = [a]): void {
   requireSquare(operation, a, operation === 'lmi' ? '; to compare entry by entry, use model.constrain()' : '');
-  const asymmetry = findAsymmetry(a, sides, LMI_ASYMMETRY);
+  const asymmetry = a.matrix ? undefined : worstAsymmetry(a, sides);
   if (!asymmetry) return;
-  const [i, j] = asymmetry;
+  const { i, j, isConstant, difference, share } = asymmetry;
+  const [by, part] = [difference, share].map((value) => Number(value.toPrecision(2)));
   const [sort, relation, flip] = a.complex
     ? ['Hermitian', 'is not the conjugate of', 'adjoint']
     : ['symmetric', 'differs from', 'transpose'];
@@ -55,6 +108,8 @@ export function requireMirrored(operation: string, a: Affine, sides: readonly Af
   throw invalid(
     operation,
     `needs ${sort} matrices, but entry (${i}, ${j}) ${relation} entry (${j}, ${i}). ` +
+      `${isConstant ? 'Their constants' : "A variable's coefficients there"} differ by ${by}, which is ${part} of the data nearby, ` +
+      `and up to ${NEARBY_ASYMMETRY} is taken for rounding. ` +
       `Declare variables with ${variable}, or take the ${sort} part: M.plus(M.${flip}()).times(0.5)`,
   );
 }

@@ -1,24 +1,24 @@
-// Geometric means: of a vector's entries, and of a matrix's eigenvalues.
+// Geometric means: of a vector's entries, and of a matrix's eigenvalues. And the logarithm of their product.
+
 import type { ConicSet } from '../../problem/conic/program.js';
 import { invalid } from '../../problem/input/fields.js';
 import { requireMirrored, semidefinite } from '../affine/coordinates.js';
 import { denseEntries } from '../affine/data.js';
-import { derive, describeBend } from '../affine/derive.js';
-import { diagonal, partOf, requireReal } from '../affine/entries.js';
+import { derive } from '../affine/derive.js';
+import { diagonal, partOf } from '../affine/entries.js';
 import { diagonalMatrix } from '../affine/layouts.js';
 import { termsOf } from '../affine/pending.js';
+import { total } from '../affine/reductions.js';
 import { describeShape, SCALAR } from '../affine/shape.js';
 import { entryOfPlace, rearranged, TermsBuilder } from '../affine/terms.js';
 import type { Affine, AtomRule, Auxiliary, Terms } from '../affine/types.js';
 import { mirroredVariable, plainVariable } from '../affine/variables.js';
-import { applied, requireAffine } from './atom.js';
+import { applied, EDGE, requireAffine, requireMonotone } from './atom.js';
+import { ConeList, pick } from './cone-list.js';
 import { largestEntry, realForm, semidefiniteFactor, spectrum } from './numerics.js';
 import { bordered } from './spectral.js';
 
 type Entry = readonly [terms: Terms, index: number];
-
-/** A solution may lie outside the domain by about the tolerance. This near, relative to 1 + its size, is on the edge. */
-const EDGE = 1e-6;
 
 function meanOf(values: ArrayLike<number>): number {
   return Math.exp(Array.from(values).reduce((sum, value) => sum + Math.log(value), 0) / values.length);
@@ -66,6 +66,19 @@ const GEOMETRIC_MEAN: AtomRule = {
   bound: meanBound,
 };
 
+/** det X is the largest product of the diagonal D of a triangular L with [[X, L], [Lᴴ, D]] semidefinite. Returns D. */
+function pivotsUnder(X: Affine, auxiliary: Auxiliary): Affine {
+  const full = mirroredVariable(auxiliary.scope, X.rows, X.complex, false);
+  const terms = termsOf(full);
+  const lower = rearranged(terms, (out, t) => {
+    const entry = entryOfPlace(terms.place[t]);
+    if (entry % X.rows <= entry / X.rows) out.copy(terms, t, terms.place[t], 1);
+  });
+  const pivots = partOf(diagonal('detRoot', full), 0);
+  auxiliary.impose(semidefinite(bordered(X, derive('detRoot', full, [full], lower), diagonalMatrix(pivots))));
+  return pivots;
+}
+
 const DETERMINANT_ROOT: AtomRule = {
   name: 'detRoot',
   bend: 'concave',
@@ -76,17 +89,25 @@ const DETERMINANT_ROOT: AtomRule = {
     const { pivots } = semidefiniteFactor({ ...form, entries: form.entries.slice() });
     return [pivots.length === form.order ? meanOf(pivots) : offInterior(spectrum(form)(0), largestEntry(form.entries))];
   },
-  // det X is the largest product of the diagonal D of a triangular L with [[X, L], [Lᴴ, D]] semidefinite.
+  bound: (X, auxiliary) => meanBound(pivotsUnder(X, auxiliary), auxiliary),
+};
+
+const LOG_DETERMINANT: AtomRule = {
+  name: 'logDet',
+  bend: 'concave',
+  nonnegative: false,
+  domain: 'a positive definite matrix',
+  value(at) {
+    const form = realForm(at);
+    const { pivots } = semidefiniteFactor(form);
+    return [pivots.length === form.order ? at.rows * Math.log(meanOf(pivots)) : Number.NEGATIVE_INFINITY];
+  },
   bound(X, auxiliary) {
-    const full = mirroredVariable(auxiliary.scope, X.rows, X.complex, false);
-    const terms = termsOf(full);
-    const lower = rearranged(terms, (out, t) => {
-      const entry = entryOfPlace(terms.place[t]);
-      if (entry % X.rows <= entry / X.rows) out.copy(terms, t, terms.place[t], 1);
-    });
-    const pivots = partOf(diagonal('detRoot', full), 0);
-    auxiliary.impose(semidefinite(bordered(X, derive('detRoot', full, [full], lower), diagonalMatrix(pivots))));
-    return meanBound(pivots, auxiliary);
+    const [pivots, cones] = [pivotsUnder(X, auxiliary), new ConeList()];
+    const logs = plainVariable(auxiliary.scope, pivots);
+    for (let i = 0; i < X.rows; i++) cones.exponential(pick(pivots, i), 1, pick(logs, i));
+    auxiliary.impose(cones.finish());
+    return total(logs);
   },
 };
 
@@ -95,15 +116,11 @@ export function geometricMean(x: Affine): Affine {
     const hint = 'for the mean of its eigenvalues write detRoot(X), and for that of its entries geoMean(X.reshape(-1))';
     throw invalid('geoMean', `needs a vector, but got ${describeShape(x)}; ${hint}`);
   }
-  if (x.curvature?.convex) {
-    const got = describeBend(x.curvature.convex, 'convex');
-    throw invalid('geoMean', `got ${got}. It is concave and increasing, so its entries must be concave or affine`);
-  }
-  return applied(GEOMETRIC_MEAN, requireReal('geoMean', x));
+  return applied(GEOMETRIC_MEAN, requireMonotone('geoMean', x, 'concave', 'increasing'));
 }
 
-export function determinantRoot(X: Affine): Affine {
-  requireAffine('detRoot', X);
-  requireMirrored('detRoot', X);
-  return applied(DETERMINANT_ROOT, X);
+export function ofDeterminant(name: 'detRoot' | 'logDet', X: Affine): Affine {
+  requireAffine(name, X);
+  requireMirrored(name, X);
+  return applied(name === 'detRoot' ? DETERMINANT_ROOT : LOG_DETERMINANT, X);
 }

@@ -1,4 +1,5 @@
 // Absolute values, norms over all entries, and sums of squares.
+
 import type { ConicSet } from '../../problem/conic/program.js';
 import { describe, invalid } from '../../problem/input/fields.js';
 import { scaled, sumOf } from '../affine/algebra.js';
@@ -10,9 +11,10 @@ import { termsOf } from '../affine/pending.js';
 import { total } from '../affine/reductions.js';
 import { SCALAR, vectorShape } from '../affine/shape.js';
 import { entryOfPlace, firstTerm, forEachRun, hasImaginary, TermsBuilder } from '../affine/terms.js';
-import type { Affine, AtomRule, Auxiliary, Conic, Terms } from '../affine/types.js';
+import type { Affine, AtomRule, Auxiliary, Conic, Scope, Terms } from '../affine/types.js';
 import { plainVariable } from '../affine/variables.js';
 import { applied, requireConvexSizes } from './atom.js';
+import { ConeList, minus, pick } from './cone-list.js';
 import { largestEntry } from './numerics.js';
 
 const CONVEX = { bend: 'convex', nonnegative: true } as const;
@@ -68,10 +70,10 @@ function absoluteRule(name: string): AtomRule {
 }
 
 /** A function whose bound is one new variable, which `constrain` ties to the argument. */
-export function epigraph(constrain: (argument: Affine, bound: Affine) => Conic[]): AtomRule['bound'] {
+export function epigraph(constrain: (argument: Affine, bound: Affine, scope: Scope) => Conic[]): AtomRule['bound'] {
   return (argument: Affine, { scope, impose }: Auxiliary) => {
     const bound = plainVariable(scope, SCALAR);
-    for (const conic of constrain(argument, bound)) impose(conic);
+    for (const conic of constrain(argument, bound, scope)) impose(conic);
     return bound;
   };
 }
@@ -95,14 +97,40 @@ export function absolute(name: string, argument: Affine): Affine {
 }
 
 export function checkNormOrder(p: unknown): number {
-  if (p === 1 || p === 2 || p === Number.POSITIVE_INFINITY) return p;
+  if (typeof p === 'number' && p >= 1) return p;
   const named = { fro: 'norm(X)', inf: 'norm(x, Infinity)', nuc: 'nuclearNorm(X)' }[String(p).toLowerCase()];
-  throw invalid('norm', `needs p to be 1, 2 or Infinity, not ${describe(p)}${named ? `; write ${named}` : ''}`);
+  throw invalid(
+    'norm',
+    `needs p to be a number from 1 to Infinity, not ${describe(p)}${named ? `; write ${named}` : ''}`,
+  );
+}
+
+/** For 1 < p < ∞ and real entries: |aᵢ|ᵖ ≤ rᵢ tᵖ⁻¹, with Σ rᵢ ≤ t. */
+function powerNormRule(name: string, p: number): AtomRule {
+  return {
+    ...CONVEX,
+    name,
+    value(at) {
+      const sizes = moduli(at);
+      const unit = largestEntry(sizes) || 1;
+      return [unit * sizes.reduce((sum, size) => sum + (size / unit) ** p, 0) ** (1 / p)];
+    },
+    bound: epigraph((a, t, scope) => {
+      const [entries, cones] = [filledEntries(termsOf(a)), new ConeList()];
+      const shares = entries.map(() => pick(plainVariable(scope, SCALAR)));
+      for (const [k, entry] of entries.entries()) cones.power(1 / p, shares[k], pick(t), pick(a, entry));
+      cones.nonnegative([pick(t), ...shares.map(minus)]);
+      return [cones.finish()];
+    }),
+  };
 }
 
 export function entrywiseNorm(name: string, argument: Affine, p: number): Affine {
   if (p === 1) return total(absolute(name, argument));
   requireConvexSizes(name, argument);
+  if (p !== 2 && Number.isFinite(p)) {
+    return applied(powerNormRule(name, p), argument.complex ? absolute(name, argument) : argument);
+  }
   const value = (at: Affine): number[] => [p === 2 ? euclidean(at) : largestEntry(moduli(at))];
   if (p !== 2) return applied({ ...CONVEX, name, value, bound: epigraph((a, t) => [withinBox(a, t)]) }, argument);
   const bound = epigraph((a, t) => [withinBall(a, t)]);
