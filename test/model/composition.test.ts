@@ -45,7 +45,7 @@ test.each([
   [() => exp(1000), /no finite value at 1000/],
   [() => logDet(rows('1 2; 2 1')), /positive definite/],
   [(x) => logDet(x), /square matrix/],
-])('%s is refused', (make, message) => {
+])('mistake %# is refused', (make, message) => {
   expect(() => make(new Model().vector(2))).toThrow(message);
 });
 
