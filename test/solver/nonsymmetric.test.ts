@@ -38,6 +38,19 @@ test.each([
   expect(result.objective / (ofB * ofC * value)).toBeCloseTo(1, 4);
 });
 
+test.each(Object.entries(FAMILIES))('ADMM finds planted optima and rays: %s', async (_, blocks) => {
+  const options = { ...OPTIONS, method: 'admm' } as const;
+  const { problem, value } = plantedOptimum(blocks, 8, 1);
+  const result = await solve(problem, options);
+  expect([result.status, result.method, claimHolds(problem, result, 1e-6)]).toEqual(['optimal', 'admm', true]);
+  expect(result.objective).toBeCloseTo(value, 4);
+  for (const side of ['primal', 'dual'] as const) {
+    const infeasible = plantedRay(blocks, 7, 1, side);
+    const proof = await solve(infeasible, options);
+    expect([proof.status, claimHolds(infeasible, proof, 1e-8)]).toEqual([`${side}-infeasible`, true]);
+  }
+});
+
 test('a tight tolerance is met in f64', async () => {
   const { problem } = plantedOptimum([...FAMILIES.exponential, ...FAMILIES.power], 15, 5);
   const result = await solve(problem, { ...OPTIONS, tolerance: 1e-11 });

@@ -4,7 +4,7 @@ import { eliminationCost } from '../../linalg/sparse/elimination.js';
 import { rescale } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import type { Solution } from '../../problem/types.js';
-import { LongstepError } from '../../runtime/errors.js';
+import type { LongstepError } from '../../runtime/errors.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Bid, Job, Method, Outcome } from '../method.js';
 import { reshapedOf } from '../reshaped.js';
@@ -54,8 +54,6 @@ async function attempt(
 }
 
 function bid(job: Job): Bid | LongstepError {
-  if (job.problem.blocks.some(({ type }) => type === 'exponential' || type === 'power'))
-    return new LongstepError('unsupported', 'the method admm takes no exponential or power cones', { field: 'method' });
   const reshaped = reshapedOf(job);
   const { problem } = reshaped;
   const refusal = memoryRefusal(problem);

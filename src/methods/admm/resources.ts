@@ -1,5 +1,7 @@
 // What ADMM will need, estimated from the problem's shape. Costs are in f64 flops that would take as long.
+
 import { splitFactors } from '../../problem/factors.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import { fullLength, type PackedBlock, type PackedProblem, packedLength } from '../../problem/packed.js';
 import { type LongstepError, memoryLimitError } from '../../runtime/errors.js';
 import { heapLimit } from '../../runtime/wasm/pool.js';
@@ -19,6 +21,8 @@ const BLOCK_COST = 5e3;
 const STEP_COST = 2e5;
 /** A small block's eigendecomposition takes this times n² (n + 20). */
 const SMALL_COST = 40;
+/** The equation that projects on an exponential or a power cone. */
+const ROOT_COST = 2e4;
 /** A large block takes about this times n³ a step, on average over its rungs. */
 const LARGE_COST = 3.5;
 
@@ -47,8 +51,9 @@ export function fixedStepCost(problem: PackedProblem): number {
   const ofBlock = (block: PackedBlock): number => {
     const { type, size, rows } = block;
     const small = type === 'psd' && !isLarge(block) ? SMALL_COST * size * size * (size + 20) : 0;
+    const root = isNonsymmetric(block) ? ROOT_COST : 0;
     const bulk = bulkLength(block) * (rows.kind === 'factored' ? 4 * size : 16);
-    return BLOCK_COST + ENTRY_COST * packedLength(block) + NONZERO_COST * nonzeros(block) + small + bulk;
+    return BLOCK_COST + ENTRY_COST * packedLength(block) + NONZERO_COST * nonzeros(block) + small + root + bulk;
   };
   return STEP_COST + sumOver(problem, ofBlock);
 }

@@ -1,6 +1,8 @@
 // The projection on each type of block. A new cone is registered here.
+import { projectNonsymmetric } from '../../../cones/nonsymmetric/projection.js';
 import { scale } from '../../../linalg/dense/vector.js';
-import { baseType, unexpectedBlock } from '../../../problem/block-types.js';
+import { baseType } from '../../../problem/block-types.js';
+import { exponentOf } from '../../../problem/nonsymmetric.js';
 import type { Block } from '../../../problem/types.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { PsdProjection } from './psd.js';
@@ -46,6 +48,6 @@ export function projectionOn(ws: Workspace, block: Block): BlockProjection {
       return n <= LARGEST_SMALL ? smallPsd(ws, n) : new PsdProjection(ws, n);
     case 'exponential':
     case 'power':
-      throw unexpectedBlock(block.type);
+      return exactly((s, x) => projectNonsymmetric(exponentOf(block), s, x));
   }
 }
