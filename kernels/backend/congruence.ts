@@ -2,34 +2,13 @@
 // too, and Lᵀ A L = Lᵀ P + (Lᵀ P)ᵀ. That takes n³ flops in all, and one triangle of scratch.
 //
 // src/backend/cpu/factors.ts describes `orders`, `weights`, `ranks` and `strips`.
-import { isWide, storeSlot } from '../linalg/shared/engine';
-import { lanes, SLOT, tallTile, tile } from '../linalg/shared/tiles';
+import { storeSlot } from '../linalg/shared/engine';
+import { lanes, SLOT } from '../linalg/shared/tiles';
+import { dropNegligible, LEAD, largestMagnitude, NEGLIGIBLE, timesFactor, triangle } from './shared/factor';
 import { copySlot, panelAt } from './shared/tile';
 
 /** The norm to which L and A are both scaled, 2²⁰. Gram sums then end below 2¹²⁰, as far from underflow as can be. */
 const NORM: f64 = 1048576;
-/** f32 inputs below 2⁻⁴⁰ are dropped, so that no product of three is subnormal, which is slow. */
-const NEGLIGIBLE: f32 = 1.0 / 1099511627776;
-
-/** Steps of zeros between one strip and the next, which let a strip start as early as the one before it. */
-const LEAD = 4;
-
-function triangle(n: i32): usize {
-  return <usize>((n * (n + 1)) >> 1);
-}
-
-function largestMagnitude(values: usize, count: usize): f64 {
-  let low = f64x2.splat(0);
-  let high = low;
-  const end = values + 8 * count;
-  for (; values + 32 <= end; values += 32) {
-    low = f64x2.pmax(low, f64x2.abs(v128.load(values)));
-    high = f64x2.pmax(high, f64x2.abs(v128.load(values, 16)));
-  }
-  for (; values < end; values += 8) low = f64x2.pmax(low, f64x2.abs(v128.load64_splat(values)));
-  low = f64x2.pmax(low, high);
-  return max(f64x2.extract_lane(low, 0), f64x2.extract_lane(low, 1));
-}
 
 /** A bound on the norm of the row of B that comes from this row of data, scaled. */
 function rowBound(row: usize, scale: f64, blocks: i32, orders: usize, weights: usize): f64 {
@@ -44,10 +23,6 @@ function rowBound(row: usize, scale: f64, blocks: i32, orders: usize, weights: u
 
 function loadScaled(low: usize, high: usize, scales: v128): v128 {
   return f64x2.mul(v128.load64_lane(high, v128.load64_zero(low), 1), scales);
-}
-
-function dropNegligible(values: v128): v128 {
-  return v128.andnot(values, f32x4.lt(f32x4.abs(values), f32x4.splat(NEGLIGIBLE)));
 }
 
 /** Fills one half of each slot with T, pivoted, from the matrices whose addresses and scales are listed. */
@@ -72,23 +47,6 @@ function loadHalf<T>(lower: usize, n: i32, ranks: usize, sources: usize, scales:
     }
     const diagonal = lower + SLOT * (triangle(rank) + rank);
     v128.store(diagonal, v128.mul<T>(v128.load(diagonal), v128.splat<T>(<T>0.5)));
-  }
-}
-
-/** out[r] = Σ L[k][r] line[k] over from ≤ k < to, for each r < to. Up to three more slots are overwritten. */
-function timesFactor<T>(out: usize, line: usize, from: i32, to: i32, n: i32, strip: usize): void {
-  const stride = 4 * sizeof<T>();
-  let r = 0;
-  for (; isWide() && r + 4 < to; r += 8) {
-    const k = max(from, r);
-    const second = strip + stride * (n - r + LEAD);
-    tallTile<T>(out + SLOT * r, to - k, strip + stride * (k - r), second + stride * (k - r - 4), line + SLOT * k);
-    strip = second + stride * (n - r - 4 + LEAD);
-  }
-  for (; r < to; r += 4) {
-    const k = max(from, r);
-    inline.always(tile<T>(out + SLOT * r, to - k, strip + stride * (k - r), stride, line + SLOT * k));
-    strip += stride * (n - r + LEAD);
   }
 }
 

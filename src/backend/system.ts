@@ -70,6 +70,7 @@ export async function openSystem(
   try {
     const lowest = report.backend === 'webgpu' || denseFlops >= WORTH_F32 ? 'f32' : 'f64';
     const rungs = new Rungs(denseFlops === 0 ? 'f64' : precision === 'auto' ? lowest : precision, precision !== 'auto');
+    if (precision === 'auto') for (const part of constraints.dense) part.allowPartial();
     const factorization =
       opened.factorization?.(constraints, clock) ??
       hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock, precision !== 'f64');

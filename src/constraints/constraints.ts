@@ -49,6 +49,11 @@ export class Constraints {
     this.unscaled = [cone.vector(), cone.vector()];
   }
 
+  /** Whether the last M was partial, so that it only preconditions B Bᵀ however exactly it is factored. */
+  get isPartial(): boolean {
+    return this.dense.some(({ isPartial }) => isPartial);
+  }
+
   /** out = 𝒜x */
   async apply(x: Blocks, out: Float64Array): Promise<void> {
     await this.applyUnreduced(x, this.free ? this.unreduced[0] : out);
@@ -92,6 +97,13 @@ export class Constraints {
     own.all.set(scaling.all);
     const outer = this.parts.filter(({ scaled }) => !scaled).map((part) => part.rounded?.(own) ?? part);
     return { scaling: own, inner, outer };
+  }
+
+  /** The same B with the f32 copies of the data that partial matrices left, which serve at any scaling. */
+  copied(b: ScaledConstraints): ScaledConstraints {
+    const copyOf = (map: ConstraintMap) =>
+      this.dense.find((part) => part === map && part.isPartial)?.rounded(b.scaling);
+    return { ...b, outer: b.outer.map((map) => copyOf(map) ?? map) };
   }
 
   /** outs = B ds, for one or two vectors. */

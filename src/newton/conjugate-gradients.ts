@@ -21,6 +21,8 @@ export interface Descent {
   readonly converged: boolean;
   /** Whether it fell short, without cutting the worst error to `LEAST_GAIN` of itself. */
   readonly wasFutile: boolean;
+  /** The share of the worst error that a step left on average, if that was measured. */
+  readonly contraction?: number;
 }
 
 /** A refinement that does not converge is futile unless it cuts its error to this share. */
@@ -66,13 +68,15 @@ export class ConjugateGradients {
   }
 
   /**
-   * Improves projections whose d is g + Bᵀu. All share the same passes over the data.
+   * Improves projections whose d is g + Bᵀu. All share the same passes over the data. If a `contraction` is given,
+   * a step that by it should be enough is taken to be, which spares a pass.
    */
   async refine(
     b: LinearOperator,
     projections: readonly Projection[],
     wanted: readonly Accuracy[],
     mostSteps: number,
+    contraction: number = Number.POSITIVE_INFINITY,
   ): Promise<Descent> {
     const { ws } = this;
     const all = this.recurrences.slice(0, projections.length);
@@ -93,7 +97,11 @@ export class ConjugateGradients {
         if (error.now > 1) this.keep(own, projections[k]);
       });
       const open = [...all.keys()].filter((k) => !(errors[k].now <= 1));
-      if (open.length === 0) return { steps, converged: true, wasFutile: false };
+      const worst = (when: 'first' | 'least'): number => Math.max(...errors.map((error) => error[when]));
+      if (open.length === 0) {
+        const measured = steps > 0 ? (worst('least') / worst('first')) ** (1 / steps) : undefined;
+        return { steps, converged: true, wasFutile: false, contraction: measured };
+      }
       const isHealthy = (k: number): boolean => all[k].energy > 0 && Number.isFinite(errors[k].now);
       if (steps === mostSteps || !open.every(isHealthy)) {
         // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
@@ -101,14 +109,16 @@ export class ConjugateGradients {
           const { kept } = all[k];
           if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
         }
-        const worst = (when: 'first' | 'least'): number => Math.max(...errors.map((error) => error[when]));
         return { steps, converged: false, wasFutile: !(worst('least') < LEAST_GAIN * worst('first')) };
       }
+      const isLast = open.every((k) => contraction * errors[k].now <= 1);
       await this.step(
         b,
         open.map((k) => all[k]),
         open.map((k) => projections[k]),
+        isLast,
       );
+      if (isLast) return { steps: steps + 1, converged: true, wasFutile: false };
     }
   }
 
@@ -119,25 +129,23 @@ export class ConjugateGradients {
     if (own.kept) copy(ws, iterate, own.kept);
   }
 
-  private async step(b: LinearOperator, open: Recurrence[], projections: Projection[]): Promise<void> {
+  private async step(b: LinearOperator, open: Recurrence[], projections: Projection[], isLast: boolean): Promise<void> {
     const { ws } = this;
     await this.cone.scratch.lease(open.length, async (lifted) => {
       await b.multiplyTransposed(
         open.map(({ search }) => search),
         lifted,
       );
-      await b.multiply(
-        lifted,
-        open.map(({ image }) => image),
-      );
+      const images = open.map(({ image }) => image);
+      if (!isLast) await b.multiply(lifted, images);
       open.forEach((own, k) => {
         const length = own.energy / dot(ws, lifted[k].all, lifted[k].all);
         addScaled(ws, projections[k].u, length, own.search);
         addScaled(ws, projections[k].d.all, length, lifted[k].all);
-        addScaled(ws, own.residual, -length, own.image);
+        if (!isLast) addScaled(ws, own.residual, -length, own.image);
       });
     });
-    this.nextSearches(open, false);
+    if (!isLast) this.nextSearches(open, false);
   }
 
   private nextSearches(open: Recurrence[], first: boolean): void {

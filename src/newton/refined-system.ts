@@ -6,6 +6,7 @@ import type { Workspace } from '../runtime/wasm/workspace.js';
 import { RefinementBudget } from './budget.js';
 import { ConjugateGradients, type Descent, type LinearOperator } from './conjugate-gradients.js';
 import type { Factorization, FactorQuality } from './factorization.js';
+import { PartialSolver } from './partial-solver.js';
 import type { Rungs } from './rungs.js';
 import type { Accuracy, NewtonSystem, Projection, Refinement, SystemClock } from './system.js';
 
@@ -45,6 +46,8 @@ export class RefinedSystem implements NewtonSystem {
   private wasSolveFutile = false;
   /** After a refinement that gained nothing, trial directions get none until that of a step gains again. */
   private isRefinementFutile = false;
+  /** Undefined unless the current M is partial. */
+  private partial: PartialSolver | undefined;
 
   constructor(
     private readonly constraints: Constraints,
@@ -73,10 +76,14 @@ export class RefinedSystem implements NewtonSystem {
     const rounded = precision === 'f64' ? b : constraints.rounded(b);
     this.cheap = rounded === b ? this.exact : this.operator(rounded);
     this.deferred = this.operator({ ...rounded, outer: rounded.outer.map((map) => map.deferred ?? map) });
+    this.partial = constraints.isPartial
+      ? new PartialSolver(constraints, this.gradients, this.cheap, this.exact)
+      : undefined;
     return true;
   }
 
   async estimate(projections: readonly Projection[], wanted: Accuracy, difference?: Float64Array): Promise<boolean> {
+    if (this.partial) return this.partial.estimate(projections, wanted);
     const { resident } = this.factorization;
     const isChained =
       resident?.isReady && (await this.solveOnce(this.deferred, projections, (us) => resident.project(us)));
@@ -104,6 +111,10 @@ export class RefinedSystem implements NewtonSystem {
       return { precision, factor, steps: 0, converged: true, isUsable: true, hasMoved: false };
     }
     const { projections, wanted } = restore();
+    if (this.partial) {
+      const { steps, converged } = await this.partial.solve(projections, wanted);
+      return { precision: 'split', factor, steps, converged, isUsable: converged, hasMoved: true };
+    }
     this.budget.observe(Math.max(...projections.map(({ h }) => norm(this.ws, h))), wanted[0].residual);
     const allowed = inexact
       ? MOST_INEXACT_STEPS
@@ -117,6 +128,12 @@ export class RefinedSystem implements NewtonSystem {
   }
 
   accept({ precision, steps }: Refinement): void {
+    if (this.partial) {
+      this.partial.record();
+      // Should the full matrix follow, it has to be on a rung that fits.
+      if (this.partial.feelsRounding && this.rungs.precision === 'f32') this.rungs.climb();
+      return;
+    }
     if (!(steps > DEAR_INEXACT_STEPS && precision !== 'f32' && this.escalateFactor())) this.rungs.record(steps);
     this.lastRefinements = steps;
   }
@@ -127,6 +144,10 @@ export class RefinedSystem implements NewtonSystem {
 
   escalate(): boolean {
     this.isRefinementFutile = false;
+    if (this.constraints.isPartial) {
+      for (const { partial } of this.constraints.dense) partial?.giveUp();
+      return true;
+    }
     // An M that is summed in f32 is as coarse as any factor, so it goes first.
     return (this.rungs.precision === 'f32' && this.rungs.climb()) || this.escalateFactor() || this.rungs.climb();
   }

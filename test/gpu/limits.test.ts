@@ -19,7 +19,7 @@ describe.each([
 ])('data that is $name', ({ limits, resident }) => {
   it('is laid out so', () => {
     const layout = planLayout(45, 500, { bufferBytes: 2 ** 27, budgetBytes: 2 ** 31, ...limits });
-    expect([layout.residentProducts, layout.residentData]).toEqual(resident);
+    expect([layout.residentProducts, Math.min(layout.panels.length, layout.sparePanels)]).toEqual(resident);
   });
 
   it.each(VARIANTS)('gives the same answers with the %s variant', async (variant) => {
@@ -79,12 +79,12 @@ it('cuts any group into panels that cover it and fit', () => {
   const sizes = [fc.integer({ min: 1, max: 9000 }), fc.integer({ min: 1, max: 1e6 }), fc.integer({ min: 0, max: 34 })];
   const property = fc.property(...sizes, fc.integer({ min: 0, max: 12 }), (rows, width, budgetPower, slack) => {
     const limits = { bufferBytes: (128 + 16 * width) * 2 ** slack, budgetBytes: 2 ** budgetPower };
-    const { panels, residentData, residentProducts } = planLayout(rows, width, limits);
+    const { panels, sparePanels, residentProducts } = planLayout(rows, width, limits);
     const [{ quads, rows: step }] = panels;
     expect(panels.every(({ first }, index) => first === index * step && first % 4 === 0)).toBe(true);
     expect(panels.reduce((sum, panel) => sum + panel.rows, 0)).toBe(rows);
     expect(Math.max(16 * quads * width, 128 * quads * quads)).toBeLessThanOrEqual(limits.bufferBytes);
-    const kept = [...panels.slice(0, residentData), ...panels.slice(0, residentProducts)];
+    const kept = [...panels.slice(0, sparePanels), ...panels.slice(0, residentProducts)];
     expect(16 * width * kept.reduce((sum, panel) => sum + panel.quads, 0)).toBeLessThanOrEqual(limits.budgetBytes);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });

@@ -125,3 +125,28 @@ export function cancellingCase() {
   };
   return { group, factors, errorOf };
 }
+
+/** Checks the Gram matrix of the data and the kept terms of a partial matrix, and that B is left a copy of the data. */
+export async function expectPartial(ws, schur, group, rank, tolerance) {
+  const [n] = group.orders;
+  const m = group.scales.length;
+  const indices = [...Array(n).keys()];
+  const identity = { lower: new Float64Array(n * n).map((_, at) => Number(at % (n + 1) === 0)), pivots: indices };
+  const copy = exactB(group, [identity]);
+  const kept = gaussian(rank * n).map((value) => value / n);
+  const rest = randomFactor(n, () => 1 / n).lower;
+  const u = Array.from({ length: rank }, (_, j) => kept.subarray(j * n, j * n + n));
+  const gamma = indices.map((j) => indices.map((k) => rest[k * n + j]));
+  const columns = scaledRows(group).map((row) => {
+    const a = indices.map((i) => indices.map((j) => row[positionOf(i, j)]));
+    const images = u.map((vector) => a.map((line) => dot(line, vector)));
+    return images.flatMap((image) => [...u.map((x) => dot(x, image)), ...gamma.map((x) => Math.SQRT2 * dot(x, image))]);
+  });
+  const gram = dirty(ws, m * m);
+  const terms = { rank, kept: inWorkspace(ws, kept), rest: inWorkspace(ws, rest) };
+  await schur.assemblePartial(terms, gram, proceed);
+  expect(gramError(gram, columns)).toBeLessThan(tolerance);
+  await expectMaps(ws, copy, schur.multiply.bind(schur), schur.multiplyTransposed.bind(schur), 1e-5);
+  await schur.assembleData(gram, proceed);
+  expect(gramError(gram, copy)).toBeLessThan(tolerance);
+}

@@ -28,13 +28,15 @@ export class Panels {
     /** The matrix's rows, rounded up to whole f32 panels. */
     readonly paddedRows: number,
     readonly width: number,
+    /** Columns of room after the last. */
+    private readonly spare: number = 0,
   ) {
     this.table = ws.i32(paddedRows / panelRows(8));
   }
 
   /** Room for all panels of the matrix, each in its place. */
-  static inPlace(ws: Workspace, paddedRows: number, width: number, bytes: Bytes): Panels {
-    const panels = new Panels(ws, paddedRows, width);
+  static inPlace(ws: Workspace, paddedRows: number, width: number, bytes: Bytes, spare = 0): Panels {
+    const panels = new Panels(ws, paddedRows, width, spare);
     panels.reserve(paddedRows / panelRows(bytes));
     panels.place(0, panels.capacity, 0);
     return panels;
@@ -46,16 +48,20 @@ export class Panels {
   }
 
   get panelBytes(): number {
-    return SLOT_BYTES * this.width;
+    return SLOT_BYTES * (this.width + this.spare);
   }
 
   reserve(panels: number): void {
-    while (this.rooms.length < panels) this.rooms.push(this.ws.f64(this.panelBytes / 8));
+    while (this.rooms.length < panels) this.rooms.push(this.ws.uninitialized(this.panelBytes / 8));
   }
 
   /** Keeps `count` panels from `first` on in the rooms from `firstRoom` on. */
   place(first: number, count: number, firstRoom: number): void {
     for (let i = 0; i < count; i++) this.table[first + i] = this.rooms[firstRoom + i].byteOffset;
+  }
+
+  free(): void {
+    this.ws.free(this.table, ...this.rooms.splice(0));
   }
 
   clear(): void {

@@ -1,11 +1,13 @@
 import { columnSpan, type DenseRowStore } from '../../constraints/dense/data.js';
-import type { BlockFactor, DenseSchur, Precision } from '../../constraints/dense/group.js';
+import type { BlockFactor, DenseSchur, PartialTerms, Precision } from '../../constraints/dense/group.js';
+import { hostPrices } from '../../constraints/dense/partial-rank.js';
 import { clearLower } from '../../linalg/dense/matrix.js';
 import type { Checkpoint } from '../../runtime/checkpoint.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { HostCongruence } from './congruence.js';
 import { Gram } from './gram.js';
 import { cut, Panels, panelRows, type Range } from './panels.js';
+import { addPartial, loadData } from './partial.js';
 import { HeavyPart } from './split.js';
 
 /** The most that the f64 rung adds to the room of the f32 B. Past it, forming some rows twice is the smaller cost. */
@@ -20,6 +22,9 @@ export function createCpuSchur(ws: Workspace, data: DenseRowStore, spareBytes: n
   };
   return {
     assemble: async (...parameters) => open().assemble(...parameters),
+    assembleData: async (...parameters) => open().assembleData(...parameters),
+    assemblePartial: async (...parameters) => open().assemblePartial(...parameters),
+    prices: () => hostPrices(data.group.orders[0], data.rows, ws.available - (schur ? 0 : 4 * data.rows * data.width)),
     multiply: async (vectors, results) => open().multiply(vectors, results),
     multiplyTransposed: async (vectors, results) => open().multiplyTransposed(vectors, results),
   };
@@ -34,6 +39,8 @@ class CpuSchur {
   private readonly padded: Float64Array[];
   private heavy: HeavyPart | undefined;
   private widened = false;
+  /** Whether B is a copy of the data. */
+  private holdsData = false;
 
   constructor(
     private readonly ws: Workspace,
@@ -53,6 +60,7 @@ class CpuSchur {
     gram: Float64Array,
     checkpoint: Checkpoint,
   ): Promise<void> {
+    this.holdsData = false;
     this.congruence.load(factors, precision === 'f64' ? 8 : 4);
     clearLower(this.ws, gram, this.data.rows);
     if (precision === 'f64') return this.assembleWide(gram, checkpoint);
@@ -67,6 +75,16 @@ class CpuSchur {
     if (this.heavy.panels.width < this.b.width) await this.sums.addNarrow(gram, this.b, checkpoint);
     await this.sums.addWide(gram, this.heavy.panels, all, all, checkpoint);
     this.heavy.exchange();
+  }
+
+  async assembleData(gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    await this.holdData(gram, checkpoint);
+    await this.sums.addNarrow(gram, this.b, checkpoint);
+  }
+
+  async assemblePartial(terms: PartialTerms, gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    await this.holdData(gram, checkpoint);
+    if (terms.rank > 0) await addPartial(this.ws, this.data, this.b, terms, this.sums, gram, checkpoint);
   }
 
   multiply(vectors: readonly Float64Array[], results: readonly Float64Array[]): void {
@@ -102,6 +120,14 @@ class CpuSchur {
       outX,
       outY,
     );
+  }
+
+  /** Makes B a copy of the data, and clears `gram`. */
+  private async holdData(gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    clearLower(this.ws, gram, this.data.rows);
+    this.b.reserve(this.narrowPanels);
+    if (!this.holdsData) await loadData(this.ws, this.data, this.b, this.congruence.units, checkpoint);
+    this.holdsData = true;
   }
 
   /** The f64 rung. If B does not fit, each band of its rows is held in turn while the rows below it pass by. */

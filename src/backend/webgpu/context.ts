@@ -21,4 +21,7 @@ export interface GpuContext {
   readonly variant: Variant;
   /** The variant's flops a second. */
   readonly rate: number;
+  /** The seconds that a round trip takes. */
+  readonly latency: number;
+  readonly software: boolean;
 }

@@ -85,13 +85,14 @@ export class GpuSession {
     const calibration = new Calibration(device, description, report, settings.gpuMemory);
     report.adapter = description;
     try {
-      const toBeat = mustBeFaster ? neededRate(load.flops, hostRate(ws), await calibration.latency()) : 0;
+      const latency = await calibration.latency();
+      const toBeat = mustBeFaster ? neededRate(load.flops, hostRate(ws), latency) : 0;
       const { variant, rate } = await chooseVariant(calibration, { ...load, toBeat, software }, settings.variant);
       if (rate < toBeat) {
         report.adapter = null;
         return this.close();
       }
-      const context: GpuContext = { ws, device, report, calibration, settings, variant, rate };
+      const context: GpuContext = { ws, device, report, calibration, settings, variant, rate, latency, software };
       this.placement = new Placement(context, load, settings.gpuMemory ?? defaultBudget(limits, software));
       report.backend = 'webgpu';
     } catch (error) {

@@ -1,6 +1,7 @@
 import { triangle } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { type DenseGroup, groupWidth } from './group.js';
+import { expectedPartialBytes } from './partial-rank.js';
 
 const RESIDENT_BYTES = 2 ** 30;
 /** Streamed rows should still be in the cache when the kernels come to them. */
@@ -34,7 +35,8 @@ function affordableBytes(ws: Workspace, { orders, scales }: DenseGroup): number 
 
 /**
  * A group's data, where the kernels can reach it. If it takes at most `residentBytes` it is copied into the workspace
- * once. Otherwise at most half of it is, and each pass streams the rest through a staging area.
+ * once. Otherwise at most half of it is, less what partial Schur matrices will take, and each pass streams the rest
+ * through a staging area.
  */
 export class DenseRowStore {
   readonly rows: number;
@@ -61,7 +63,9 @@ export class DenseRowStore {
     const round = PANEL_ROWS * ws.threads;
     const rowsIn = (bytes: number): number => round * Math.floor(bytes / (round * rowBytes));
     const bytes = this.rows * rowBytes;
-    this.held = bytes <= residentBytes ? this.rows : rowsIn(Math.min(residentBytes, bytes / 2));
+    const partialBytes = expectedPartialBytes(group.orders, this.rows);
+    this.held =
+      bytes <= residentBytes ? this.rows : rowsIn(Math.max(0, Math.min(residentBytes, bytes / 2) - partialBytes));
     this.staged = Math.min(this.rows - this.held, Math.max(round, rowsIn(Math.min(STAGING_BYTES, residentBytes))));
     this.store = ws.f64((this.held + this.staged) * this.width);
     // Mapping fresh pages costs far more than copying to them, and unlike the copy it can be shared among threads.

@@ -25,6 +25,29 @@ export interface BlockFactor {
   readonly pivots: Int32Array;
 }
 
+/** The terms that the partial Schur matrix keeps, as partial.ts defines them, for a W of norm 1. In the workspace. */
+export interface PartialTerms {
+  /** A multiple of `RANK_STEP`. */
+  readonly rank: number;
+  /** Uᵀ, rank × n. */
+  readonly kept: Float64Array;
+  /** The lower triangular Γ with Γ Γᵀ = R, n × n. */
+  readonly rest: Float64Array;
+}
+
+/** What work costs on a backend, in any one unit. */
+export interface Prices {
+  /** A flop of the products that form B, of the f32 rung's sum, of an exact sum, and of the host's own algebra. */
+  readonly congruence: number;
+  readonly sum: number;
+  readonly exactSum: number;
+  readonly host: number;
+  /** A conjugate-gradient step on the f32 copy of the data. */
+  readonly step: number;
+  /** The largest rank of a partial matrix that there is room for, at any price. */
+  readonly mostRank: number;
+}
+
 /**
  * One group on one backend. Row i of B is svec(Lᵀ A_i[pivots, pivots] L) for each block in turn, where svec is the
  * lower triangle row by row with the off-diagonal entries times √2. All vectors are in the workspace.
@@ -37,6 +60,11 @@ export interface DenseSchur {
     gram: Float64Array,
     checkpoint: Checkpoint,
   ): Promise<void>;
+  /** For a group with one block: as `assemble` on the f32 rung for L = I, so that B is a copy of the data. */
+  assembleData(gram: Float64Array, checkpoint: Checkpoint): Promise<void>;
+  /** Leaves B a copy of the data too, and overwrites `gram` with the Gram matrix of √2 ΓᵀAU and svec(UᵀAU). */
+  assemblePartial(terms: PartialTerms, gram: Float64Array, checkpoint: Checkpoint): Promise<void>;
+  prices(): Prices;
   /** `results[k] = B vectors[k]`, to f32 accuracy, for one or two vectors. Not available after the f64 rung. */
   multiply(vectors: readonly Float64Array[], results: readonly Float64Array[]): Promise<void>;
   /** `results[k] = Bᵀ vectors[k]`, likewise. */
@@ -60,6 +88,13 @@ export interface BackendReport {
 
 export function groupWidth(orders: readonly number[]): number {
   return orders.reduce((sum, n) => sum + (n * (n + 1)) / 2, 0);
+}
+
+export const RANK_STEP = 8;
+
+/** The most eigenvectors that a partial Schur matrix keeps. An optimal X needs no rank above √(2m). */
+export function largestRank(n: number, m: number): number {
+  return RANK_STEP * Math.floor(Math.min(n / 4, Math.sqrt(2 * m) + RANK_STEP) / RANK_STEP);
 }
 
 /** Useful flops of one `assemble`: n³ a triangular product, and one triangle of B Bᵀ. */

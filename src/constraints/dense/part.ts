@@ -12,6 +12,7 @@ import type { ConstraintMap, ConstraintPart, SchurTarget } from '../part.js';
 import type { DenseRoute } from '../routes.js';
 import { DenseRowStore } from './data.js';
 import { type BlockFactor, type DenseGroup, type DenseSchur, schurFlops } from './group.js';
+import { PartialSchur } from './partial.js';
 
 function groupOf(
   blocks: readonly PackedBlock[],
@@ -48,6 +49,8 @@ export class DensePart implements ConstraintPart {
   readonly flops: number;
   /** Two vectors as long as a row. `deferred` maps hand theirs over in these. */
   readonly wide: Float64Array[];
+  /** Set once partial Schur matrices are allowed. */
+  partial: PartialSchur | undefined;
   private readonly factors: BlockFactor[];
   /** Two vectors with one entry a row. */
   private readonly tall: Float64Array[];
@@ -68,6 +71,17 @@ export class DensePart implements ConstraintPart {
     this.tall = [ws.f64(rows), ws.f64(rows)];
   }
 
+  /** Lets `addSchur` add a partial matrix in place of M where that pays. The caller has to refine every solve. */
+  allowPartial(): void {
+    const { group, rows } = this.data;
+    if (group.orders.length === 1) this.partial = new PartialSchur(this.ws, group.orders[0], rows);
+  }
+
+  /** Whether the last matrix was partial. The backend's B is then a copy of the data, with no scaling in it. */
+  get isPartial(): boolean {
+    return Boolean(this.partial?.choice);
+  }
+
   addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): Promise<void> {
     return this.apply(xs, outs);
   }
@@ -79,11 +93,14 @@ export class DensePart implements ConstraintPart {
   async addSchur(scaling: Blocks, to: SchurTarget): Promise<void> {
     const { ws, factors, data } = this;
     const { blocks, constraints } = this.route;
-    for (const [at, k] of blocks.entries()) factorize(ws, scaling.parts[k], data.group.orders[at], factors[at]);
     this.schur = to.denseSchur(data);
     const gram = ws.uninitialized(data.rows ** 2);
     try {
-      await this.schur.assemble(factors, to.precision, gram, to.checkpoint);
+      if (to.precision === 'f64') this.partial?.giveUp();
+      if (!(await this.partial?.assemble(this.schur, scaling.parts[blocks[0]], gram, to.checkpoint))) {
+        for (const [at, k] of blocks.entries()) factorize(ws, scaling.parts[k], data.group.orders[at], factors[at]);
+        await this.schur.assemble(factors, to.precision, gram, to.checkpoint);
+      }
       await to.addClique(constraints, (clique) => clique.addTriangle(constraints, gram));
     } finally {
       ws.free(gram);
@@ -92,7 +109,7 @@ export class DensePart implements ConstraintPart {
 
   rounded(scaling: Blocks): ConstraintMap {
     const { schur } = this;
-    this.rotationInto(scaling);
+    if (!this.isPartial) this.rotationInto(scaling);
     return {
       addApplied: (xs, outs) => this.apply(xs, outs, schur),
       addAdjoint: (ys, outs) => this.adjoint(ys, outs, schur),

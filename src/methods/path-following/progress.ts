@@ -7,6 +7,9 @@ import type { Instance } from './instance.js';
 import type { Point } from './point.js';
 import { callersNorm } from './translation.js';
 
+/** One step cannot take a residual from this share of ‖X‖ down to the rounding of an f32 copy of the data. */
+const FAR_RESIDUAL = 1e-3;
+
 export interface Progress {
   /** C•X and bᵀy, in the caller's units. */
   readonly primalValue: number;
@@ -33,6 +36,7 @@ export interface Progress {
 export class ErrorEstimator {
   /** r_p = bτ − 𝒜X at the point last measured. */
   readonly primalResidual: Float64Array;
+  private isFar = false;
   private readonly scales: { primal: number; dual: number };
   private readonly rowNorms: Float64Array;
   private readonly sizes: { b: number; C: number; residual: number; callersResidual: number };
@@ -59,7 +63,8 @@ export class ErrorEstimator {
     const { ws, cone, constraints, b } = instance;
     const { primal: primalUnit, offset, nominal } = instance.units;
     const tau = instance.embedding.tau(point);
-    await constraints.applyScaled(constraints.scaledBy(point.scaling), [point.v], [residual]);
+    const scaled = constraints.scaledBy(point.scaling);
+    await constraints.applyScaled(this.isFar ? constraints.copied(scaled) : scaled, [point.v], [residual]);
     const applied = norm(ws, residual);
     combine(ws, residual, tau, b, -1, residual);
 
@@ -72,6 +77,7 @@ export class ErrorEstimator {
     const callersSquares = residual.reduce((sum, value, i) => sum + (value * this.rowNorms[i]) ** 2, 0);
     const dualSlip = point.rho * sizes.residual;
     const [sizeOfX, sizeOfY] = [norm(ws, constraints.unscaled[0].all), norm(ws, point.y)];
+    this.isFar = norm(ws, residual) > FAR_RESIDUAL * sizeOfX;
     const [primalError, dualError] = [norm(ws, residual) / tau / nominal.b, dualSlip / tau / nominal.C];
     // Where y grows without bound, forming 𝒜*y leaves more of a residual than the method does.
     const rounding = (Number.EPSILON / 8) * instance.units.dual * sizeOfY;

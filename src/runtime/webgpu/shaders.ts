@@ -7,6 +7,8 @@ export type Variant = (typeof VARIANTS)[number];
 const SOURCES = {
   'congruence-registers': [wgsl.product, wgsl.congruence, wgsl.productRegisters],
   'congruence-tiled': [wgsl.product, wgsl.congruence, wgsl.productTiled],
+  'partial-registers': [wgsl.product, wgsl.partial, wgsl.productRegisters],
+  'partial-tiled': [wgsl.product, wgsl.partial, wgsl.productTiled],
   'gram-registers': [wgsl.product, wgsl.gram, wgsl.productRegisters],
   'gram-tiled': [wgsl.product, wgsl.gram, wgsl.productTiled],
   'gram-exact': [wgsl.gramExact],

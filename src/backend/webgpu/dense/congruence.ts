@@ -5,8 +5,8 @@ import { type CommandStream, DISPATCH_SECONDS } from '../../../runtime/webgpu/st
 import { type Panel, roundUp } from './layout.js';
 
 // What one workgroup of congruence.wgsl covers, and the length of its Job.
-const TILE_COLUMNS = 32;
-const TILE_QUADS = 32;
+export const TILE_COLUMNS = 32;
+export const TILE_QUADS = 32;
 const JOB_WORDS = 6;
 
 interface Stage {

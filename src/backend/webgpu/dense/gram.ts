@@ -2,7 +2,7 @@ import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import { heavyColumns } from '../../heavy.js';
 import type { GpuContext } from '../context.js';
 import type { Survey } from './guard.js';
-import type { PanelStore } from './store.js';
+import type { ProductStore } from './store.js';
 import { type ColumnList, FloatSum, IntegerSum, type PanelSum } from './sums.js';
 
 /** The Schur matrix from the B on the device, on either rung. It is complete once the stream has finished. */
@@ -17,7 +17,7 @@ export class GramBuilder {
   constructor(
     private readonly context: GpuContext,
     private readonly stream: CommandStream,
-    private readonly store: PanelStore,
+    private readonly store: ProductStore,
   ) {
     const { rows, width } = store.layout;
     this.floatSum = new FloatSum(stream, store.layout, context.variant, context.rate);
@@ -33,9 +33,14 @@ export class GramBuilder {
   }
 
   /** Likewise on the split rung. */
-  async addSplit(gram: Float64Array, { norms, columnWeights }: Survey): Promise<void> {
-    const { stream, store, list, heavyCount } = this;
+  addSplit(gram: Float64Array, { norms, columnWeights }: Survey): Promise<void> {
     this.putHeavyFirst(columnWeights);
+    return this.addExactFirst(gram, norms, this.heavyCount);
+  }
+
+  /** Likewise with the first `heavyCount` columns of the list summed exactly. `norms` are those of B's rows. */
+  async addExactFirst(gram: Float64Array, norms: Float64Array, heavyCount: number): Promise<void> {
+    const { stream, store, list } = this;
     this.exactSum ??= new IntegerSum(stream, store.layout, await this.context.calibration.rate('exact'));
     this.exactSum.setNorms(norms);
     await this.addPairs(this.exactSum, { list, begin: 0, end: heavyCount }, gram);

@@ -5,13 +5,14 @@
 // Everything here is in the device's units, in which each L is multiplied by `scale`.
 
 import type { DenseRowStore } from '../../../constraints/dense/data.js';
-import type { BlockFactor, DenseGroup } from '../../../constraints/dense/group.js';
+import type { DenseGroup } from '../../../constraints/dense/group.js';
 import { multiplySymmetric } from '../../../linalg/dense/product.js';
 import { dotProduct } from '../../../linalg/dense/vector.js';
 import { safeNorm } from '../../../linalg/webgpu/range.js';
 import { triangle } from '../../../problem/packed.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { demand, ProbeSource } from '../checks.js';
+import type { Probe } from './probes.js';
 import { rowNorm } from './range.js';
 import type { VectorProducts } from './vectors.js';
 
@@ -42,25 +43,8 @@ function rowProduct({ orders, matrices, scales }: DenseGroup, row: number, vecto
   return scales[row] * sum;
 }
 
-/** G x, where G is `scale` L with its rows put back in the order of A. */
-function timesFactor({ lower, pivots }: BlockFactor, scale: number, x: Float64Array): Float64Array {
-  const n = x.length;
-  const out = new Float64Array(n);
-  for (let i = 0; i < n; i++) out[pivots[i]] = scale * dotProduct(x.subarray(0, i + 1), lower.subarray(i * n));
-  return out;
-}
-
-/** Writes the lower triangle of (x yᵀ + y xᵀ)/2 from `at` on, with the off-diagonal entries times `weight`. */
-function packOuter(x: Float64Array, y: Float64Array, weight: number, out: Float64Array, at: number): number {
-  for (let i = 0; i < x.length; i++) {
-    for (let j = 0; j < i; j++) out[at++] = 0.5 * weight * (x[i] * y[j] + x[j] * y[i]);
-    out[at++] = x[i] * y[i];
-  }
-  return at;
-}
-
 export class Guard {
-  /** p = svec(sym(u vᵀ)) for random u and v. B p is A_i • sym(G u (G v)ᵀ), which the host has without B. */
+  /** p, and the P with which the host has B p without B. */
   private readonly probe: Float64Array;
   private readonly liftedProbe: Float64Array;
   /** The sampled entries of B p, by row. */
@@ -84,10 +68,12 @@ export class Guard {
     private readonly ws: Workspace,
     private readonly data: DenseRowStore,
     private readonly products: VectorProducts,
+    /** The most columns that B has. */
+    width: number = data.width,
   ) {
-    const { rows, width } = data;
+    const { rows } = data;
     this.probe = new Float64Array(width);
-    this.liftedProbe = new Float64Array(width);
+    this.liftedProbe = new Float64Array(data.width);
     this.probeImage = new Float64Array(rows);
     this.norms = new Float64Array(rows);
     this.squares = new Float64Array(rows);
@@ -100,14 +86,9 @@ export class Guard {
   }
 
   /** Has the device take three passes over B, with no wait between them. */
-  async startSurvey(factors: readonly BlockFactor[], scale: number): Promise<void> {
+  async startSurvey(draw: Probe): Promise<void> {
     const { products, source } = this;
-    let at = 0;
-    for (const factor of factors) {
-      const [u, v] = [0, 1].map(() => source.fill(new Float64Array(factor.pivots.length)));
-      packOuter(u, v, Math.SQRT2, this.probe, at);
-      at = packOuter(timesFactor(factor, scale, u), timesFactor(factor, scale, v), 2, this.liftedProbe, at);
-    }
+    draw(source, this.probe.fill(0), this.liftedProbe.fill(0));
     products.wide.write([this.probe, this.probe], UNSCALED);
     products.setCoefficients(source.fill(this.signs));
     await products.multiply(true);
@@ -125,14 +106,14 @@ export class Guard {
   }
 
   /** The part that needs nothing from the device, and so can overlap its work. `norms` are those of the factors. */
-  sampleData(factors: readonly BlockFactor[], norms: Float64Array, scale: number): void {
+  sampleData(norms: Float64Array, scale: number): void {
     const step = Math.ceil(this.data.rows / SAMPLED_ROWS);
     this.expected.clear();
     for (let row = this.source.below(step); row < this.data.rows; row += step) {
       this.expected.set(row, rowProduct(this.data.group, row, this.liftedProbe));
     }
     // ‖|L|ᵀ|A||L|‖ ≤ ‖A‖ ‖L‖² in each block, and a row of A has a norm of about 1 or less.
-    const bounds = norms.map((norm, block) => (factors[block].pivots.length + 16) * (scale * norm) ** 2);
+    const bounds = norms.map((norm, block) => (this.data.group.orders[block] + 16) * (scale * norm) ** 2);
     this.congruenceTolerance = CONGRUENCE_TOLERANCE * safeNorm(bounds);
   }
 

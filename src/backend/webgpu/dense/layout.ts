@@ -23,9 +23,9 @@ export interface DeviceLayout {
   /** The first panel is a largest one. */
   readonly panels: readonly Panel[];
   readonly sumBytes: number;
-  /** How many panels of A, and of B, stay on the device. */
-  readonly residentData: number;
+  /** How many panels of B stay on the device, and for how many more of that size there is room. */
   readonly residentProducts: number;
+  readonly sparePanels: number;
 }
 
 /** Larger panels gain nothing, and a pass over one has to fit in a submission. */
@@ -61,13 +61,6 @@ export function planLayout(rows: number, width: number, limits: MemoryLimits): D
   const mostRows = Math.min(MAX_PANEL_ROWS, panelBytes / rowBytes, Math.sqrt(sumBytes / 8));
   const panels = cutIntoPanels(rows, 4 * Math.max(1, Math.floor(mostRows / 4)));
   const room = roomy ? Infinity : Math.floor(budgetBytes / (4 * panels[0].quads * rowBytes)) - WORKING_PANELS;
-  const resident = (free: number): number => Math.max(0, Math.min(panels.length, free));
-  return {
-    rows,
-    width,
-    panels,
-    sumBytes,
-    residentProducts: resident(room),
-    residentData: resident(room - panels.length),
-  };
+  const residentProducts = Math.max(0, Math.min(panels.length, room));
+  return { rows, width, panels, sumBytes, residentProducts, sparePanels: Math.max(0, room - panels.length) };
 }

@@ -1,5 +1,12 @@
 import type { DenseRowStore } from '../../../constraints/dense/data.js';
-import { type BlockFactor, type DenseSchur, type Precision, schurFlops } from '../../../constraints/dense/group.js';
+import {
+  type BlockFactor,
+  type DenseSchur,
+  type PartialTerms,
+  type Precision,
+  schurFlops,
+} from '../../../constraints/dense/group.js';
+import { clearLower } from '../../../linalg/dense/matrix.js';
 import { scale as scaleVector } from '../../../linalg/dense/vector.js';
 import { magnitude } from '../../../linalg/webgpu/range.js';
 import type { VectorPair } from '../../../linalg/webgpu/vector-pair.js';
@@ -11,6 +18,8 @@ import { DeviceCongruence } from './congruence.js';
 import { GramBuilder } from './gram.js';
 import { Guard } from './guard.js';
 import { planLayout } from './layout.js';
+import { DevicePartial } from './partial.js';
+import { fullProbe } from './probes.js';
 import { factorNorm, factorScale } from './range.js';
 import { PanelStore } from './store.js';
 import { VectorProducts } from './vectors.js';
@@ -19,7 +28,7 @@ import { VectorProducts } from './vectors.js';
 const SMALLEST_TILED_ORDER = 24;
 
 /** One group on the device, on the f32 and split rungs. Every result is checked, and a bad one is a `GpuFault`. */
-export class GpuSchur implements DenseSchur {
+export class GpuSchur implements Omit<DenseSchur, 'prices'> {
   readonly products: VectorProducts;
   readonly guard: Guard;
   /** What 1 stands for in the B on the device. */
@@ -29,6 +38,9 @@ export class GpuSchur implements DenseSchur {
   private readonly store: PanelStore;
   private readonly congruence: DeviceCongruence;
   private readonly builder: GramBuilder;
+  private partial: DevicePartial | undefined;
+  /** While B is a copy of the data, the scale of the identity that it was formed with. */
+  private dataScale: number | undefined;
 
   constructor(
     placement: Placement,
@@ -53,33 +65,29 @@ export class GpuSchur implements DenseSchur {
     gram: Float64Array,
     checkpoint: Checkpoint,
   ): Promise<void> {
-    const { stream, data, guard, builder } = this;
-    const { ws, report } = this.context;
-    const norms = Float64Array.from(factors, factorNorm);
-    const scale = factorScale(norms);
-    this.unit = scale ** -2;
-    // Factors that are not finite stay off the device, which would get the blame, and give NaN as they do on the CPU.
-    for (let i = 0; i < data.rows; i++) gram.fill(0 * scale, i * data.rows, i * data.rows + i + 1);
-    if (Number.isNaN(scale)) return;
-    await stream.interruptibly(checkpoint, async () => {
-      await this.formProducts(factors, scale);
-      await guard.startSurvey(factors, scale);
-      if (precision === 'split') {
-        await stream.finish();
-        await builder.addSplit(gram, guard.survey);
-      } else await builder.add(gram);
-      stream.submit();
-      guard.sampleData(factors, norms, scale);
-      await stream.finish();
-      guard.checkAssembly(gram);
-      report.gpuFlops += schurFlops(data.group.orders, data.rows);
-    });
-    for (let i = 0; i < data.rows; i++) {
-      // Twice, because the square of the unit may lie outside the range of f64.
-      const row = gram.subarray(i * data.rows, i * data.rows + i + 1);
-      scaleVector(ws, row, this.unit, row);
-      scaleVector(ws, row, this.unit, row);
+    this.dataScale = undefined;
+    if (await this.form(factors, precision, gram, checkpoint, true)) this.countFlops();
+  }
+
+  async assembleData(gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    const [n] = this.data.group.orders;
+    const identity = { lower: new Float64Array(n * n), pivots: new Int32Array(n).map((_, i) => i) };
+    for (let i = 0; i < n; i++) identity.lower[i * n + i] = 1;
+    // B takes the place of A.
+    this.dataScale = await this.form([identity], 'f32', gram, checkpoint, false);
+  }
+
+  async assemblePartial(terms: PartialTerms, gram: Float64Array, checkpoint: Checkpoint): Promise<void> {
+    const { context, stream, data, store } = this;
+    if (!this.dataScale) await this.assembleData(gram, checkpoint);
+    clearLower(context.ws, gram, data.rows);
+    if (terms.rank > 0) {
+      this.partial ??= new DevicePartial(context, stream, data, store);
+      const { partial, dataScale } = this;
+      await stream.interruptibly(checkpoint, () => partial.add(terms, dataScale as number, gram));
+      this.leaveDeviceUnits(gram);
     }
+    this.countFlops();
   }
 
   async multiply(vectors: readonly Float64Array[], results: readonly Float64Array[]): Promise<void> {
@@ -127,11 +135,57 @@ export class GpuSchur implements DenseSchur {
     }
   }
 
-  private async formProducts(factors: readonly BlockFactor[], scale: number): Promise<void> {
+  /** Forms B and its Gram matrix. Returns the scale of the factors on the device, which is NaN if they are not finite. */
+  private async form(
+    factors: readonly BlockFactor[],
+    precision: Precision,
+    gram: Float64Array,
+    checkpoint: Checkpoint,
+    keepsData: boolean,
+  ): Promise<number> {
+    const { stream, data, guard, builder } = this;
+    const norms = Float64Array.from(factors, factorNorm);
+    const scale = factorScale(norms);
+    this.unit = scale ** -2;
+    // Factors that are not finite stay off the device, which would get the blame, and give NaN as they do on the CPU.
+    for (let i = 0; i < data.rows; i++) gram.fill(0 * scale, i * data.rows, i * data.rows + i + 1);
+    if (Number.isNaN(scale)) return scale;
+    await stream.interruptibly(checkpoint, async () => {
+      await this.formProducts(factors, scale, keepsData);
+      await guard.startSurvey(fullProbe(factors, scale));
+      if (precision === 'split') {
+        await stream.finish();
+        await builder.addSplit(gram, guard.survey);
+      } else await builder.add(gram);
+      stream.submit();
+      guard.sampleData(norms, scale);
+      await stream.finish();
+      guard.checkAssembly(gram);
+    });
+    this.leaveDeviceUnits(gram);
+    return scale;
+  }
+
+  private leaveDeviceUnits(gram: Float64Array): void {
+    const { rows } = this.data;
+    for (let i = 0; i < rows; i++) {
+      // Twice, because the square of the unit may lie outside the range of f64.
+      const row = gram.subarray(i * rows, i * rows + i + 1);
+      scaleVector(this.context.ws, row, this.unit, row);
+      scaleVector(this.context.ws, row, this.unit, row);
+    }
+  }
+
+  /** A partial matrix counts as the full one that it stands for. */
+  private countFlops(): void {
+    this.context.report.gpuFlops += schurFlops(this.data.group.orders, this.data.rows);
+  }
+
+  private async formProducts(factors: readonly BlockFactor[], scale: number, keepsData: boolean): Promise<void> {
     const { store, congruence } = this;
     congruence.setFactors(factors, scale);
     for (const panel of store.layout.panels) {
-      const source = await store.data(panel);
+      const source = await store.data(panel, keepsData);
       await store.storeProduct(panel, (target) => congruence.form(panel, source, store.scratch, target));
     }
     if (store.spills) await this.stream.finish();

@@ -11,45 +11,27 @@ export interface Loaded extends Panel {
 /** About as much constraint data as the host converts and uploads at a time. It stays in the cache. */
 const CHUNK_BYTES = 2 ** 21;
 /** A shader that only streams a panel is bound by memory: an entry takes about as long as this many flops. */
-const FLOPS_PER_STREAMED_ENTRY = 32;
+export const FLOPS_PER_STREAMED_ENTRY = 32;
 
-/** Where the panels of A and B lie: on the device as far as the budget goes, and on the host beyond that. */
-export class PanelStore {
-  /** As large as any panel, and free for any use. */
-  readonly scratch: GPUBuffer;
-  private readonly chunk: Float32Array<ArrayBuffer>;
-  private readonly chunkBuffer: GPUBuffer;
-  private readonly dataBuffers: GPUBuffer[] = [];
+/** Where the panels of B lie: on the device as far as the budget goes, and on the host beyond that. */
+export class ProductStore {
+  private readonly roomWidth: number;
   private readonly productBuffers: GPUBuffer[] = [];
   private readonly slots: GPUBuffer[] = [];
   private readonly spilled: Float32Array<ArrayBuffer>[] = [];
 
   constructor(
-    private readonly stream: CommandStream,
-    readonly layout: DeviceLayout,
-    private readonly rate: number,
-    private readonly source: DenseRowStore,
+    protected readonly stream: CommandStream,
+    /** Its width may be lessened for a B with fewer columns. */
+    public layout: DeviceLayout,
+    protected readonly rate: number,
   ) {
-    this.scratch = this.allocate(layout.panels[0]);
-    const quads = Math.min(layout.panels[0].quads, Math.ceil(CHUNK_BYTES / (16 * layout.width)));
-    this.chunk = new Float32Array(4 * quads * layout.width);
-    this.chunkBuffer = stream.buffer(this.chunk.byteLength);
+    this.roomWidth = layout.width;
   }
 
   /** How long a shader takes that reads the panel once. */
   passSeconds({ quads }: Pick<Panel, 'quads'>): number {
     return (FLOPS_PER_STREAMED_ENTRY * 4 * quads * this.layout.width) / this.rate;
-  }
-
-  /** A panel of A, which is uploaded the first time, or every time if it has no room to stay. */
-  async data(panel: Panel): Promise<GPUBuffer> {
-    const kept = this.dataBuffers[panel.index];
-    if (kept) return kept;
-    const stays = panel.index < this.layout.residentData;
-    const buffer = stays ? this.allocate(panel) : this.slot(0);
-    await this.upload(panel, buffer);
-    if (stays) this.dataBuffers[panel.index] = buffer;
-    return buffer;
   }
 
   /** Has `form` write a panel of B, and keeps it. A spilled panel can be loaded once the stream has finished. */
@@ -76,6 +58,66 @@ export class PanelStore {
     return { ...panel, buffer: this.slot(slot) };
   }
 
+  protected slot(index: number): GPUBuffer {
+    this.slots[index] ??= this.allocate(this.layout.panels[0]);
+    return this.slots[index];
+  }
+
+  protected allocate(panel: Panel): GPUBuffer {
+    return this.stream.buffer(this.bytes(panel));
+  }
+
+  private bytes(panel: Panel): number {
+    return 16 * panel.quads * this.roomWidth;
+  }
+}
+
+/** The panels of B, and those of A, which stay on the device in the room that B leaves. */
+export class PanelStore extends ProductStore {
+  /** As large as any panel, and free for any use. */
+  readonly scratch: GPUBuffer;
+  private readonly chunk: Float32Array<ArrayBuffer>;
+  private readonly chunkBuffer: GPUBuffer;
+  private readonly dataBuffers: GPUBuffer[] = [];
+  private sparePanels: number;
+
+  constructor(
+    stream: CommandStream,
+    layout: DeviceLayout,
+    rate: number,
+    private readonly source: DenseRowStore,
+  ) {
+    super(stream, layout, rate);
+    this.sparePanels = layout.sparePanels;
+    this.scratch = this.allocate(layout.panels[0]);
+    const quads = Math.min(layout.panels[0].quads, Math.ceil(CHUNK_BYTES / (16 * layout.width)));
+    this.chunk = new Float32Array(4 * quads * layout.width);
+    this.chunkBuffer = stream.buffer(this.chunk.byteLength);
+  }
+
+  /** A panel of A, which is uploaded the first time, or every time if it is not to stay or has no room to. */
+  async data(panel: Panel, isToStay: boolean): Promise<GPUBuffer> {
+    const kept = this.dataBuffers[panel.index];
+    if (kept) return kept;
+    const stays = isToStay && this.sparePanels >= 1;
+    const buffer = stays ? this.allocate(panel) : this.slot(0);
+    await this.upload(panel, buffer);
+    if (stays) {
+      this.dataBuffers[panel.index] = buffer;
+      this.sparePanels--;
+    }
+    return buffer;
+  }
+
+  /** A store for the same rows with fewer columns, which takes its room from what is left for A. */
+  narrower(width: number): ProductStore {
+    const { layout } = this;
+    const share = width / layout.width;
+    const residentProducts = Math.min(layout.panels.length, Math.floor(this.sparePanels / share));
+    this.sparePanels -= share * residentProducts;
+    return new ProductStore(this.stream, { ...layout, width, residentProducts, sparePanels: 0 }, this.rate);
+  }
+
   private async upload(panel: Panel, buffer: GPUBuffer): Promise<void> {
     const { stream, chunk, chunkBuffer } = this;
     const { width } = this.layout;
@@ -90,18 +132,5 @@ export class PanelStore {
       stream.submit();
       await stream.pace();
     }
-  }
-
-  private slot(index: number): GPUBuffer {
-    this.slots[index] ??= this.allocate(this.layout.panels[0]);
-    return this.slots[index];
-  }
-
-  private allocate(panel: Panel): GPUBuffer {
-    return this.stream.buffer(this.bytes(panel));
-  }
-
-  private bytes(panel: Panel): number {
-    return 16 * panel.quads * this.layout.width;
   }
 }

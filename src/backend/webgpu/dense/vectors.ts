@@ -2,7 +2,7 @@ import { VectorPair } from '../../../linalg/webgpu/vector-pair.js';
 import { grid } from '../../../runtime/webgpu/shaders.js';
 import type { CommandStream } from '../../../runtime/webgpu/stream.js';
 import { roundUp } from './layout.js';
-import type { PanelStore } from './store.js';
+import type { ProductStore } from './store.js';
 
 /** B v is summed in layers of at least this many columns, and in at most this many layers. */
 const MIN_DEPTH = 128;
@@ -24,7 +24,7 @@ export class VectorProducts {
 
   constructor(
     private readonly stream: CommandStream,
-    private readonly store: PanelStore,
+    private readonly store: ProductStore,
   ) {
     const { rows, width, panels } = store.layout;
     const { quads } = panels[0];

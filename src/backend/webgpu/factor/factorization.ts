@@ -76,6 +76,8 @@ export class DeviceFactorization implements Factorization, ResidentSolver {
     while (this.fetched && session.placement?.holdsFactor) {
       if (!divided || (divided.summands.length > 0 && !stages.delegates)) {
         divided = await this.divide(scaling, precision, session.placement);
+        // The probe could not tell a partial matrix beside the device's own summands from a wrong one.
+        if (this.matrix.constraints.isPartial) stages.delegates = false;
         continue;
       }
       const outcome = await this.onDevice(divided, this.fetched);
