@@ -18,9 +18,10 @@ export type Ending = 'converged' | 'no-progress' | 'no-step' | 'iteration-limit'
  * - `divergence`: the iterates were growing without bound.
  * - `ray`: a ray came close to showing that there is no feasible point.
  * - `feasibility`: neither an interior nor a settled residual has shown that there is one.
+ * - `margin`: what it misses could pay for a margin, and nothing else has shown that side feasible.
  * - `other-value`: the optimum was found to be elsewhere.
  */
-export type Doubt = 'small-data' | 'divergence' | 'ray' | 'feasibility' | 'other-value';
+export type Doubt = 'small-data' | 'divergence' | 'ray' | 'feasibility' | 'margin' | 'other-value';
 
 export interface Optimum extends Measurement {
   readonly kind: 'optimum';
@@ -28,6 +29,8 @@ export interface Optimum extends Measurement {
   readonly block: BlockError;
   /** The worst of the six errors and the block's. */
   readonly error: number;
+  /** The side whose margins the point's violations could pay for. */
+  readonly inDebt?: 'primal' | 'dual';
   readonly doubt?: Doubt;
 }
 
@@ -58,6 +61,8 @@ export interface Finding {
   readonly points: readonly Optimum[];
   readonly ray?: Certificate;
   readonly value?: KnownValue;
+  /** A side that a point of its own has shown to meet its margins. */
+  readonly feasible?: 'primal' | 'dual';
   /** The value on a face of the cone. It is the problem's own if `isProven`, and otherwise at least a rival. */
   readonly face?: KnownValue & { readonly isProven: boolean };
 }

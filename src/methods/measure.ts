@@ -7,6 +7,7 @@ import { chain, type Reduction, unchanged } from '../presolve/reduction.js';
 import { rayHoldsByBlock, worstBlock } from '../problem/measures/block-errors.js';
 import { certificateTolerance, dualRayErrors, primalRayErrors } from '../problem/measures/certificate.js';
 import { measure, worstError } from '../problem/measures/dimacs.js';
+import { sideInDebt } from '../problem/measures/margins.js';
 import { isExactRay } from '../problem/measures/ray-entries.js';
 import { gradeRay } from '../problem/measures/ray-grade.js';
 import { costOf } from '../problem/operators.js';
@@ -15,11 +16,15 @@ import type { Solution } from '../problem/types.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import type { Certificate, Optimum } from './finding.js';
 
+/** A point with a larger error is not asked whether it owes a margin. */
+const FAR_OFF = 1e-2;
+
 export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: Solution): Optimum {
   const measurement = measure(ws, problem, solution);
   const block = worstBlock(ws, problem, solution, measurement.errors);
   const error = Math.max(worstError(measurement.errors), block.error);
-  return { kind: 'optimum', solution, block, error, ...measurement };
+  const inDebt = error <= FAR_OFF ? sideInDebt(ws, problem, solution, measurement.errors) : undefined;
+  return { kind: 'optimum', solution, block, error, inDebt, ...measurement };
 }
 
 /** The backward error of a ray that only rounding to f64 has spoiled. */

@@ -1,12 +1,12 @@
 // The order of a solve's attempts. It reads the evidence between them, and gives no status.
-import type { Finding } from '../methods/finding.js';
+import { type Finding, isInterruption, NEAR } from '../methods/finding.js';
 import { History } from '../methods/history.js';
 import { checkCertificate } from '../methods/measure.js';
 import { withWorkspace } from '../methods/workspace.js';
 import type { Effort, Face } from '../presolve/faces/face.js';
 import { certificateTolerance } from '../problem/measures/certificate.js';
 import type { Solution } from '../problem/types.js';
-import { feasibilityProblem, isDeepInside } from './faces/interior.js';
+import { feasibilityProblem, isDeepInside, withoutObjective } from './faces/interior.js';
 import { liftVerdict, supportOf } from './faces/lifted.js';
 import { type FacePlan, leadingSide, planFaces } from './faces/plan.js';
 import { type CheaperForm, cheaperForm, findingOf, isFinal, subproblemIn, tighterTolerance } from './form.js';
@@ -32,6 +32,34 @@ async function* hasInterior(whole: Subproblem, { job }: Subproblem, optimum: Sol
   return answer?.kind === 'optimum' && withWorkspace(job, 0, (ws) => isDeepInside(ws, problem, side, answer.solution));
 }
 
+/** Solves the side whose margin is in doubt by itself. That ends deep inside its cone, or in a ray. */
+async function* settleMargin(target: Subproblem): Attempts {
+  const { job, verdict } = target;
+  const point = verdict?.status === 'stalled' && verdict.answer.kind === 'optimum' ? verdict.answer : undefined;
+  const side = point?.doubt === 'margin' ? point.inDebt : undefined;
+  if (!point || !side) return;
+  const problem = withoutObjective(job.problem, side);
+  const probe = new Subproblem({ ...job, problem, observer: undefined, asPrinted: false }, null);
+  yield* probe.methods();
+  if (!probe.verdict) return;
+  const { answer, method, ending, suspect } = probe.verdict;
+  const isFeasible =
+    answer.kind === 'optimum' &&
+    answer.error <= NEAR * job.settings.tolerance &&
+    (!answer.doubt || (await withWorkspace(job, 0, (ws) => isDeepInside(ws, problem, side, answer.solution))));
+  const shown = isFeasible ? { feasible: side } : { ray: answer.kind === 'certificate' ? answer : suspect };
+  const points = isInterruption(ending) ? [point] : [];
+  target.outcomes.push({ finding: { method, precision: 'f64', ending, points, ...shown } });
+}
+
+/** The methods that have not run yet, until one has settled the problem. */
+async function* inF64(target: Subproblem): Attempts {
+  for (const attempt of target.methods()) {
+    yield attempt;
+    yield* settleMargin(target);
+  }
+}
+
 /** The problem on the last of some faces. If the search for them met a contradiction, that is its first finding. */
 async function restrictTo(whole: Subproblem, faces: readonly Face[], start: Solution | null): Promise<Subproblem> {
   const { problem, side, contradiction } = faces[faces.length - 1];
@@ -54,7 +82,7 @@ async function* onFaces(
 ): Attempts<readonly Face[] | null> {
   const { job } = whole;
   const target = await restrictTo(whole, faces, start);
-  yield* target.methods();
+  yield* inF64(target);
   yield* target.escalation();
   // A face can be past a limit that the whole is within, as when only tiny data is left.
   const { verdict } = target;
@@ -91,13 +119,13 @@ function search({ job: { problem, clock } }: Subproblem, effort: Effort): FacePl
 async function* asItStands(whole: Subproblem, start: Solution | null, quick?: FacePlan): Attempts {
   let faces: readonly Face[] | null = quick?.faces ?? [];
   if (!quick?.isUrgent) {
-    yield* whole.methods();
+    yield* inF64(whole);
     if (whole.isSettled) faces = [];
     else if (quick?.isUnfinished) faces = search(whole, 'thorough').faces;
   }
   while (faces?.length) faces = yield* onFaces(whole, faces, start);
   if (!faces) return;
-  yield* whole.methods();
+  yield* inF64(whole);
   yield* whole.escalation();
 }
 

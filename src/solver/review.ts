@@ -61,7 +61,7 @@ function suggestedSizes({ blocks, b }: PackedProblem, norms: Float64Array): [num
 
 /** Whether small errors may be due to tiny data, a huge point, or a problem with no interior. */
 function isDoubted(ws: Workspace, problem: PackedProblem, point: Optimum, tolerance: number): boolean {
-  if (planFaces(problem, 'quick').isUrgent) return true;
+  if (point.inDebt || planFaces(problem, 'quick').isUrgent) return true;
   const { errors, solution, primalValue, dualValue, valueError } = point;
   const norms = constraintNorms(problem);
   const [ofX, ofZ] = suggestedSizes(problem, norms);
@@ -157,7 +157,7 @@ export async function review(
   const { error, block } = point;
   const ray = error <= tolerance ? undefined : await examineRay(ws, problem, solution, tolerance);
   const refusal = error <= NEAR * tolerance ? await objection(ws, problem, point, tolerance) : null;
-  const points: Finding['points'] = [{ ...point, doubt: refusal ? 'other-value' : undefined }];
+  const points: Finding['points'] = [{ ...point, inDebt: undefined, doubt: refusal ? 'other-value' : undefined }];
   const verdict = decide(
     [{ method: 'predictor-corrector', precision: 'f64', ending: 'converged', points, ray }],
     criteria,

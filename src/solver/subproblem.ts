@@ -6,17 +6,18 @@ import { FEW_SECONDS } from '../methods/path-following/double-double/cost.js';
 import { METHODS } from '../methods/registry.js';
 import type { MethodName, Settings } from '../methods/types.js';
 import { withWorkspace } from '../methods/workspace.js';
-import { mayOweMargin } from '../problem/measures/margins.js';
 import { zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import { LongstepError } from '../runtime/errors.js';
 import { decide, type Verdict } from './verdict/decide.js';
 import { ACCURATE, type Criteria, objectiveErrorOf } from './verdict/values.js';
 
-/** A certificate that is exact to rounding, or an optimum that may owe a margin, is confirmed only where that takes a moment. */
+/** A certificate that is exact to rounding is confirmed only where that takes a moment. */
 const A_MOMENT = 2e8;
 /** Double-double may take a few seconds, or this many times the solve so far. */
 const MOST_SLOWDOWN = 10;
+/** It may take this much where there is no answer without it. */
+const LAST_RESORT = 5 * FEW_SECONDS;
 /** It is cut off at this many times what it may cost. */
 const OVERRUN = 2;
 /** A start that has shown nothing after this many steps is following a weakly infeasible problem outward. */
@@ -154,11 +155,10 @@ export class Subproblem {
 
   /** The work in double-double that it is worth to look further, which is zero if the verdict can be believed. */
   private worth(workSoFar: number): number {
-    const { verdict, job } = this;
+    const { verdict } = this;
     if (!verdict || isInterruption(verdict.ending)) return 0;
     const { answer } = verdict;
-    if (!this.isSettled) return Math.max(FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
-    if (answer.kind === 'certificate') return answer.grade === 'likely' ? A_MOMENT : 0;
-    return mayOweMargin(job.problem, answer.solution, answer.errors, job.settings.tolerance) ? A_MOMENT : 0;
+    if (this.isSettled) return answer.kind === 'certificate' && answer.grade === 'likely' ? A_MOMENT : 0;
+    return Math.max(verdict.status === 'stalled' ? LAST_RESORT : FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
   }
 }

@@ -5,7 +5,7 @@ import type { Path } from './follow.js';
 import type { Instance } from './instance.js';
 import { Point } from './point.js';
 import { ErrorEstimator } from './progress.js';
-import { remeasureResidual, SETTLED_RESIDUAL } from './step/residual.js';
+import { hasSettled, remeasureResidual } from './step/residual.js';
 import { Stepper } from './step/stepper.js';
 import { StoppingRule } from './stopping.js';
 import { readPoint } from './translation.js';
@@ -42,8 +42,7 @@ export async function f64Path(
       if (!converged) inexactSteps++;
       [point, next] = [next, point];
       clock.enter('check');
-      if (next.rho > SETTLED_RESIDUAL && point.rho <= SETTLED_RESIDUAL && point.rho > 0)
-        await remeasureResidual(instance, point);
+      if (hasSettled(instance, next, point)) await remeasureResidual(instance, point);
       progress = await estimator.measure(point);
       const { primalValue, dualValue, primalResidual, dualResidual, gap } = progress;
       const mu = point.mu * instance.units.primal * instance.units.dual;

@@ -31,6 +31,8 @@ export interface Progress {
   /** The errors of y and of X as certificates, on the scaled problem. */
   readonly yRayError: number;
   readonly xRayError: number;
+  /** The lesser of their defects, relative to the size of the ray and not to what it proves. */
+  readonly rayBackwardError: number;
 }
 
 export class ErrorEstimator {
@@ -98,6 +100,10 @@ export class ErrorEstimator {
           ? Number.POSITIVE_INFINITY
           : Math.max((primalError * sizeOfX) / nominal.b, (dualError * sizeOfY) / nominal.C) / tau,
       yRayError: bound > 0 ? (sizes.b * (tau * sizes.C + dualSlip)) / bound : Number.POSITIVE_INFINITY,
+      rayBackwardError: Math.min(
+        bound > 0 ? (tau * sizes.C + dualSlip) / sizeOfY : Number.POSITIVE_INFINITY,
+        cost < 0 ? applied / sizeOfX : Number.POSITIVE_INFINITY,
+      ),
       xRayError: cost < 0 ? (sizes.C * applied) / -cost : Number.POSITIVE_INFINITY,
     };
   }

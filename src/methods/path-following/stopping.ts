@@ -28,6 +28,10 @@ const INEXACT_STEPS = 2;
 const NEAR_BEST = 2;
 /** A ray whose error has grown back to this many times the tolerance was none. */
 const RAY_RELAPSE = 1e4;
+/** A point that could owe a margin is followed for this many more steps, which mostly settles it. */
+const MOST_STEPS_IN_DEBT = 4;
+/** A ray with this backward error is worth a check, whatever large bounds make of its estimate. */
+const NEARLY_EXACT = 1e-13;
 /** An iterate is a milestone if it cuts the merit, or the error of a ray, to this share. */
 const MERIT_GAIN = 0.9;
 const RAY_GAIN = 0.5;
@@ -47,6 +51,7 @@ export class StoppingRule {
   private readonly path: { mu: number; tau: number; concealed: number }[] = [];
   /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
   private isSuspect = false;
+  private stepsInDebt = 0;
   private certificate: Certificate | null = null;
   /** The best ray, even if it fails its check. Its error is then the estimate. */
   private likelyRay: Certificate | undefined;
@@ -66,7 +71,10 @@ export class StoppingRule {
   /** Returns the reason to stop at this iterate, if there is one. */
   async check(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
     const merit = await this.considerOptimum(point, progress);
-    if (merit <= this.settings.tolerance && !this.isSuspect) return 'converged';
+    if (merit <= this.settings.tolerance && !this.isSuspect) {
+      this.stepsInDebt++;
+      if (!this.bestChecked?.inDebt || this.stepsInDebt > MOST_STEPS_IN_DEBT) return 'converged';
+    }
     const ray = Math.min(progress.yRayError, progress.xRayError);
     if (await this.considerRay(point, progress, ray)) return 'converged';
     if (this.isSuspect && progress.scaledResidual <= NEAR_ROUNDING) return 'no-progress';
@@ -77,7 +85,7 @@ export class StoppingRule {
     const { instance, problem, certificate } = this;
     const { tolerance } = this.settings;
     const ofData = isMeaningful(this.bestScaledError, tolerance) ? undefined : 'small-data';
-    const isOptimal = !this.isSuspect && !ofData && this.bestMerit <= tolerance;
+    const isOptimal = !this.isSuspect && !ofData && !this.bestChecked?.inDebt && this.bestMerit <= tolerance;
     const ray = isOptimal ? undefined : certificate ? graded(instance.ws, problem, certificate) : this.likelyRay;
     if (ray && ray.grade !== 'doubtful') return { points: [], ray };
     const point =
@@ -124,7 +132,7 @@ export class StoppingRule {
   private async considerRay(point: Point, progress: Progress, estimate: number): Promise<boolean> {
     const { instance } = this;
     const tolerance = certificateTolerance(this.settings.tolerance);
-    if (!(estimate <= tolerance)) {
+    if (!(estimate <= tolerance || progress.rayBackwardError <= NEARLY_EXACT)) {
       // What looked like a ray was a long way to a solution.
       if (estimate > RAY_RELAPSE * tolerance) [this.certificate, this.likelyRay] = [null, undefined];
       return false;
@@ -137,7 +145,8 @@ export class StoppingRule {
       await readPoint(instance, point, side === 'primal' ? 'y-ray' : 'x-ray'),
     );
     const error = Number.isFinite(checked.error) ? checked.error : Math.max(estimate, Number.EPSILON);
-    if (error < (this.likelyRay?.error ?? 1)) this.likelyRay = { ...checked, error };
+    if (error < (this.likelyRay?.error ?? 1) && Math.min(error, estimate) <= tolerance)
+      this.likelyRay = { ...checked, error };
     if (checked.error <= (this.certificate?.error ?? tolerance)) this.certificate = checked;
     return checked.error <= tolerance && estimate <= CONCLUSIVE_RAY;
   }

@@ -1,74 +1,134 @@
-// A strict inequality is written with a small margin. Where a constraint's blocks differ much in size, a violation of one
-// block that is far below the tolerance can pay for the whole margin of another, and an infeasible problem looks solved.
+// A strict inequality is written with a small margin. A violation that is far below the tolerance can pay for all of it,
+// through the unknowns that the two share, and an infeasible problem then looks solved.
+import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { splitFactors } from '../factors.js';
 import { nonsymmetricViolation } from '../nonsymmetric.js';
-import { largestMagnitude } from '../operators.js';
-import { type PackedBlock, type PackedProblem, triangle } from '../packed.js';
-import type { Solution } from '../types.js';
+import { applyConstraints, largestMagnitude, slackOf } from '../operators.js';
+import { forEachEntry, isMatrix, type PackedProblem, rowOf, triangle } from '../packed.js';
+import type { DimacsErrors, Solution } from '../types.js';
 import { errorScales } from './dimacs.js';
-import { piecesOf } from './pieces.js';
+import { depthOn, type Piece, piecesOf, valuesOn } from './pieces.js';
 
-/** A violation is harmless if it could pay for no more than this share of the least margin. */
-const HARMLESS_SHARE = 0.1;
-/** What a looser tolerance than this lets a point miss was asked for, and raises no doubt. */
+/** A violation is harmless if it could pay for no more than this share of a margin. */
+const HARMLESS = 0.1;
+/** In a matrix inequality a slow mode magnifies a violation by a factor that no coefficient shows, so this holds there. */
+const HARMLESS_IN_MATRIX = 1e-4;
+/** What a point misses by more than this shows in its errors, and was accepted with them. */
 const USUAL_TOLERANCE = 1e-7;
-/** Where (P) has an objective, b is seldom a margin, and more leverage than this mostly comes from stray tiny entries. */
-const MOST_PRIMAL_LEVERAGE = 1e4;
-/** A coefficient this small beside both its constraint's and its piece's largest is rounding in place of a zero. */
-const STRAY_COEFFICIENT = 1e-13;
+/** A piece's violation is not put down to a coefficient that is smaller than this share of its largest. */
+const LEAST_COEFFICIENT = 1e-6;
+/** A constant below this share of the largest is rounding in place of a zero, and no margin. */
+const NOISE = 1e-15;
+/** A larger piece is judged by its residual, and not by its eigenvalues. */
+const LARGEST_EXAMINED = 1000;
 
-/** The most by which one constraint's size differs from piece to piece, leaving out coefficients under `noise`. */
-export function leverage(problem: PackedProblem, noise = 0): number {
-  const { list, links } = piecesOf(problem);
-  const { constraint, piece, weight } = links;
-  const [most, mostOfPiece] = [new Float64Array(problem.b.length), new Float64Array(list.length)];
-  for (const [e, i] of constraint.entries()) {
-    most[i] = Math.max(most[i], weight[e]);
-    mostOfPiece[piece[e]] = Math.max(mostOfPiece[piece[e]], weight[e]);
-  }
-  const isNoise = (e: number): boolean => weight[e] < noise * Math.min(most[constraint[e]], mostOfPiece[piece[e]]);
-  return constraint.reduce((worst, i, e) => (isNoise(e) ? worst : Math.max(worst, most[i] / weight[e])), 1);
+function largestBy(count: number, owner: readonly number[], size: (link: number) => number): Float64Array {
+  const most = new Float64Array(count);
+  for (let e = 0; e < owner.length; e++) most[owner[e]] = Math.max(most[owner[e]], size(e));
+  return most;
 }
 
-function leastNonzero(values: Float64Array): number {
-  return values.reduce(
-    (least, value) => (value === 0 ? least : Math.min(least, Math.abs(value))),
-    Number.POSITIVE_INFINITY,
-  );
+/** The most by which one constraint's size differs from piece to piece. */
+export function leverage(problem: PackedProblem): number {
+  const { constraint, weight } = piecesOf(problem).links;
+  const most = largestBy(problem.b.length, constraint, (e) => weight[e]);
+  return constraint.reduce((worst, i, e) => Math.max(worst, most[i] / weight[e]), 1);
 }
 
-/** A negative diagonal entry of C, without which y = 0 asks for no margin. */
-function hasMargin(block: PackedBlock): boolean {
-  const { type, size, cost } = block;
-  switch (type) {
+/** Whether C keeps y = 0 out of a piece's cone by a diagonal entry. */
+function hasMargin({ blocks }: PackedProblem, { block: k, indices }: Piece): boolean {
+  const block = blocks[k];
+  switch (block.type) {
     case 'psd':
     case 'hermitian':
-      return Array.from({ length: size }, (_, i) => cost[triangle(i + 1) - 1]).some((value) => value < 0);
+      return indices.some((i) => block.cost[triangle(i + 1) - 1] < 0);
     case 'nonnegative':
-    case 'free':
-      return cost.some((value) => value < 0);
     case 'second-order':
     case 'rotated-second-order':
-      return cost[0] < 0;
+      return block.cost[indices[0]] < 0;
+    case 'free':
+      return false;
     case 'exponential':
     case 'power':
-      return nonsymmetricViolation(block, cost, 'Z') > 0;
+      return nonsymmetricViolation(block, block.cost, 'Z') > 0;
   }
 }
 
-/** Whether what a point misses, rounding included, could be all that keeps the problem from being infeasible. */
-export function mayOweMargin(
+/** The margins of (D) are in C. A violation of one piece moves its unknowns, and they move the other pieces. */
+function dualOwes(ws: Workspace, problem: PackedProblem, { y, Z }: Solution, error: number): boolean {
+  const { list, cost, links } = piecesOf(problem);
+  const { piece, constraint, weight } = links;
+  const noise = NOISE * largestMagnitude(cost);
+  const harmless = cost.map((size, g) => {
+    if (!(size > noise && hasMargin(problem, list[g]))) return Number.POSITIVE_INFINITY;
+    return (
+      size * (isMatrix(problem.blocks[list[g].block]) && list[g].indices.length > 1 ? HARMLESS_IN_MATRIX : HARMLESS)
+    );
+  });
+  if (!harmless.some(Number.isFinite)) return false;
+  const largest = largestBy(list.length, piece, (e) => weight[e]);
+  // Any one unknown can mend a single entry.
+  const least = largest.map((size, g) => size * (list[g].indices.length > 1 ? LEAST_COEFFICIENT : 1));
+  const pays = (violation: Float64Array): boolean => {
+    const shift = largestBy(y.length, constraint, (e) => violation[piece[e]] / Math.max(weight[e], least[piece[e]]));
+    return weight.some((size, e) => size * shift[constraint[e]] > harmless[piece[e]]);
+  };
+  const most = Math.min(error, USUAL_TOLERANCE) * errorScales(problem).dual;
+  const rounding = Float64Array.from(list, (own) => Number.EPSILON * largestMagnitude(valuesOn(problem, own, Z)));
+  if (!pays(rounding.map((size) => most + size))) return false;
+  const slack = slackOf(problem, y, 1);
+  const missed = (own: Piece): number =>
+    own.indices.length > LARGEST_EXAMINED ? most : Math.min(most, -depthOn(ws, problem, own, slack, 'Z'));
+  return pays(rounding.map((size, g) => Math.max(0, size + missed(list[g]))));
+}
+
+/** The constraints that can ask for a margin: those with a diagonal entry in a matrix block. */
+function onDiagonals({ blocks, b }: PackedProblem): Uint8Array {
+  const isOn = new Uint8Array(b.length);
+  for (const block of blocks.filter(isMatrix)) {
+    const { rest, factors } = splitFactors(block);
+    for (const i of factors?.constraints ?? []) isOn[i] = 1;
+    rest.rows.constraints.forEach((i, r) => {
+      forEachEntry(rest.rows, r, (position) => {
+        if (position === triangle(rowOf(position) + 1) - 1) isOn[i] = 1;
+      });
+    });
+  }
+  return isOn;
+}
+
+/** The margins of (P) are in b. The residual of one constraint moves its pieces, and they move the other constraints. */
+function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsErrors): boolean {
+  const { b } = problem;
+  const { list, links } = piecesOf(problem);
+  const { piece, constraint, weight } = links;
+  const scale = errorScales(problem).primal;
+  const [most, outside] = [errors[0], errors[1]].map((error) => Math.min(error, USUAL_TOLERANCE) * scale);
+  const largest = largestBy(b.length, constraint, (e) => weight[e]);
+  const floor = Float64Array.from(
+    list,
+    (own) => outside + Number.EPSILON * largestMagnitude(valuesOn(problem, own, X)),
+  );
+  const noise = NOISE * largestMagnitude(b);
+  const paid = (residual: Float64Array): number[] => {
+    const shift = largestBy(list.length, piece, (e) => residual[constraint[e]] / largest[constraint[e]]);
+    return constraint.filter(
+      (i, e) => Math.abs(b[i]) > noise && weight[e] * (shift[piece[e]] + floor[piece[e]]) > HARMLESS * Math.abs(b[i]),
+    );
+  };
+  if (paid(b.map(() => most)).length === 0) return false;
+  const suspects = paid(applyConstraints(problem, X).map((value, i) => Math.min(most, Math.abs(value - b[i]))));
+  const isOn = suspects.length > 0 ? onDiagonals(problem) : [];
+  return suspects.some((i) => isOn[i]);
+}
+
+/** The side, if any, whose violations and rounding at this point could be all that keeps it from being infeasible. */
+export function sideInDebt(
+  ws: Workspace,
   problem: PackedProblem,
-  solution: Solution,
-  all: readonly number[],
-  tolerance: number,
-): boolean {
-  const errors = all.map((error) => error * Math.min(1, USUAL_TOLERANCE / tolerance));
-  const scales = errorScales(problem);
-  const rounding = (point: Float64Array[]): number =>
-    Number.EPSILON * point.reduce((most, part) => Math.max(most, largestMagnitude(part)), 0);
-  const primal = ((errors[0] + errors[1]) * scales.primal + rounding(solution.X)) / leastNonzero(problem.b);
-  const dual = ((errors[2] + errors[3]) * scales.dual + rounding(solution.Z)) / leastNonzero(piecesOf(problem).cost);
-  const lever = leverage(problem, STRAY_COEFFICIENT);
-  const primalLever = piecesOf(problem).cost.some(Boolean) ? Math.min(lever, MOST_PRIMAL_LEVERAGE) : lever;
-  return primal * primalLever > HARMLESS_SHARE || (dual * lever > HARMLESS_SHARE && problem.blocks.some(hasMargin));
+  point: Solution,
+  errors: DimacsErrors,
+): 'primal' | 'dual' | undefined {
+  if (dualOwes(ws, problem, point, errors[2] + errors[3])) return 'dual';
+  return primalOwes(problem, point, errors) ? 'primal' : undefined;
 }

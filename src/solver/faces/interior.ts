@@ -13,10 +13,18 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 /** With no interior, a point is no deeper in the cone than a modest multiple of its residual. This is well above that. */
 const LEAST_DEPTH = 1e4;
 
-/** One side with no objective, in balanced units. The iterations take that to the middle of the feasible set. */
+/** One side with no objective. The iterations take that to the middle of the feasible set. */
+export function withoutObjective(problem: PackedProblem, side: ConfinedSide): PackedProblem {
+  if (side === 'dual') return { ...problem, b: problem.b.map(() => 0) };
+  return {
+    ...problem,
+    blocks: problem.blocks.map((block) => ({ ...block, cost: new Float64Array(block.cost.length) })),
+  };
+}
+
+/** The same in balanced units. */
 export function feasibilityProblem(problem: PackedProblem, side: ConfinedSide): PackedProblem {
-  const blocks = problem.blocks.map((block) => ({ ...block, cost: new Float64Array(block.cost.length) }));
-  const bare = side === 'primal' ? { ...problem, blocks } : { ...problem, b: problem.b.map(() => 0) };
+  const bare = withoutObjective(problem, side);
   const embedded = chain(unchanged(bare), embedCones(bare));
   return chain(embedded, balanceBlocks(embedded.problem)).problem;
 }

@@ -43,13 +43,22 @@ function crossExamine(evidence: Evidence, criteria: Criteria): Finding[] {
   const proven = faces.filter(({ isProven }) => isProven);
   const isDisputed = (value: number, error: number): boolean =>
     (proven.length > 0 ? proven : faces).some((face) => disputes(face, value, error, criteria));
+  // Double-double leaves a point without a doubt only once both sides have shown themselves feasible.
+  const isShownFeasible = (side: Optimum['inDebt']): boolean =>
+    evidence.some(
+      ({ feasible, precision, points }) =>
+        feasible === side || (precision !== 'f64' && points.some(({ doubt }) => !doubt)),
+    );
   return evidence.map((finding, k) => {
     const { points, value, face } = finding;
     if (face) return finding;
     const hasLaterRay = evidence.slice(k + 1).some(({ ray }) => ray);
     const doubtOf = (point: Optimum): Doubt | undefined => {
       const claim = value ?? { value: ownValue(criteria.convention, point), error: point.valueError };
-      return point.doubt ?? (isDisputed(claim.value, claim.error) ? 'other-value' : hasLaterRay ? 'ray' : undefined);
+      if (point.doubt) return point.doubt;
+      if (isDisputed(claim.value, claim.error)) return 'other-value';
+      if (hasLaterRay) return 'ray';
+      return point.inDebt && !isShownFeasible(point.inDebt) ? 'margin' : undefined;
     };
     return {
       ...finding,

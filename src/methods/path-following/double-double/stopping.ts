@@ -33,6 +33,8 @@ const OWED_SHARE = 1e-2;
 const CONCLUSIVE: RayStandard = { backward: 1e-30, share: 1e-10 };
 /** One that stops short of that must still be this good, or as good in norm as rounded data allows. */
 const SUFFICIENT: RayStandard = { backward: 1e-23, share: 1e-6 };
+/** Rounding may stop its error here. It counts if the iterates then grow as far as those of a sufficient one would. */
+const PROMISING: RayStandard = { backward: 1e-19, share: 1e-6 };
 /** A ray is worth a full check from this error on. */
 const LIKELY_RAY = 1e-8;
 /** The iteration ends after this many steps that have halved no error. */
@@ -55,6 +57,7 @@ export class DdStoppingRule {
   private feasible: Optimum | undefined;
   private value: KnownValue | undefined;
   private certificate: Certificate | undefined;
+  private promising: { ray: Certificate; cancellation: number } | undefined;
   private suspect: Certificate | undefined;
   readonly feasibility: DdFeasibility;
   private marks: number[] = [];
@@ -64,9 +67,6 @@ export class DdStoppingRule {
   private owesFeasibility = false;
   private readonly isRounded: boolean;
   private idle = 0;
-  /** The same as `leastError`, but from before feasibility was shown too, and whether the error has turned since. */
-  private leastSeen = Number.POSITIVE_INFINITY;
-  private hasRelapsed = false;
   /** That of the value, once it has been nearly within the tolerance. */
   private leastError = Number.POSITIVE_INFINITY;
 
@@ -103,6 +103,8 @@ export class DdStoppingRule {
     const ray = Math.min(yRay, xRay);
     const side = this.certificate?.side ?? (yRay < xRay ? 'primal' : 'dual');
     if (this.considerRay(point, side, side === 'primal' ? yRay : xRay)) return 'converged';
+    if (this.promising && (bound - cost) * this.promising.cancellation * SUFFICIENT.backward >= 1)
+      this.certificate ??= this.promising.ray;
     const errors = [Math.max(primalResidual, dualResidual), valueError / (1 + Math.abs(cost)), ray];
     return this.isStuck(errors) ? 'no-progress' : null;
   }
@@ -147,12 +149,9 @@ export class DdStoppingRule {
     if (this.isLedByRounding(error, checked)) return this.value ? 'converged' : 'no-progress';
     const scaledError = measures.valueError / (1 + Math.abs(measures.cost));
     const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
-    if (Math.max(relative, scaledError) <= NEAR * tolerance) {
-      this.leastSeen = Math.min(this.leastSeen, error);
-      if (this.feasibility.isShown) this.leastError = Math.min(this.leastError, error);
-    }
-    this.hasRelapsed ||= error > RELAPSE * this.leastSeen;
-    if (isSolved && this.hasRelapsed && this.restsOnRounding(checked, value)) return 'no-progress';
+    if (this.feasibility.isShown && Math.max(relative, scaledError) <= NEAR * tolerance)
+      this.leastError = Math.min(this.leastError, error);
+    if (isSolved && this.restsOnRounding(checked, value)) return 'no-progress';
     this.isFeasible = this.feasibility.isShown && isMeaningful(scaledError, tolerance);
     if (this.isFeasible && checked.error <= Math.max(tolerance, this.feasible?.error ?? NEAR * tolerance))
       this.feasible = checked;
@@ -199,8 +198,9 @@ export class DdStoppingRule {
     const meets = ({ backward, share }: RayStandard): boolean =>
       estimate / cancellation <= (this.isRounded ? FOR_ROUNDED_DATA.backward : backward) &&
       rayHoldsByEntry(scaled.ws, problem, side, checked.solution, share);
-    if (!(checked.error <= certificateTolerance(this.tolerance) && meets(SUFFICIENT))) return false;
-    this.certificate = { ...checked, grade: 'conclusive' };
+    if (!(checked.error <= certificateTolerance(this.tolerance) && meets(PROMISING))) return false;
+    this.promising = { ray: { ...checked, grade: 'conclusive' }, cancellation };
+    if (meets(SUFFICIENT)) this.certificate = this.promising.ray;
     return meets(CONCLUSIVE);
   }
 

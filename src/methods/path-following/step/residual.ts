@@ -3,7 +3,18 @@ import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
 
 /** By the time the dual residual has fallen to this share, the large steps are over, and their rounding is still small. */
-export const SETTLED_RESIDUAL = 1e-8;
+const SETTLED_RESIDUAL = 1e-8;
+/** A solution that is huge beside the start has made τ smaller than this. */
+const SMALL_TAU = 1e-3;
+
+/** Whether a step took the residual below that share. On the way to a huge solution it does so again, relative to τ. */
+export function hasSettled({ embedding }: Instance, before: Point, after: Point): boolean {
+  const crosses = (from: number, to: number): boolean => from > SETTLED_RESIDUAL && to <= SETTLED_RESIDUAL && to > 0;
+  const tau = embedding.tau(after);
+  return (
+    crosses(before.rho, after.rho) || (tau < SMALL_TAU && crosses(before.rho / embedding.tau(before), after.rho / tau))
+  );
+}
 
 /**
  * Z is kept twice: in the scaling, which stays inside the cone, and as Cτ − 𝒜*y − ρR, which is reported. The rounding of
