@@ -43,7 +43,7 @@ export function unpackBlock(block: Block, packed: Float64Array): Float64Array {
 }
 
 /** The packed form of a block. With `offDiagonal` 2, its dot product with a packed A is A•X. */
-function packBlock(block: Block, full: Float64Array, offDiagonal = 1): Float64Array {
+export function packBlock(block: Block, full: Float64Array, offDiagonal = 1): Float64Array {
   if (!isMatrix(block)) return full.slice();
   const n = block.size;
   const packed = new Float64Array(packedLength(block));

@@ -2,19 +2,10 @@
 // The errors do not change when b, C or a constraint is rescaled, and they include what rounding could hide.
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import {
-  applyConstraints,
-  constraintNorms,
-  costOf,
-  dualResidualNorm,
-  largestMagnitude,
-  squaredNorm,
-  unpackBlock,
-} from '../operators.js';
+import { applyConstraints, constraintNorms, costOf, dualResidualNorm, squaredNorm, unpackBlock } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { Solution } from '../types.js';
 import { coneViolation } from './membership.js';
-import { piecesOf, valuesOn } from './pieces.js';
 
 /** A loose tolerance asks for a rough optimum, never for a rough proof of infeasibility. */
 const CERTIFICATE_TOLERANCE = 1e-8;
@@ -32,7 +23,7 @@ export interface RayErrors {
   readonly backward: number;
   /** And absolute. */
   readonly defect: number;
-  /** `error`, with each part of b or C counted only as far as the ray uses it. So an idle bound does not count. */
+  /** `error`, with each entry of b or C counted only as far as the ray uses it. So an idle bound does not count. */
   readonly weighted: number;
 }
 
@@ -41,11 +32,8 @@ function relativeTo(error: number, size: number): number {
 }
 
 /** What a ray proves, less what its parts at the level of its defect add to that. */
-function soundProof(shares: ArrayLike<number>, sizeOf: (part: number) => number, defect: number): number {
-  return Array.from(shares).reduce(
-    (sum, share, at) => (share > 0 && sizeOf(at) <= ABOVE_DEFECT * defect ? sum : sum + share),
-    0,
-  );
+function soundProof(shares: Float64Array, sizeOf: (part: number) => number, defect: number): number {
+  return shares.reduce((sum, share, at) => (share > 0 && sizeOf(at) <= ABOVE_DEFECT * defect ? sum : sum + share), 0);
 }
 
 /** How far y and Z are from bᵀy > 0, 𝒜*y + Z = 0 and Z ⪰ 0, which leave (P) no feasible point. */
@@ -77,14 +65,10 @@ export function dualRayErrors(ws: Workspace, problem: PackedProblem, { X }: Solu
   const size = Math.sqrt(X.reduce((sum, x) => sum + dotProduct(x, x), 0));
   const defect =
     Math.sqrt(dotProduct(residual, residual)) + coneViolation(ws, problem.blocks, X, 'X') + Number.EPSILON * size;
-  const { list, cost } = piecesOf(problem);
-  const used = list.reduce((sum, piece, g) => {
-    const x = valuesOn(problem, piece, X);
-    return sum + cost[g] * x.reduce((own, value) => own + Math.abs(value), 0);
-  }, 0);
   const C = problem.blocks.map((block) => unpackBlock(block, block.cost));
-  const shares = list.map((piece) => -dotProduct(valuesOn(problem, piece, C), valuesOn(problem, piece, X)));
-  const proof = soundProof(shares, (g) => largestMagnitude(valuesOn(problem, list[g], X)), defect);
+  const shares = C.map((c, k) => c.map((value, at) => -value * X[k][at]));
+  const used = shares.reduce((sum, own) => own.reduce((total, share) => total + Math.abs(share), sum), 0);
+  const proof = shares.reduce((sum, own, k) => sum + soundProof(own, (at) => Math.abs(X[k][at]), defect), 0);
   const costNorm = Math.sqrt(problem.blocks.reduce((sum, block) => sum + squaredNorm(block, block.cost), 0));
   return {
     error: relativeTo(defect * costNorm, -costOf(problem, X)),

@@ -3,7 +3,8 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { applyConstraints, costOf, dualResidualNorm, largestMagnitude } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
-import { coneViolation } from './membership.js';
+import { accurateDualResidual, accurateResidual, accurateValues, accurateViolation } from './accurate.js';
+import { piecesOf } from './pieces.js';
 
 export interface Measurement {
   errors: DimacsErrors;
@@ -25,23 +26,44 @@ export function errorScales({ blocks, b }: PackedProblem): { primal: number; dua
   return { primal: 1 + largestMagnitude(b), dual: 1 + cost };
 }
 
+/** Rounding may change an error by this much. A sum whose terms are so large that it could do more is done with care. */
+const NOISE = 1e-11;
+
+function frobenius(point: readonly Float64Array[]): number {
+  return Math.sqrt(point.reduce((sum, part) => sum + dotProduct(part, part), 0));
+}
+
 /** The six error measures of the 7th DIMACS challenge. */
-export function measure(ws: Workspace, problem: PackedProblem, { X, y, Z }: Solution): Measurement {
+export function measure(ws: Workspace, problem: PackedProblem, point: Solution): Measurement {
+  const { X, y, Z } = point;
+  const { blocks, b } = problem;
   const scales = errorScales(problem);
-  const residual = applyConstraints(problem, X).map((value, i) => value - problem.b[i]);
-  const primalValue = costOf(problem, X);
-  const dualValue = dotProduct(problem.b, y);
+  const [ofX, ofY, ofZ] = [frobenius(X), frobenius([y]), frobenius(Z)];
+  const ofA = piecesOf(problem).links.weight.reduce((most, size) => Math.max(most, size), 0);
+  const isNoisy = (terms: number, scale: number): boolean => Number.EPSILON * terms > NOISE * scale;
+  const residual = isNoisy(ofA * ofX, scales.primal)
+    ? accurateResidual(problem, X)
+    : applyConstraints(problem, X).map((value, i) => value - b[i]);
+  const slip = isNoisy(ofA * ofY + ofZ, scales.dual)
+    ? accurateDualResidual(problem, point)
+    : dualResidualNorm(problem, y, Z, 1);
+  const plain = [costOf(problem, X), dotProduct(b, y), X.reduce((sum, x, k) => sum + dotProduct(x, Z[k]), 0)];
+  const terms = ofX * (ofZ + scales.dual) + ofY * scales.primal;
+  const [primalValue, dualValue, product] = isNoisy(terms, 1 + Math.abs(plain[0]))
+    ? accurateValues(problem, point)
+    : plain;
+  const gap = primalValue - dualValue;
   const gapScale = 1 + Math.abs(primalValue) + Math.abs(dualValue);
   const errors: DimacsErrors = [
-    Math.sqrt(dotProduct(residual, residual)) / scales.primal,
-    coneViolation(ws, problem.blocks, X, 'X') / scales.primal,
-    dualResidualNorm(problem, y, Z, 1) / scales.dual,
-    coneViolation(ws, problem.blocks, Z, 'Z') / scales.dual,
-    (primalValue - dualValue) / gapScale,
-    X.reduce((sum, x, k) => sum + dotProduct(x, Z[k]), 0) / gapScale,
+    frobenius([residual]) / scales.primal,
+    accurateViolation(ws, blocks, X, 'X', NOISE * scales.primal) / scales.primal,
+    slip / scales.dual,
+    accurateViolation(ws, blocks, Z, 'Z', NOISE * scales.dual) / scales.dual,
+    gap / gapScale,
+    product / gapScale,
   ];
   // C•X − bᵀy = X•Z + X•R_d − yᵀr_p, which gives X•R_d without another pass over the data.
-  const [gap, product, primalShift] = [primalValue - dualValue, errors[5] * gapScale, dotProduct(y, residual)];
+  const primalShift = dotProduct(y, residual);
   const valueError = Math.abs(gap) + Math.abs(primalShift) + Math.abs(gap - product - primalShift);
   return { errors, primalValue, dualValue, valueError };
 }

@@ -23,7 +23,9 @@ import { ACCURATE, disputes, ownValue } from '../verdict/values.js';
 import { describeFaces, leadingSide } from './plan.js';
 
 /** The violations to try, in tolerances. A larger one needs a smaller point, and so reaches across more rounds. */
-const VIOLATIONS = [0.3, 0.01, 0.9, 10, 300, 1e4, 1e6];
+const VIOLATIONS = [0.3, 0.01, 0.9, 1.4, 1.3, 1.2, 1.1, 10, 300, 1e4, 1e6];
+/** A point uses only a part of its allowance. Those just above 1 round differently, and are tried after such a miss. */
+const NEAR_MISS = 5;
 
 function restore(faces: readonly Face[], point: Solution, weight: number, allow?: (face: Face) => Allowance): Solution {
   return faces.reduceRight((reduced, face) => face.restore(reduced, weight, allow?.(face)), point);
@@ -39,9 +41,11 @@ function liftPoint(
 ): Optimum[] {
   const scales = errorScales(problem);
   const points = [checkOptimum(ws, problem, restore(faces, point, 1))];
+  const isWithin = (bound: number): boolean => points.some(({ error }) => error <= bound * tolerance);
   for (const share of VIOLATIONS) {
     const level = share * tolerance;
-    if (points.some(({ error }) => error <= Math.max(tolerance, level))) break;
+    if (isWithin(share < NEAR_MISS ? 1 : share)) break;
+    if (share > 1 && share < NEAR_MISS && !isWithin(NEAR_MISS)) continue;
     const allow = ({ side }: Face): Allowance => {
       const scale = side === 'primal' ? scales.dual : scales.primal;
       return { ws, violation: level * scale, growth: (Math.max(level, tolerance / 2) * scale) / Number.EPSILON };
