@@ -39,7 +39,10 @@ async function* settleMargin(target: Subproblem): Attempts {
   const side = point?.doubt === 'margin' ? point.inDebt : undefined;
   if (!point || !side) return;
   const problem = withoutObjective(job.problem, side);
-  const probe = new Subproblem({ ...job, problem, observer: undefined, asPrinted: false }, null);
+  // The methods that gave up on the whole are not asked again.
+  const settings =
+    verdict?.method === 'predictor-corrector' ? { ...job.settings, method: verdict.method } : job.settings;
+  const probe = new Subproblem({ ...job, problem, settings, observer: undefined, asPrinted: false }, null);
   yield* probe.methods();
   if (!probe.verdict) return;
   const { answer, method, ending, suspect } = probe.verdict;

@@ -16,7 +16,7 @@ import { ACCURATE, type Criteria, objectiveErrorOf } from './verdict/values.js';
 const A_MOMENT = 2e8;
 /** Double-double may take a few seconds, or this many times the solve so far. */
 const MOST_SLOWDOWN = 10;
-/** It may take this much where there is no answer without it. */
+/** It may take this much to decide between a huge point and none. */
 const LAST_RESORT = 5 * FEW_SECONDS;
 /** It is cut off at this many times what it may cost. */
 const OVERRUN = 2;
@@ -159,6 +159,7 @@ export class Subproblem {
     if (!verdict || isInterruption(verdict.ending)) return 0;
     const { answer } = verdict;
     if (this.isSettled) return answer.kind === 'certificate' && answer.grade === 'likely' ? A_MOMENT : 0;
-    return Math.max(verdict.status === 'stalled' ? LAST_RESORT : FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
+    const isUndecided = verdict.suspect || (answer.kind === 'optimum' && answer.doubt === 'margin');
+    return Math.max(isUndecided ? LAST_RESORT : FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
   }
 }

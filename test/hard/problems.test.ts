@@ -47,7 +47,6 @@ it('gives the value alone where no f64 point has small errors', async () => {
 });
 
 it.each([
-  ['unstable-margin-and-bound.dat-s', /misses block \d by .* of its own data/],
   ['moment-wide-interval.dat-s', /(constraint|block) \d+/],
 ])('names the place where %s stalls in f64', async (file, wanted) => {
   const { status, message } = await solveFile(file, { precision: 'f64' });

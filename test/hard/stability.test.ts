@@ -55,7 +55,7 @@ it.each([20, 24, 27])(
 it('names the flag when double-double would take too long', async () => {
   // Variables between bounds of their own make a dense Schur matrix large, and change nothing else.
   const { blocks, C, A, b } = lyapunov(cascade([-1, -1, -1], [1e3, 1e3]));
-  const idle = Array.from({ length: 1500 }, (_, i) => [null, null, { row: [2 * i, 2 * i + 1], value: [1, -2] }]);
+  const idle = Array.from({ length: 2000 }, (_, i) => [null, null, { row: [2 * i, 2 * i + 1], value: [1, -2] }]);
   const { status, message, history } = await solveOnCpu({
     blocks: [...blocks, { type: 'nonnegative', size: 2 * idle.length }],
     C: [...(C as number[][][]), new Array(2 * idle.length).fill(1)],

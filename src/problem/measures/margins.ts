@@ -110,10 +110,18 @@ function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsError
     (own) => outside + Number.EPSILON * largestMagnitude(valuesOn(problem, own, X)),
   );
   const noise = NOISE * largestMagnitude(b);
+  const spans = new Int32Array(b.length);
+  for (const i of constraint) spans[i]++;
+  // A constraint on one piece passes nothing on, and the errors by block see to its own margin.
   const paid = (residual: Float64Array): number[] => {
-    const shift = largestBy(list.length, piece, (e) => residual[constraint[e]] / largest[constraint[e]]);
+    const shift = largestBy(list.length, piece, (e) =>
+      spans[constraint[e]] > 1 ? residual[constraint[e]] / largest[constraint[e]] : 0,
+    );
     return constraint.filter(
-      (i, e) => Math.abs(b[i]) > noise && weight[e] * (shift[piece[e]] + floor[piece[e]]) > HARMLESS * Math.abs(b[i]),
+      (i, e) =>
+        spans[i] > 1 &&
+        Math.abs(b[i]) > noise &&
+        weight[e] * (shift[piece[e]] + floor[piece[e]]) > HARMLESS * Math.abs(b[i]),
     );
   };
   if (paid(b.map(() => most)).length === 0) return false;
