@@ -13,8 +13,7 @@ export function lovaszOrder(m: number): number {
  * The Lovász number of a random graph with m − 1 edges: maximize the sum of X's entries, with a trace of 1 and zeros
  * at the edges. Its data is sparse, so that factoring the Schur matrix is most of the work.
  */
-export function lovaszProblem(m: number, seed: number): Problem {
-  const n = lovaszOrder(m);
+export function lovaszProblem(m: number, seed: number, n: number = lovaszOrder(m)): Problem {
   const vertices = Array.from({ length: n }, (_, i) => i);
   const pairs = vertices.flatMap((i) => vertices.slice(0, i).map((j) => ({ row: [i], col: [j], value: [1] })));
   const keys = gaussianSource(seed)(pairs.length);

@@ -82,12 +82,11 @@ test("the project's examples run, at the width of a phone and with no headers fo
   await page.locator('#example option').first().waitFor({ state: 'attached' });
   const files = readdirSync('examples').filter((name) => name.endsWith('.mjs'));
   const offered = await page.locator('#example option').allInnerTexts();
-  const needsNode = (name) => /from 'node:/.test(readFileSync(`examples/${name}`, 'utf8'));
-  expect(offered.map((name) => `${name}.mjs`).sort()).toEqual(files.filter((name) => !needsNode(name)).sort());
-  // A model, a model solved many times, and standard form with `process`.
+  expect(offered.map((name) => `${name}.mjs`).sort()).toEqual(files.sort());
+  // A model that prints its iterations, one that imports from Node, and standard form with `process`.
   for (const [name, printed] of [
     ['lovasz', /iter.*\n {3}1 .*Lovász number: (4\.00000|3\.99999)/s],
-    ['lasso', /weight 0.01: optimal/],
+    ['power-flow', /optimal/],
     ['phase-retrieval', /status: optimal/],
   ]) {
     await page.getByLabel('Example').selectOption(name);
@@ -105,6 +104,7 @@ test('an error is shown with its line', async () => {
     [`${PREAMBLE}const = 1;`, 3, /SyntaxError/],
     ["\nimport { Modle } from 'longstep/model';", 2, /no export Modle.*Model/],
     ["import fs from 'node:fs';", 1, /Only 'longstep'/],
+    ["import { readFileSync } from 'node:fs';\nreadFileSync('a');", 2, /a function of Node/],
     [`${PREAMBLE}console.log('before');\nmissing();`, 4, /missing is not defined/],
     [`${X}X.plus([1, 2, 3]);`, 5, /LongstepError/],
     [`${X}\nawait model.solve({ tolerance: 2 });`, 6, /tolerance must be/],

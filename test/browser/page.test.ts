@@ -154,6 +154,7 @@ test('Cancel stops a solve, and keeps its best point but no claim about it', asy
   const { page, press, headline, figure, text, cancelAt } = await visit();
   await page.getByLabel('Lovász number').check();
   await cancelAt('#log-table', '\\d');
+  await page.getByLabel('Pairs that are edges').fill('10');
   await page.getByLabel('Method').selectOption('long-step');
   await press('Solve');
   await headline('Cancelled');
@@ -194,10 +195,12 @@ test('the comparison runs both backends, and flags a software adapter', async ()
 test("a sparse problem is compared too, with the host's time beside the wait for the GPU", async () => {
   const { page, faults, press, headline, text, row } = await visit();
   await page.getByLabel('Lovász number').check();
-  await page.getByLabel('Edges of the graph').fill('500');
+  await page.getByLabel('Vertices of the graph').fill('100');
+  await page.getByLabel('Pairs that are edges').fill('10');
+  await page.getByLabel('Method').selectOption('predictor-corrector');
   await press('Compare GPU and CPU');
   await headline(/times as fast|about as long/);
-  expect(await text('#subject')).toContain('Lovász number: 501 constraints');
+  expect(await text('#subject')).toContain('Lovász number: 496 constraints');
   expect(await row('#comparison-table', 'Status')).toEqual(['Optimal', 'Optimal']);
   const [share] = await row('#comparison-table', 'Heavy work on the GPU');
   expect(Number.parseInt(share, 10)).toBeGreaterThan(50);
@@ -205,6 +208,27 @@ test("a sparse problem is compared too, with the host's time beside the wait for
     (await row('#comparison-table', name)).map((cell) => (Number.parseFloat(cell) || 0) / (/ms/.test(cell) ? 1000 : 1));
   const [whole, host, wait] = [await seconds(/^Time/), await seconds("Host's time"), await seconds('Waiting')];
   expect([host[0] + wait[0], host[1]]).toEqual([expect.closeTo(whole[0], 1), whole[1]]);
+  expect(faults).toEqual([]);
+});
+
+test('the method is chosen by the problem or by hand, and is named', async () => {
+  const { page, faults, press, headline, text, figure } = await visit();
+  await page.getByLabel('Method').selectOption('burer-monteiro');
+  await press('Solve');
+  await headline('Optimal');
+  expect(await text('#figures')).toMatch(/Method\s+Burer-Monteiro/);
+  expect(await page.locator('#cut-graph .cut').count()).toBeGreaterThan(0.878 * (await figure('Objective')));
+
+  await page.getByLabel('Lovász number').check();
+  await page.getByLabel('Vertices of the graph').fill('100');
+  await press('Solve');
+  await headline('The solve could not be done');
+  expect(await text('#explanation')).toContain('diagonal');
+  await page.getByLabel('Method').selectOption('auto');
+  await press('Solve');
+  await headline('Optimal');
+  expect(await text('#figures')).toMatch(/Method\s+ADMM/);
+  expect(await page.locator('#steps').isVisible()).toBe(false);
   expect(faults).toEqual([]);
 });
 

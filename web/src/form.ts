@@ -2,14 +2,14 @@
 import type { BackendChoice, Method } from 'longstep';
 import SAMPLE from '../../examples/pentagon.dat-s?raw';
 import { byId, reveal, setText } from './dom.js';
-import { formatSize } from './format.js';
-import type { Choice, Settings } from './session/types.js';
+import { count, formatSize } from './format.js';
+import { type Choice, GRID_SHAPE, type Settings } from './session/types.js';
 
 /** The address of the page with the editor open, which a reload keeps. */
 const EDITOR_HASH = '#editor';
 const SAMPLE_NAME = 'pentagon.dat-s';
-/** These would give a GPU next to nothing to do, so a comparison takes the dense example in their place. */
-const SMALL_EXAMPLES = ['max-cut', 'correlation'];
+/** Below this order a correlation matrix gives a GPU next to nothing to do, as max-cut does at any size. */
+const LEAST_COMPARED_ORDER = 100;
 
 const form = byId<HTMLFormElement>('form');
 const problem = form.elements.namedItem('problem') as RadioNodeList;
@@ -20,12 +20,25 @@ let hasGpu: boolean | undefined;
 /** Where the slider for m was last put. A small n holds it lower for the time being. */
 let wantedM = field('m').value;
 
+const slider = (id: string): number => field(id).valueAsNumber;
+
+function lovaszGraph(): { vertices: number; edges: number } {
+  const vertices = slider('vertices');
+  return { vertices, edges: Math.round((slider('density') * vertices * (vertices - 1)) / 200) };
+}
+
 export function readChoice(): Choice {
-  if (problem.value === 'file' && file) return { kind: 'file', file };
-  if (problem.value === 'model') return { kind: 'model' };
-  if (problem.value === 'dense') return { kind: 'dense', n: field('n').valueAsNumber, m: field('m').valueAsNumber };
-  if (problem.value === 'lovasz') return { kind: 'lovasz', edges: field('edges').valueAsNumber };
-  return { kind: problem.value === 'correlation' || problem.value === 'phase' ? problem.value : 'max-cut' };
+  const kind = problem.value;
+  if (kind === 'file' && file) return { kind, file };
+  if (kind === 'model' || kind === 'phase') return { kind };
+  if (kind === 'dense') return { kind, n: slider('n'), m: slider('m') };
+  if (kind === 'lovasz') return { kind, ...lovaszGraph() };
+  if (kind === 'correlation') return { kind, order: slider('assets') };
+  return { kind: 'max-cut', rows: slider('rows') };
+}
+
+function needsOtherToCompare(): boolean {
+  return problem.value === 'max-cut' || (problem.value === 'correlation' && slider('assets') < LEAST_COMPARED_ORDER);
 }
 
 export function readSettings(): Settings {
@@ -40,11 +53,9 @@ export function readSettings(): Settings {
 
 function updateCompare(): void {
   field('compare').disabled = !hasGpu || field('problem-fields').disabled;
-  const swap = SMALL_EXAMPLES.includes(problem.value) ? 'Compare will take the dense problem.' : '';
-  setText(
-    'compare-note',
-    hasGpu === false ? 'There is no GPU to compare: this browser offers no WebGPU adapter.' : swap,
-  );
+  field('compared').disabled = field('compare').disabled;
+  reveal('compared-field', hasGpu !== false && needsOtherToCompare());
+  setText('compare-note', hasGpu === false ? 'There is no GPU to compare: this browser offers no WebGPU adapter.' : '');
 }
 
 export function offerGpu(isThere: boolean): void {
@@ -70,18 +81,19 @@ export function setBusy(busy: boolean): void {
 }
 
 function updateChoice(): void {
-  const n = field('n').valueAsNumber;
+  const n = slider('n');
   const entries = (n * (n + 1)) / 2;
   // More constraints than X has entries could not be independent.
   field('m').max = String(Math.min(1500, 10 * Math.floor(entries / 20)));
   field('m').value = wantedM;
-  const m = field('m').valueAsNumber;
-  setText('n-value', String(n));
-  setText('m-value', String(m));
-  setText('dense-size', `${formatSize(8 * m * entries)} of constraint data`);
-  reveal('dense-fields', problem.value === 'dense');
-  setText('edges-value', field('edges').value);
-  reveal('lovasz-fields', problem.value === 'lovasz');
+  for (const id of ['n', 'm', 'assets', 'vertices']) setText(`${id}-value`, field(id).value);
+  setText('density-value', `${slider('density')}%`);
+  const gridSize = (GRID_SHAPE * slider('rows') ** 2).toLocaleString('en');
+  setText('rows-value', gridSize);
+  field('rows').ariaValueText = gridSize;
+  setText('dense-size', `${formatSize(8 * slider('m') * entries)} of constraint data`);
+  setText('lovasz-size', count(lovaszGraph().edges + 1, 'constraint'));
+  for (const kind of ['max-cut', 'correlation', 'lovasz', 'dense']) reveal(`${kind}-fields`, problem.value === kind);
   updateCompare();
 }
 
@@ -103,13 +115,16 @@ function watchDrops(accept: (file: File | undefined) => void): void {
     mark(true);
   });
   addEventListener('dragleave', () => mark(false));
-  addEventListener('drop', (event) => {
+  const drop = (event: DragEvent): void => {
     mark(false);
-    // The editor has taken it as text.
-    if (event.defaultPrevented) return;
+    const dropped = event.dataTransfer?.files[0];
+    // The editor takes text and scripts, but a problem file is opened wherever it falls.
+    if (event.target === byId('code') && (!dropped || /\.m?js$/.test(dropped.name))) return;
     event.preventDefault();
-    accept(event.dataTransfer?.files[0]);
-  });
+    event.stopPropagation();
+    accept(dropped);
+  };
+  addEventListener('drop', drop, { capture: true });
 }
 
 export interface Actions {
@@ -162,7 +177,7 @@ export function connectForm(actions: Actions): void {
     actions.solve();
   });
   field('compare').addEventListener('click', () => {
-    if (SMALL_EXAMPLES.includes(problem.value)) problem.value = 'dense';
+    if (needsOtherToCompare()) problem.value = field('compared').value;
     updateChoice();
     actions.compare();
   });

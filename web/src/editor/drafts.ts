@@ -5,11 +5,9 @@ const FILES = import.meta.glob<string>('../../../examples/*.mjs', { query: '?raw
 const FIRST = 'nearest-correlation';
 const PREFIX = 'longstep:';
 
-/** By name. Those that need a module of Node's cannot run here. */
+/** By name. */
 export const EXAMPLES: ReadonlyMap<string, string> = new Map(
-  Object.entries(FILES)
-    .filter(([, text]) => !/from '(?!longstep(\/model)?')/.test(text))
-    .map(([path, text]) => [path.replace(/^.*\/|\.mjs$/g, ''), text]),
+  Object.entries(FILES).map(([path, text]) => [path.replace(/^.*\/|\.mjs$/g, ''), text]),
 );
 
 /** Holds the drafts too, since the browser may refuse to store them. */

@@ -58,23 +58,38 @@ function addressOf(text: string): string {
   return URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
 }
 
+function nameOf(specifier: ImportDeclaration['specifiers'][number]): string[] {
+  if (specifier.type === 'ImportNamespaceSpecifier') return [];
+  if (specifier.type === 'ImportDefaultSpecifier') return ['default'];
+  return [specifier.imported.type === 'Identifier' ? specifier.imported.name : String(specifier.imported.value)];
+}
+
+/** An example may import Node's functions for a file that it is given. They fail only if they are called. */
+function absentFunctions({ specifiers }: ImportDeclaration): object {
+  const absent = (name: string) => (): never => {
+    throw new Error(`${name} is a function of Node, and the code here has no files and no network`);
+  };
+  const names = specifiers.flatMap(nameOf).filter((name) => name !== 'default');
+  return Object.fromEntries(names.map((name) => [name, absent(name)]));
+}
+
 /** The address of a module that stands for the imported one. The browser would refuse a bad import with no line. */
-function resolve({ source, specifiers }: ImportDeclaration): string {
-  const exports = LIBRARY.get(source.value);
-  if (!exports) {
-    const message = `Only 'longstep' and 'longstep/model' can be imported here, not '${source.value}'`;
-    throw new SourceError(message, source.loc?.start);
-  }
+function resolve(statement: ImportDeclaration): string {
+  const { source, specifiers } = statement;
+  const isOfNode = String(source.value).startsWith('node:');
+  const exports = isOfNode ? absentFunctions(statement) : LIBRARY.get(source.value);
+  const foreign = `Only 'longstep' and 'longstep/model' can be imported here, not '${source.value}'`;
+  if (!exports) throw new SourceError(foreign, source.loc?.start);
   const names = Object.keys(exports);
   for (const specifier of specifiers) {
-    if (specifier.type === 'ImportNamespaceSpecifier') continue;
-    const imported = specifier.type === 'ImportSpecifier' ? specifier.imported : undefined;
-    const name = imported?.type === 'Identifier' ? imported.name : String(imported?.value ?? 'default');
-    if (names.includes(name)) continue;
-    throw new SourceError(`'${source.value}' has no export ${name}. It has ${names.join(', ')}`, specifier.loc?.start);
+    const [name] = nameOf(specifier);
+    if (name === undefined || names.includes(name)) continue;
+    const message = isOfNode ? foreign : `'${source.value}' has no export ${name}. It has ${names.join(', ')}`;
+    throw new SourceError(message, specifier.loc?.start);
   }
-  Reflect.set(globalThis, Symbol.for(String(source.value)), exports);
-  return addressOf(`export const { ${names.join(', ')} } = globalThis[Symbol.for('${source.value}')];`);
+  const key = `import at ${statement.start}`;
+  Reflect.set(globalThis, Symbol.for(key), exports);
+  return addressOf(`export const { ${names.join(', ')} } = globalThis[Symbol.for('${key}')];`);
 }
 
 /** Every line keeps its number. */

@@ -10,5 +10,5 @@ export interface Loaded {
   /** The optimum, where it is known beforehand. */
   optimum?: number;
   /** What an example makes of the solution's first block. */
-  interpret?(X: Float64Array): Promise<Pick<Summary, 'cut' | 'recovery'>>;
+  interpret?(X: Float64Array): Pick<Summary, 'cut' | 'recovery'>;
 }

@@ -4,10 +4,10 @@ import type { BackendChoice, Block, Method, Result, SolveOptions } from 'longste
 export type Choice =
   | { kind: 'file'; file: File }
   | { kind: 'model' }
-  | { kind: 'max-cut' }
-  | { kind: 'correlation' }
+  | { kind: 'max-cut'; rows: number }
+  | { kind: 'correlation'; order: number }
   | { kind: 'phase' }
-  | { kind: 'lovasz'; edges: number }
+  | { kind: 'lovasz'; vertices: number; edges: number }
   | { kind: 'dense'; n: number; m: number };
 
 export interface Settings {
@@ -32,6 +32,9 @@ export interface Description {
   /** Where the editor's code has chosen it. */
   theta?: number;
 }
+
+/** The max-cut example's grid has this many columns for each row. */
+export const GRID_SHAPE = 3;
 
 export interface Graph {
   width: number;
@@ -97,6 +100,6 @@ export interface BlockView {
   /** The heat map, row by row. A cell holds the entry of largest magnitude among those it covers. */
   cells: Float64Array;
   columns: number;
-  /** A matrix's eigenvalues or a vector's entries, from the largest down. */
+  /** A matrix's eigenvalues or a vector's entries, from the largest down. A very large matrix has none. */
   spectrum: Float64Array;
 }

@@ -7,6 +7,8 @@ import type { BlockView } from './types.js';
 
 /** The most cells along a side of the heat map. */
 const RESOLUTION = 300;
+/** Past this many entries, the eigenvalues would take longer than many a solve, and hold up the next. */
+const MOST_FOR_EIGENVALUES = 2000 ** 2;
 /** The most entries that can be copied as text. */
 const MOST_ENTRIES = 90_000;
 
@@ -32,7 +34,8 @@ async function spectrumOf({ type, size }: Block, entries: Float64Array): Promise
 
 export async function viewBlock(block: Block, entries: Float64Array): Promise<BlockView> {
   const width = isMatrix(block) ? block.size : Math.ceil(Math.sqrt(block.size));
-  const spectrum = (await spectrumOf(block, entries)).sort().reverse();
+  const isTooLarge = isMatrix(block) && entries.length > MOST_FOR_EIGENVALUES;
+  const spectrum = isTooLarge ? new Float64Array() : (await spectrumOf(block, entries)).sort().reverse();
   const numbers = entries.length <= MOST_ENTRIES ? entries.slice() : undefined;
   return { block, entries: numbers, ...heatMap(entries.subarray(0, width * width), width), spectrum };
 }

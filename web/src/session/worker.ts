@@ -26,14 +26,14 @@ async function build(choice: Exclude<Choice, { kind: 'model' }>): Promise<Loaded
     case 'dense':
       return plantedProblem(choice.n, choice.m, 1);
     case 'lovasz':
-      return { problem: lovaszProblem(choice.edges + 1, 1) };
+      return { problem: lovaszProblem(choice.edges + 1, 1, choice.vertices) };
     case 'correlation':
-      return { problem: nearestCorrelation() };
+      return { problem: nearestCorrelation(choice.order) };
     case 'phase':
-      return { problem: phaseRetrieval(), interpret: async (X) => ({ recovery: recoverSignal(X) }) };
+      return { problem: phaseRetrieval(), interpret: (X) => ({ recovery: recoverSignal(X) }) };
     case 'max-cut': {
-      const graph = buildGraph();
-      return { problem: relaxation(graph), interpret: async (X) => ({ cut: await roundCut(graph, X) }) };
+      const graph = buildGraph(choice.rows);
+      return { problem: relaxation(graph), interpret: (X) => ({ cut: roundCut(graph, X) }) };
     }
   }
 }
@@ -104,7 +104,7 @@ export class Workbench {
     const { matrices, vector } = unknownsOf(this.loaded, this.result);
     this.matrices = matrices;
     const choices = matrices.map(({ block: _block, ...choice }) => choice);
-    return { ...figures, tolerance, matrices: choices, vector, ...(await interpret?.(X[0])) };
+    return { ...figures, tolerance, matrices: choices, vector, ...interpret?.(X[0]) };
   }
 
   /** Gets the solver's code compiled, so that the first of two timed solves does not pay for both. */

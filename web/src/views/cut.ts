@@ -1,6 +1,9 @@
 import { byId, reveal, setText } from '../dom.js';
 import type { Cut } from '../session/types.js';
 
+/** With more vertices than this, the marks are drawn bolder, as the picture is scaled down. */
+const CROWDED = 300;
+
 function shape(tag: 'line' | 'circle', attributes: Record<string, string | number>): SVGElement {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
@@ -18,6 +21,7 @@ export function showCut({ graph, sides, size }: Cut, bound: number | undefined):
   );
   const picture = byId('cut-graph');
   picture.setAttribute('viewBox', `0 0 ${graph.width} ${graph.height}`);
+  picture.classList.toggle('crowded', graph.points.length > CROWDED);
   picture.replaceChildren(...edges, ...vertices);
   const proof = bound === undefined ? '' : ` The relaxation shows that no cut takes more than ${Math.floor(bound)}.`;
   const found = `Rounding X by random hyperplanes cuts ${size} of the ${edges.length} edges, drawn solid.`;

@@ -51,7 +51,7 @@ function showCaptions({ block: { type, size }, spectrum }: BlockView, name: stri
   if (type === 'psd' || type === 'hermitian') {
     const part = type === 'hermitian' ? ', real part' : '';
     setText('heat-caption', `${name}: ${CONE_NAMES[type]}, ${size} × ${size}${part}`);
-    setText('spectrum-caption', `Eigenvalues: ${share}`);
+    setText('spectrum-caption', `Eigenvalues: ${spectrum.length > 0 ? share : 'not computed for so large a block'}`);
   } else {
     setText('heat-caption', `${name}: a ${CONE_NAMES[type]} vector of ${count(size, 'number')}, row by row`);
     setText('spectrum-caption', `Magnitudes of the entries: ${share}`);
@@ -71,6 +71,7 @@ async function refresh(): Promise<void> {
   if (!shown) return;
   drawHeatMap(shown);
   showNumbers(shown, first);
+  reveal('spectrum-chart', shown.spectrum.length > 0);
   showCaptions(shown, count === 1 ? name : `Block ${first + block} of ${name}`);
   plotSpectrum([Array.from(shown.spectrum, (_, k) => k + 1), Array.from(shown.spectrum, exponentOf)]);
 }
