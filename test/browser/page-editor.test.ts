@@ -172,7 +172,8 @@ test('the code reaches neither the page, nor its storage, nor the network', asyn
   onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${server.address().port}/`;
 
-  const { page, run, text } = await openEditor();
+  // The headers for threads would refuse some of these too, and so hide a hole.
+  const { page, run, text } = await openEditor({}, {});
   await page.evaluate(() => {
     new BroadcastChannel('page').onmessage = () => Object.assign(globalThis, { wasReached: true });
   });
@@ -184,7 +185,7 @@ test('the code reaches neither the page, nor its storage, nor the network', asyn
     import: `import('${url}')`,
     script: `importScripts('${url}')`,
     font: `new FontFace('f', 'url(${url})').load()`,
-    'own server': `importScripts('${page.url().split('#')[0]}assets/${readdirSync('web/dist/assets').find((name) => name.startsWith('worker'))}')`,
+    'own server': `fetch('${page.url()}', { mode: 'no-cors' })`,
     nested: `new Promise((resolve, reject) => { new Worker(URL.createObjectURL(new Blob(["fetch('${url}').then(() => postMessage(1), () => postMessage(0))"]))).onmessage = ({ data }) => (data ? resolve() : reject()); })`,
     database: "indexedDB.open('page')",
     cache: "caches.open('page')",
