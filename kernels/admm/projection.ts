@@ -108,3 +108,12 @@ export function weighRows(
     for (let j = minor; j < n; j++) put(row, j, (get(row, j) * size) / (size + get(sizes, j)));
   }
 }
+
+/** y = a x, for a packed matrix. */
+export function multiplyPackedVector(n: i32, y: usize, packed: usize, x: usize): void {
+  for (let i = 0; i < n; i++) {
+    const row = rowAt(packed, i);
+    put(y, i, Math.SQRT1_2 * dot(i, row, x) + get(row, i) * get(x, i));
+    combine(i, y, 1, y, Math.SQRT1_2 * get(x, i), row);
+  }
+}

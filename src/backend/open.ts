@@ -9,6 +9,7 @@ import type { SystemClock } from '../newton/system.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { createCpuSchur } from './cpu/schur.js';
 import type { GpuSettings } from './webgpu/context.js';
+import type { DeviceLoad } from './webgpu/placement.js';
 import type { GpuSession } from './webgpu/session.js';
 
 export interface BackendOptions {
@@ -79,22 +80,33 @@ export async function idleBackend(options: BackendOptions): Promise<BackendRepor
   return report;
 }
 
+/** A session on a device, if one is to be tried for this load. The caller closes it. */
+export async function openSession(
+  ws: Workspace,
+  load: DeviceLoad,
+  options: BackendOptions,
+): Promise<{ report: BackendReport; session?: GpuSession }> {
+  const report = emptyReport();
+  const start = mayUseGpu(load.flops, options) ? await chooseDevice(load.flops, options, report) : undefined;
+  if (!start) return { report };
+  const { GpuSession } = await import('./webgpu/backend.js');
+  const session = new GpuSession(ws, report, load, options.settings);
+  await start(session).catch((error) => {
+    session.close();
+    throw error;
+  });
+  return { report, session };
+}
+
 export async function openBackend(
   ws: Workspace,
   groups: readonly DenseRowStore[],
   options: BackendOptions,
 ): Promise<Backend> {
-  const report = emptyReport();
   const { order = 0, flops: otherFlops = 0 } = options.factor ?? {};
   const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), otherFlops);
-  const start = mayUseGpu(flops, options) ? await chooseDevice(flops, options, report) : undefined;
-  if (!start) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
-
-  const { backendOn, GpuSession } = await import('./webgpu/backend.js');
-  const session = new GpuSession(ws, report, { groups, order, flops }, options.settings);
-  await start(session).catch((error) => {
-    session.close();
-    throw error;
-  });
+  const { report, session } = await openSession(ws, { groups, order, flops }, options);
+  if (!session) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
+  const { backendOn } = await import('./webgpu/backend.js');
   return { ...backendOn(session, ws, groups), report, dispose: async () => session.close() };
 }

@@ -44,6 +44,8 @@ export interface Bid {
 
 export interface Outcome {
   readonly finding: Finding;
+  /** Why the method gave up, as a clause. */
+  readonly reason?: string;
   /** Where the work was done, with all warnings. */
   readonly report?: SystemReport;
   /** Bids of more flops than this are not worth trying after it. */

@@ -1,5 +1,4 @@
 // ADMM as a `Method`. docs/admm.md describes it.
-import { reportWithoutSystem } from '../../backend/system.js';
 import { eliminationCost } from '../../linalg/sparse/elimination.js';
 import { rescale } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
@@ -9,6 +8,7 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Bid, Job, Method, Outcome } from '../method.js';
 import { reshapedOf } from '../reshaped.js';
 import { withWorkspace } from '../workspace.js';
+import { openDevice } from './device/open.js';
 import { AdmmInstance } from './instance.js';
 import { Iterations } from './iterate.js';
 import { Pace, TRIAL_SHARE } from './pace.js';
@@ -37,20 +37,30 @@ async function attempt(
   const { elimination } = instance.gram;
   const setupCost = elimination ? eliminationCost(elimination) : 0;
   const eachStep = fixedStepCost(reshaped.problem) + SOLVE_COST * (elimination?.entries ?? 0);
-  if (setupCost + USUAL_STEPS * eachStep > TRIAL_SHARE * nextFlops)
-    return { finding: { method: 'admm', precision: 'f64', ending: 'no-progress', points: [] } };
+  if (setupCost + USUAL_STEPS * eachStep > TRIAL_SHARE * nextFlops) {
+    const reason = 'the constraints overlap so much that its steps would be slow';
+    return { finding: { method: 'admm', precision: 'f64', ending: 'no-progress', points: [] }, reason };
+  }
 
   const splitting = new Splitting(instance);
   if (start) splitting.startFrom(start);
   const spent = (steps: number): number =>
     splitting.projection.large.reduce((sum, { projection }) => sum + projection.cost, setupCost + steps * eachStep);
   const iterations = new Iterations(job, splitting, new Pace(settings.tolerance, nextFlops), spent);
-  const finding = await iterations.run(() => {
-    clock.enter('factor');
-    return instance.gram.factor(clock.checkpoint);
-  });
-  const report = await reportWithoutSystem({ ...settings, precision: 'auto', unused: 'ADMM runs on the CPU' });
-  return { finding, report };
+  const device = await openDevice(ws, job, splitting.projection);
+  try {
+    const finding = await iterations.run(() => {
+      clock.enter('factor');
+      return instance.gram.factor(clock.checkpoint);
+    });
+    const { reason } = iterations;
+    const report = device.report();
+    // The next method may yet give the device work.
+    const idle = reason && nextFlops < Number.POSITIVE_INFINITY ? [] : device.idleWarnings();
+    return { finding, reason, report: { ...report, warnings: [...report.warnings, ...idle] } };
+  } finally {
+    device.close();
+  }
 }
 
 function bid(job: Job): Bid | LongstepError {

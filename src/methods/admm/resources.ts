@@ -24,7 +24,7 @@ const SMALL_COST = 40;
 /** The equation that projects on an exponential or a power cone. */
 const ROOT_COST = 2e4;
 /** A large block takes about this times n³ a step, on average over its rungs. */
-const LARGE_COST = 3.5;
+export const LARGE_COST = 3.5;
 
 function isLarge({ type, size }: PackedBlock): boolean {
   return type === 'psd' && size > LARGEST_SMALL;

@@ -1,7 +1,7 @@
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import type { Layout } from '../layout.js';
-import { type BlockProjection, projectionOn } from './blocks.js';
-import { PsdProjection } from './psd.js';
+import { type BlockProjection, LARGEST_SMALL, projectionOn } from './blocks.js';
+import { EXACT_FLOPS, PsdProjection } from './psd.js';
 
 /** A large PSD block, with its parts of S and of X. */
 export interface LargeBlock {
@@ -10,15 +10,18 @@ export interface LargeBlock {
   readonly x: Float64Array;
 }
 
-/** Takes over large blocks, and returns those that it has projected, each to about `allowed`. */
+/** Projects some large blocks, each to about `allowed`, and returns for each whether it was exact. */
 export interface Offload {
-  project(blocks: readonly LargeBlock[], allowed: number): Promise<ReadonlyMap<PsdProjection, boolean>>;
+  project(allowed: number): Promise<ReadonlyMap<PsdProjection, boolean>>;
 }
 
 /** X = Π(S), on the product of all blocks. */
 export class ConeProjection {
   readonly large: readonly LargeBlock[];
   offload: Offload | undefined;
+  /** Of the small PSD blocks' eigendecompositions: in one projection, and so far. */
+  private readonly smallFlops: number;
+  private spentOnSmall = 0;
   private readonly parts: { projection: BlockProjection; s: Float64Array; x: Float64Array }[];
 
   constructor(
@@ -33,12 +36,19 @@ export class ConeProjection {
       x: layout.part(X, k),
     }));
     this.large = this.parts.filter((part): part is LargeBlock => part.projection instanceof PsdProjection);
+    const small = layout.blocks.filter(({ type, size }) => type === 'psd' && size <= LARGEST_SMALL);
+    this.smallFlops = small.reduce((sum, { size }) => sum + EXACT_FLOPS * size ** 3, 0);
+  }
+
+  get hostFlops(): number {
+    return this.large.reduce((sum, { projection }) => sum + projection.flops, this.spentOnSmall);
   }
 
   /** The error may be about `allowed` in all. Returns whether there is none. */
   async project(allowed: number): Promise<boolean> {
     const each = allowed / Math.sqrt(this.large.length || 1);
-    const done: ReadonlyMap<BlockProjection, boolean> | undefined = await this.offload?.project(this.large, each);
+    const done: ReadonlyMap<BlockProjection, boolean> | undefined = await this.offload?.project(each);
+    this.spentOnSmall += this.smallFlops;
     let isExact = true;
     for (const { projection, s, x } of this.parts) {
       this.ws.poll();

@@ -1,10 +1,10 @@
-import { combine, norm } from '../../../linalg/dense/vector.js';
+import { clear, combine, norm } from '../../../linalg/dense/vector.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { Anchor } from './anchor.js';
 import { followLinearly, linearFlops } from './linear.js';
 
 /** An eigendecomposition and the minor part take about this times n³ flops, and as long as the second times n³. */
-const EXACT_FLOPS = 5;
+export const EXACT_FLOPS = 5;
 export const EXACT_COST = 9;
 /** What a flop of the linear rung costs, beside one in f64. */
 const SINGLE_COST = 0.6;
@@ -27,6 +27,10 @@ export class PsdProjection {
 
   project(s: Float64Array, x: Float64Array, allowed: number): boolean {
     const { ws, anchor } = this;
+    if (anchor.count === 0 && norm(ws, s) === 0) {
+      clear(ws, x);
+      return true;
+    }
     const distance = this.departure(s, x, allowed);
     if (distance !== undefined) {
       const error = followLinearly(ws, anchor, x, distance, allowed);
