@@ -1,7 +1,6 @@
 // The text that `longstep` prints about problems and results.
-import { counted } from '../formats/sdpa/lines.js';
 import { exponential } from '../formats/sdpa/solution.js';
-import type { BlockType, DimacsErrors, Problem } from '../problem/types.js';
+import type { DimacsErrors } from '../problem/types.js';
 import type { Result } from '../solver/types.js';
 
 /** The figures that `solve` and `check` share. */
@@ -17,18 +16,6 @@ export interface Figures {
 
 export function isAnswer(status: string): boolean {
   return ['optimal', 'optimal-value', 'primal-infeasible', 'dual-infeasible'].includes(status);
-}
-
-export function describeProblem({ blocks, b }: Problem): string {
-  const kinds = new Map<BlockType, { count: number; largest: number }>();
-  for (const { type, size } of blocks) {
-    const { count = 0, largest = 0 } = kinds.get(type) ?? {};
-    kinds.set(type, { count: count + 1, largest: Math.max(largest, size) });
-  }
-  const parts = [...kinds].map(([type, { count, largest }]) => {
-    return `${counted(count, `${type} block`)} of size ${count > 1 ? 'up to ' : ''}${largest}`;
-  });
-  return [counted(b.length, 'constraint'), ...parts].join(', ');
 }
 
 function table(rows: readonly (readonly [string, string])[]): string {
@@ -50,12 +37,15 @@ export function figuresText(figures: Figures): string {
 }
 
 export function resultText(result: Result): string {
-  const { iterations, backend, adapter, gpuShare, seconds } = result;
-  const gpu = adapter === null ? '' : ` (${Math.round(100 * gpuShare)}% of Schur flops on ${adapter})`;
+  const { method, iterations, backend, adapter, gpuShare, seconds } = result;
+  const work = method === 'admm' ? 'projection' : 'Schur';
+  const schur = seconds.schur > 0 ? ` (Schur matrices ${seconds.schur.toFixed(2)} s)` : '';
+  const gpu = adapter === null ? '' : ` (${Math.round(100 * gpuShare)}% of ${work} flops on ${adapter})`;
   const effort = table([
+    ['method', method],
     ['iterations', String(iterations)],
     ['backend', backend + gpu],
-    ['time', `${seconds.solve.toFixed(2)} s (Schur matrices ${seconds.schur.toFixed(2)} s)`],
+    ['time', `${seconds.solve.toFixed(2)} s${schur}`],
   ]);
   return `${figuresText(result)}\n${effort}`;
 }

@@ -3,6 +3,7 @@ import type { Problem } from '../problem/types.js';
 import type { Result } from '../solver/types.js';
 import { solveStoppably } from './node/stoppable.js';
 import { isReady, readStart, type SolveOptions } from './options.js';
+import { printerOf, withProgress } from './progress.js';
 
 export { readProblem } from '../formats/read.js';
 export { readSolution } from '../formats/sdpa/solution.js';
@@ -14,5 +15,6 @@ export { readSolution } from '../formats/sdpa/solution.js';
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   // Without a wait, the solver takes its data before the caller's next statement runs.
-  return solveStoppably(problem, isReady(options) ? options : await readStart(problem, options));
+  const ready = isReady(options) ? options : await readStart(problem, options);
+  return withProgress(ready, printerOf(ready), (own, listeners) => solveStoppably(problem, own, listeners));
 }

@@ -1,4 +1,4 @@
-import { Clock, type Phase } from '../methods/clock.js';
+import { Clock, type Listeners } from '../methods/clock.js';
 import type { Run } from '../methods/method.js';
 import type { Observer } from '../methods/path-following/observer.js';
 import type { SolverOptions } from '../methods/types.js';
@@ -8,9 +8,9 @@ import { checkOptions } from '../solver/options.js';
 import { solvePacked } from '../solver/solve.js';
 import type { Result } from '../solver/types.js';
 
-export interface RunHooks {
+export interface RunHooks extends Listeners {
   readonly observer?: Observer;
-  readonly onPhase?: (phase: Phase) => void;
+  readonly hold?: Run['hold'];
   /** Solves what has been checked. By default that is done on the calling thread. */
   readonly perform?: (run: Run) => Promise<Result>;
 }
@@ -22,10 +22,10 @@ function warningsOf({ warnings }: Problem): string[] {
 
 /** Solves, and passes on the reader's warnings. */
 export async function runSolver(problem: Problem, options: SolverOptions, hooks: RunHooks = {}): Promise<Result> {
-  const { observer, onPhase, perform = solvePacked } = hooks;
+  const { observer, hold, onPhase, onNote, perform = solvePacked } = hooks;
   const settings = checkOptions(options);
   const clock = new Clock(settings.timeLimit, settings.signal);
-  clock.onPhase = onPhase;
-  const result = await perform({ problem: packProblem(problem), settings, clock, observer });
+  clock.listeners = { onPhase, onNote };
+  const result = await perform({ problem: packProblem(problem), settings, clock, observer, hold });
   return { ...result, warnings: [...warningsOf(problem), ...result.warnings] };
 }

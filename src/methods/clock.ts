@@ -17,10 +17,17 @@ export class Interruption extends Error {
   }
 }
 
-/** Keeps a solve's time: what each phase took, and when to stop. */
-export class Clock {
+export interface Listeners {
   /** Is told of each phase as it begins. */
   onPhase?: (phase: Phase) => void;
+  /** Is given the lines of the log that tell of the plan. */
+  onNote?: (note: string) => void;
+}
+
+/** Keeps a solve's time: what each phase took, and when to stop. */
+export class Clock {
+  listeners: Listeners = {};
+  private lastNote = '';
   private readonly began: number;
   private readonly totals: Record<Phase, number> = { setup: 0, schur: 0, factor: 0, direction: 0, step: 0, check: 0 };
   private phase: Phase = 'setup';
@@ -43,9 +50,14 @@ export class Clock {
   enter(phase: Phase): void {
     const now = performance.now();
     this.totals[this.phase] += (now - this.entered) / 1000;
-    if (phase !== this.phase) this.onPhase?.(phase);
+    if (phase !== this.phase) this.listeners.onPhase?.(phase);
     this.phase = phase;
     this.entered = now;
+  }
+
+  note(text: string): void {
+    if (text !== this.lastNote) this.listeners.onNote?.(text);
+    this.lastNote = text;
   }
 
   readonly checkpoint: Checkpoint = async () => {

@@ -16,6 +16,8 @@ export interface Run {
   readonly settings: Settings;
   readonly clock: Clock;
   readonly observer?: Observer;
+  /** Waits for an `onIteration` on another thread, and throws if that has stopped the solve. */
+  readonly hold?: () => Promise<void>;
 }
 
 /** The caller's problem or an exact reduction of it, with the clock and the history that all attempts share. */
@@ -29,6 +31,8 @@ export interface Job extends Run {
 
 export interface Method {
   readonly name: MethodName;
+  /** What the log calls it, if not by its name. */
+  readonly label?: string;
   /** Whether `auto` may choose it, and whether it is then the last to be tried, however much the others cost. */
   readonly role: 'contender' | 'fallback' | 'on-request';
   /** Returns the refusal if it does not apply or will not fit. It must be quick, and allocate nothing large. */

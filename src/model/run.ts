@@ -1,5 +1,6 @@
 // Solving a model's problem until its status can be told in the model's words.
-import { iterationLines } from '../formats/log.js';
+import { printerOf, withLog } from '../engine/progress.js';
+import { describeProblem } from '../formats/log.js';
 import { type Problem, type Result, type SolveOptions, type Status, solve } from '../index.js';
 import { type CompiledProgram, compile } from '../problem/conic/compile.js';
 import type { ConicPoint } from '../problem/conic/program.js';
@@ -48,7 +49,7 @@ function refuseModelSolution(start: unknown): void {
 }
 
 /** The solver's options, with `verbose` turned into a listener. What is wrong with the others is the solver's to say. */
-function withLog(options: ModelSolveOptions): SolveOptions {
+function withVerbose(options: ModelSolveOptions): SolveOptions {
   if (!isRecord(options) || !('verbose' in options)) return options;
   const { verbose = false, ...rest } = options as ModelSolveOptions;
   if (typeof verbose !== 'boolean') {
@@ -57,13 +58,7 @@ function withLog(options: ModelSolveOptions): SolveOptions {
   }
   const { onIteration = () => {} } = rest;
   if (!verbose || typeof onIteration !== 'function') return rest;
-  return {
-    ...rest,
-    onIteration(iteration) {
-      console.log(iterationLines(iteration));
-      onIteration(iteration);
-    },
-  };
+  return withLog(rest, (line) => console.log(line));
 }
 
 /** The solver's list of its options lacks the one that only a model has. */
@@ -89,6 +84,7 @@ export async function solveCompiled(
   { problem, recover }: CompiledProgram,
   options: SolveOptions,
 ): Promise<ModelOutcome> {
+  printerOf(options)?.(describeProblem(problem));
   const result = await solve(problem, options);
   const outcome = { result, point: recover(result) };
   if (result.status !== 'dual-infeasible') return outcome;
@@ -157,7 +153,7 @@ const dropObjective: Retry = (statements, { result }) => {
 };
 
 export async function run(statements: Statements, given: ModelSolveOptions = {}): Promise<ModelOutcome> {
-  let options = withLog(given);
+  let options = withVerbose(given);
   refuseModelSolution(options?.start);
   let best = await solveOnce(statements, options).catch(mentionVerbose);
   let latest = best;

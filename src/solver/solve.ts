@@ -37,12 +37,14 @@ export async function solvePacked(run: Run): Promise<Result> {
   const whole = new Subproblem({ ...run, history, asPrinted }, start);
 
   const reports: (SystemReport & { method?: MethodName })[] = [];
+  const departures: string[] = [];
   try {
     for await (const { target, run: attempt } of attemptsOn(whole, start)) {
       clock.enter('setup');
       const outcome = await attempt().catch((error: unknown) => target.fail(error));
       clock.enter('check');
       if (outcome) target.outcomes.push(outcome);
+      if (outcome?.reason) departures.push(`The method ${outcome.finding.method} was left: ${outcome.reason}.`);
       if (outcome?.report && target.job.history.items === history.items)
         reports.push({ ...outcome.report, method: outcome.finding.method });
     }
@@ -61,7 +63,7 @@ export async function solvePacked(run: Run): Promise<Result> {
   const figures = figuresOf(verdict, whole.criteria);
   return {
     status,
-    message: messageOf(verdict, whole),
+    message: [messageOf(verdict, whole), ...new Set(departures)].join(' '),
     ...figures,
     ...verdict.answer.solution,
     method,

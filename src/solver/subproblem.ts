@@ -31,6 +31,10 @@ export function firstMethod({ method }: Settings): MethodName {
   return method === 'auto' ? 'predictor-corrector' : method;
 }
 
+interface Offer extends Bid {
+  readonly label: string;
+}
+
 export interface Attempt {
   readonly target: Subproblem;
   run(): Promise<Outcome>;
@@ -44,7 +48,7 @@ export class Subproblem {
   refusal: LongstepError | undefined;
   /** Why double-double was not tried to the end, although the verdict called for it. */
   skipped: 'too-slow' | 'too-large' | undefined;
-  private offers: Bid[] | undefined;
+  private offers: Offer[] | undefined;
 
   constructor(
     readonly job: Job,
@@ -54,17 +58,17 @@ export class Subproblem {
   }
 
   /** Those that have not run yet. None is asked for until it is needed, since another form may settle the problem. */
-  private get bids(): Bid[] {
+  private get bids(): Offer[] {
     if (this.offers) return this.offers;
     const { job } = this;
     const { method } = job.settings;
     const isAsked = ({ name, role }: Method): boolean => (method === 'auto' ? role !== 'on-request' : name === method);
-    const bids: Bid[] = [];
+    const bids: Offer[] = [];
     let most = Number.POSITIVE_INFINITY;
     for (const candidate of METHODS.filter(isAsked).toSorted((p, q) => p.role.localeCompare(q.role))) {
       const bid = candidate.bid(job);
       if (bid instanceof LongstepError) this.refusal = bid;
-      else bids.push(bid);
+      else bids.push({ ...bid, label: candidate.label ?? candidate.name });
       if (!(bid instanceof LongstepError) && candidate.role === 'fallback') most = bid.flops;
     }
     this.offers = bids.filter(({ flops }) => flops <= most).toSorted((p, q) => p.flops - q.flops);
@@ -114,10 +118,22 @@ export class Subproblem {
     this.outcomes.push({ finding: { method, precision: 'f64', ending: error.status, ...found } });
   }
 
+  /** Why the last attempt did not settle the problem. */
+  private get shortfall(): string {
+    const { reason, finding } = this.outcomes.at(-1) ?? {};
+    if (reason) return reason;
+    if (finding?.ending === 'iteration-limit') return 'it reached the limit on iterations';
+    return finding ? 'it found no accurate answer' : 'it did not fit in memory';
+  }
+
   /** The methods that have not run yet, cheapest first. Each may start from the best point of those before it. */
   *methods(): Generator<Attempt> {
-    while (this.hasBids && !this.isSettled) {
+    for (let last: Offer | undefined; this.hasBids && !this.isSettled; ) {
+      const { clock } = this.job;
+      if (!last) clock.note(`plan: ${this.bids.map(({ label }) => label).join(', and failing that ')}`);
       const [bid] = this.bids.splice(0, 1);
+      if (last) clock.note(`${last.label} was left for ${bid.label}: ${this.shortfall}`);
+      last = bid;
       const answer = this.verdict?.answer;
       const isNear = answer?.kind === 'optimum' && !answer.doubt && answer.error <= WORTH_HANDING_ON;
       const from = (start: Solution | null): Attempt => ({

@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { solve } from '../../src/engine/local.js';
+import { withLog } from '../../src/engine/progress.js';
+import { Pace } from '../../src/methods/admm/pace.js';
 import { cycle, factoredProblem } from '../support/factored.js';
 import { paley } from '../support/lovasz.js';
 import {
@@ -130,4 +133,28 @@ describe('auto', () => {
       expect(history.map(({ method }) => method)).toEqual(['predictor-corrector']);
     }
   });
+});
+
+test('the log gives the plan, and why a method was left', async () => {
+  const lines = [];
+  const options = withLog({ backend: 'cpu', threads: 1, maxIterations: 1 }, (line) => lines.push(line));
+  const { history } = await solve(paley(101).problem, { ...options, tolerance: 1e-30 });
+  expect(history.map(({ method }) => method)).toEqual(['admm', 'predictor-corrector']);
+  expect(lines[0]).toBe('plan: admm, and failing that predictor-corrector');
+  expect(lines).toContain('admm was left for predictor-corrector: it reached the limit on iterations');
+});
+
+test('the pace gives up on a rate that will lose, and only then', () => {
+  const stepsTaken = (merit, nextFlops) => {
+    const pace = new Pace(1e-7, nextFlops);
+    for (let step = 0; ; step += 5) {
+      pace.note(step, merit(step));
+      if (merit(step) <= 1e-7 || step === 5000 || pace.reasonToStop(step)) return step;
+    }
+  };
+  const [linear, slow] = [(step) => 0.9 ** step, (step) => 1 / (1 + step)];
+  expect(stepsTaken(linear, 1000)).toBe(155);
+  expect(stepsTaken(slow, 1000)).toBeLessThanOrEqual(105);
+  expect(stepsTaken(slow, Infinity)).toBe(5000);
+  expect(stepsTaken(() => 1, Infinity)).toBe(1500);
 });

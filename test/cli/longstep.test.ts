@@ -49,7 +49,7 @@ describe('solve', () => {
     expect(code).toBe(0);
     expect(stdout).toMatch(/^status: +optimal\n/);
     expect(Number(/^objective: +(\S+)/m.exec(stdout)?.[1])).toBeCloseTo(12, 4);
-    expect(stderr).toMatch(/2 constraints, 1 psd block of size 2\niter +objective.*\n +1 /);
+    expect(stderr).toMatch(/2 constraints, 1 psd block of size 2\nplan: predictor-corrector\niter +objective.*\n +1 /);
   });
 
   test('takes gzip on standard input and every flag, and prints one JSON object', () => {

@@ -1,7 +1,7 @@
 // A large problem with a signal is solved on a thread of its own, which nothing but its stopping should betray.
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { ProgressLog } from '../../src/cli/progress.js';
 import { solveStoppably } from '../../src/engine/node/stoppable.js';
+import { ProgressLog } from '../../src/engine/progress.js';
 import { newStopFlag, raise, sharedSignal } from '../../src/engine/stop-flag.js';
 import { LongstepError, solve } from '../../src/index.js';
 import { eigen } from '../../src/linalg/dense/eigen.js';
@@ -28,11 +28,14 @@ afterEach(() => void process.off('worker', started));
 test('gives the result, the iterations and the phases that the calling thread would', async () => {
   const local = await solve(problem, { threads: 1 });
   expect(started).not.toHaveBeenCalled();
-  const [seen, phases] = [[], new Set()];
+  const [seen, notes, phases] = [[], [], new Set()];
   const onIteration = (iteration) => seen.push(iteration);
-  const moved = await solveStoppably({ ...problem, warnings: ['read'] }, { ...idle, onIteration }, (phase) =>
-    phases.add(phase),
+  const moved = await solveStoppably(
+    { ...problem, warnings: ['read'] },
+    { ...idle, onIteration },
+    { onPhase: (phase) => phases.add(phase), onNote: (note) => notes.push(note) },
   );
+  expect(notes).toEqual([expect.stringMatching(/^plan: /)]);
   expect(started).toHaveBeenCalledOnce();
   expect(moved).toMatchObject({ status: 'optimal', iterations: local.iterations, history: seen, warnings: ['read'] });
   expect(moved.objective).toBeCloseTo(2, 5);
@@ -95,6 +98,6 @@ test('a slow iteration shows its phase, ever less often, and a quick one shows n
   vi.advanceTimersByTime(60_000);
   expect(lines).toEqual([
     '... iteration 2: factoring the Schur matrix, after 3 s',
-    '... iteration 2: finding the step and the scaling, after 8 s',
+    '... iteration 2: finding the step, after 8 s',
   ]);
 });

@@ -172,7 +172,8 @@ test('verbose prints a line for each iteration, beside any listener', async () =
   expect(log).not.toHaveBeenCalled();
   let heard = 0;
   const { result } = await model.solve({ verbose: true, onIteration: () => heard++ });
-  const [heading, ...lines] = log.mock.calls.join('\n').split('\n');
+  const [sizes, plan, heading, ...lines] = log.mock.calls.join('\n').split('\n');
+  expect([sizes, plan]).toEqual([expect.stringMatching(/^\d+ constraints, /), 'plan: predictor-corrector']);
   expect(heading).toMatch(/^iter +objective/);
   expect([lines.length, heard]).toEqual([result.iterations, result.iterations]);
   expect(Number(lines.at(-1).trim().split(/ +/)[1])).toBeCloseTo(5, 4);

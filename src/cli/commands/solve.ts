@@ -1,4 +1,6 @@
-import { iterationLines } from '../../formats/log.js';
+import { solve } from '../../engine/local.js';
+import { withLog } from '../../engine/progress.js';
+import { describeProblem } from '../../formats/log.js';
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
 import type { SolverOptions } from '../../methods/types.js';
@@ -8,8 +10,7 @@ import type { Result } from '../../solver/types.js';
 import { numberFlag, parseArguments, sizeFlag } from '../arguments.js';
 import { loadProblem, loadSolution, printWarning, refuseTwoStandardInputs } from '../input.js';
 import { abortOnInterrupt, CommandError } from '../process.js';
-import { solveWatched } from '../progress.js';
-import { describeProblem, isAnswer, resultText } from '../report.js';
+import { isAnswer, resultText } from '../report.js';
 
 const WORD_OPTIONS = ['backend', 'method', 'precision'];
 const NUMBER_OPTIONS = ['tolerance', 'maxIterations', 'timeLimit', 'theta', 'gamma', 'threads'];
@@ -97,12 +98,9 @@ async function solveFile(args: string[]): Promise<number> {
   const readSeconds = (performance.now() - began) / 1000;
   if (values.start !== undefined) options.start = await loadSolution(values.start, problem);
   options.signal = abortOnInterrupt(console.error);
-  if (!values.quiet) {
-    console.error(`longstep ${VERSION}: ${describeProblem(problem)}`);
-    options.onIteration = (iteration) => console.error(iterationLines(iteration));
-  }
+  if (!values.quiet) console.error(`longstep ${VERSION}: ${describeProblem(problem)}`);
 
-  const solved = await solveWatched(problem, options, values.quiet ? undefined : console.error);
+  const solved = await solve(problem, values.quiet ? options : withLog(options, console.error));
   const result = { ...solved, message: withFlagNames(solved.message) };
   for (const warning of result.warnings) if (!problem.warnings?.includes(warning)) printWarning(withFlagNames(warning));
   try {

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { solveStoppably } from '../../engine/node/stoppable.js';
+import { withProgress } from '../../engine/progress.js';
 // Stands in for csdp. Everything goes to standard output: some callers take any text on standard error for a failure.
 import { solutionChunks } from '../../formats/sdpa/solution.js';
 import { VERSION } from '../../generated/version.js';
@@ -11,7 +13,6 @@ import type { Result } from '../../solver/types.js';
 import { loadProblem, loadSolution } from '../input.js';
 import { prepareOutput } from '../output.js';
 import { abortOnInterrupt, describeFailure, runCommand } from '../process.js';
-import { solveWatched } from '../progress.js';
 import { movedInside } from './interior.js';
 import { type Parameters, readParameters } from './params.js';
 import { type CsdpVerdict, csdpVerdict, iterationLine } from './report.js';
@@ -87,7 +88,9 @@ async function main(args: string[]): Promise<number> {
   options.signal = abortOnInterrupt(print);
   options.onIteration = (iteration) => print(iterationLine(iteration));
   print(BANNER);
-  const solved = await stage(EXIT.internal, () => solveWatched(problem, options, print));
+  const solved = await stage(EXIT.internal, () =>
+    withProgress(options, print, (own, listeners) => solveStoppably(problem, own, listeners)),
+  );
   const { result, code, lines } = await conclude(packProblem(problem), solved, parameters);
   await stage(EXIT.solution, () => output?.(solutionChunks(result, problem)));
   print(lines.join('\n'));

@@ -1,5 +1,6 @@
 // One solve for CVXPY: minimize cᵀx + offset with b − Ax in the cones, where A comes by compressed columns.
-import { iterationLines } from '../../formats/log.js';
+import { withLog } from '../../engine/progress.js';
+import { describeProblem } from '../../formats/log.js';
 import { VERSION } from '../../generated/version.js';
 import type { SolverOptions } from '../../methods/types.js';
 import { compile } from '../../problem/conic/compile.js';
@@ -8,7 +9,7 @@ import { fullLength } from '../../problem/packed.js';
 import type { Problem, Solution } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { checkOptions } from '../../solver/options.js';
-import { describeProblem, resultText } from '../report.js';
+import { resultText } from '../report.js';
 import { canStartFrom, solveAsExpected } from './expected.js';
 import type { Frame } from './frames.js';
 
@@ -100,11 +101,8 @@ export async function answer(
   const given = arrays as RequestArrays;
   const compiled = compile(programOf(header, given));
   const shape = shapeOf(compiled.problem);
-  const options = { ...header.options };
-  if (header.verbose) {
-    log(`longstep ${VERSION}: ${describeProblem(compiled.problem)}`);
-    options.onIteration = (iteration) => log(iterationLines(iteration));
-  }
+  const options = header.verbose ? withLog({ ...header.options }, log) : { ...header.options };
+  if (header.verbose) log(`longstep ${VERSION}: ${describeProblem(compiled.problem)}`);
   const start = header.startShape === shape ? unflatten(compiled.problem, given[5]) : undefined;
   const { result, point, doubt } = await solveAsExpected(compiled, options, start);
   if (header.verbose) log(resultText(result));

@@ -1,27 +1,28 @@
 // The page's side of one call to a solver worker.
 
+import type { Listeners } from '../../methods/clock.js';
 import type { Iteration } from '../../methods/types.js';
 import { type CallOutcome, settle } from '../outcome.js';
 import { newStopFlag, raise } from '../stop-flag.js';
 import { DeviceHost } from './device-host.js';
 import { Link } from './link.js';
-import type { Call, Control, Request } from './protocol.js';
+import type { Call, Control, Request, Tidings } from './protocol.js';
 import { acquireWorker, releaseWorker, workerFailure } from './workers.js';
 
 /** What stays on the page. If one of the functions throws, the call ends at once with that error. */
-export interface Services {
+export interface Services extends Listeners {
   onIteration?(iteration: Iteration): void;
   nextChunk?(): Promise<unknown>;
   signal?: AbortSignal;
   device?: GPUDevice;
 }
 
-type WorkerLink = Link<unknown, Request | CallOutcome>;
+type WorkerLink = Link<unknown, Request | Tidings | CallOutcome>;
 
 async function converse(
   link: WorkerLink,
   call: Call,
-  { onIteration, nextChunk, signal }: Services,
+  { onIteration, onPhase, onNote, nextChunk, signal }: Services,
 ): Promise<CallOutcome> {
   await link.send(call);
   for (;;) {
@@ -30,6 +31,8 @@ async function converse(
       onIteration?.(message.iteration);
       await link.send(signal?.aborted);
     } else if (message.kind === 'chunk') await link.send(await nextChunk?.());
+    else if (message.kind === 'phase') onPhase?.(message.phase);
+    else if (message.kind === 'note') onNote?.(message.note);
     else return message;
   }
 }

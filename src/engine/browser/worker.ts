@@ -2,21 +2,20 @@
 import type { ReadOptions, Source } from '../../formats/io/source.js';
 import { readProblem } from '../../formats/read.js';
 import { readSolution } from '../../formats/sdpa/solution.js';
-import { Interruption } from '../../methods/clock.js';
+import { Interruption, type Listeners } from '../../methods/clock.js';
 import type { SolverOptions } from '../../methods/types.js';
 import { isList, isRecord } from '../../problem/input/fields.js';
-import type { Problem } from '../../problem/types.js';
 import type { Result } from '../../solver/types.js';
-import { readStart, type SolveOptions } from '../options.js';
+import { readStart } from '../options.js';
 import { type CallOutcome, failedOutcome } from '../outcome.js';
 import { runSolver } from '../run.js';
 import { sharedSignal } from '../stop-flag.js';
 import type { LentDevice } from './device-protocol.js';
 import { borrowDevice } from './device-proxy.js';
 import { Link } from './link.js';
-import type { Call, Content, Control, Request } from './protocol.js';
+import type { Call, Content, Control, Request, Tidings } from './protocol.js';
 
-type PageLink = Link<Request | CallOutcome, unknown>;
+type PageLink = Link<Request | Tidings | CallOutcome, unknown>;
 
 async function ask(link: PageLink, request: Request): Promise<unknown> {
   await link.send(request);
@@ -33,8 +32,7 @@ async function* pullChunks(link: PageLink): AsyncGenerator<Uint8Array> {
 
 /** Solves with this side's stand-ins for the options that cannot cross. Invalid ones stay, to be refused. */
 async function solve(
-  problem: Problem,
-  given: SolveOptions,
+  { problem, options: given, isLogged }: Extract<Call, { name: 'solve' }>,
   link: PageLink,
   signal: AbortSignal,
   lent?: LentDevice,
@@ -44,16 +42,27 @@ async function solve(
   if (options.signal === undefined) options.signal = signal;
   if (lent) options.device = borrowDevice(lent);
   let reported: Promise<unknown> | undefined;
+  let isAnswered = true;
   if (typeof options.onIteration === 'function') {
     options.onIteration = (iteration) => {
-      reported = ask(link, { kind: 'iteration', iteration });
+      const report = (): Promise<unknown> => ask(link, { kind: 'iteration', iteration });
+      reported = isAnswered ? report() : reported?.then(report);
+      isAnswered = false;
     };
   }
   // The next step is computed while the page's callback runs, but taken only if the callback has not aborted.
   const holdStep = async (): Promise<void> => {
-    if (await reported) throw new Interruption('aborted');
+    const hasAborted = await reported;
+    isAnswered = true;
+    if (hasAborted) throw new Interruption('aborted');
   };
-  return runSolver(problem, options, { observer: holdStep }).finally(() => reported);
+  const listeners: Listeners = {
+    onPhase: (phase) => link.send({ kind: 'phase', phase }),
+    onNote: (note) => link.send({ kind: 'note', note }),
+  };
+  return runSolver(problem, options, { observer: holdStep, hold: holdStep, ...(isLogged && listeners) }).finally(
+    () => reported,
+  );
 }
 
 async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice): Promise<unknown> {
@@ -61,7 +70,7 @@ async function perform(link: PageLink, signal: AbortSignal, device?: LentDevice)
   const sourceOf = (content: Content): Source => content ?? pullChunks(link);
   switch (call.name) {
     case 'solve':
-      return solve(call.problem, call.options, link, signal, device);
+      return solve(call, link, signal, device);
     case 'readProblem':
       return readProblem(sourceOf(call.content), call.options as ReadOptions);
     case 'readSolution':

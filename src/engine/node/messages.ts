@@ -19,7 +19,11 @@ export interface ThreadJob {
   readonly reply?: Int32Array;
 }
 
-export type ThreadNews = { kind: 'phase'; phase: Phase } | { kind: 'iteration'; iteration: Iteration } | CallOutcome;
+export type ThreadNews =
+  | { kind: 'phase'; phase: Phase }
+  | { kind: 'note'; note: string }
+  | { kind: 'iteration'; iteration: Iteration }
+  | CallOutcome;
 
 /** Milliseconds on a clock that all threads share. */
 export function sharedNow(): number {

@@ -2,7 +2,7 @@
 // many seconds. So such a solve gets a thread of its own, which looks at a shared flag all through them.
 import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
-import type { Phase } from '../../methods/clock.js';
+import type { Listeners } from '../../methods/clock.js';
 import type { Run } from '../../methods/method.js';
 import type { SolverOptions, Start } from '../../methods/types.js';
 import { packSolution } from '../../problem/input/pack.js';
@@ -76,7 +76,8 @@ function attend(thread: Worker, { stopFlag, reply }: ThreadJob, { settings, cloc
   let failure: { error: unknown } | undefined;
   return new Promise<Result>((resolve, reject) => {
     const hear = (news: ThreadNews): void => {
-      if (news.kind === 'phase') clock.onPhase?.(news.phase);
+      if (news.kind === 'phase') clock.listeners.onPhase?.(news.phase);
+      else if (news.kind === 'note') clock.listeners.onNote?.(news.note);
       else if (news.kind === 'iteration') onIteration?.(news.iteration);
       else if (!failure) resolve(settle(news) as Result);
     };
@@ -104,10 +105,6 @@ function perform(run: Run): Promise<Result> {
   return job && thread ? attend(thread, job, run) : solvePacked(run);
 }
 
-export function solveStoppably(
-  problem: Problem,
-  options: SolverOptions,
-  onPhase?: (phase: Phase) => void,
-): Promise<Result> {
-  return runSolver(problem, options, { perform, onPhase });
+export function solveStoppably(problem: Problem, options: SolverOptions, listeners: Listeners = {}): Promise<Result> {
+  return runSolver(problem, options, { perform, ...listeners });
 }

@@ -26,7 +26,10 @@ const { problem, settings, began, stopFlag, reply }: ThreadJob = workerData;
 const signal = sharedSignal(stopFlag);
 const onIteration = reply && ((iteration: Iteration): void => report(iteration, reply));
 const clock = new Clock(settings.timeLimit, signal, (sharedNow() - began) / 1000);
-clock.onPhase = (phase) => post({ kind: 'phase', phase });
+clock.listeners = {
+  onPhase: (phase) => post({ kind: 'phase', phase }),
+  onNote: (note) => post({ kind: 'note', note }),
+};
 await solvePacked({ problem, settings: { ...settings, signal, onIteration }, clock }).then(
   (value) => post({ kind: 'value', value }),
   (error) => post(failedOutcome(error)),

@@ -69,7 +69,10 @@ export class Iterations {
         if (ending) return ending;
         if (!splitting.isAstray && !looksDone) factor = this.penalty.factorAt(this.steps, residuals);
       }
-      if (this.steps === this.recordedSteps + STEPS_AN_ITEM) this.record();
+      if (this.steps === this.recordedSteps + STEPS_AN_ITEM) {
+        this.record();
+        await job.hold?.();
+      }
       if (history.isSpent('admm')) return 'iteration-limit';
       await clock.checkpoint();
       if (factor === 1) splitting.advance();

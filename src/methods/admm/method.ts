@@ -49,10 +49,7 @@ async function attempt(
   const iterations = new Iterations(job, splitting, new Pace(settings.tolerance, nextFlops), spent);
   const device = await openDevice(ws, job, splitting.projection);
   try {
-    const finding = await iterations.run(() => {
-      clock.enter('factor');
-      return instance.gram.factor(clock.checkpoint);
-    });
+    const finding = await iterations.run(() => instance.gram.factor(clock.checkpoint));
     const { reason } = iterations;
     const report = device.report();
     // The next method may yet give the device work.

@@ -110,6 +110,7 @@ async function onCliques(job: Job, plan: ChordalPlan, start: Solution | null, ne
 /** It shares its name with path-following on whole blocks, which the plan tries next. */
 export const chordalPathFollowing: Method = {
   name: NAME,
+  label: `${NAME} on cliques`,
   role: 'contender',
   bid(job) {
     const plan = planChordal(job.problem);

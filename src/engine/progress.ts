@@ -1,9 +1,11 @@
-// Signs of life from a solve whose iterations are slow.
-import { solveStoppably } from '../engine/node/stoppable.js';
-import type { Phase } from '../methods/clock.js';
+// The log of a solve, and signs of life from one whose iterations are slow.
+import { iterationLines } from '../formats/log.js';
+import type { Listeners, Phase } from '../methods/clock.js';
 import type { Iteration, SolverOptions } from '../methods/types.js';
-import type { Problem } from '../problem/types.js';
 import type { Result } from '../solver/types.js';
+
+type Print = (line: string) => void;
+type Watchable = Pick<SolverOptions, 'onIteration' | 'signal'>;
 
 /** The silence after which the first line comes. Later ones come ever less often, so that a log stays short. */
 const FIRST_MILLISECONDS = 3000;
@@ -15,17 +17,17 @@ const DOING: Record<Phase, string> = {
   schur: 'forming the Schur matrix',
   factor: 'factoring the Schur matrix',
   direction: 'solving for the direction',
-  step: 'finding the step and the scaling',
+  step: 'finding the step',
   check: 'checking the point',
 };
 
 /** Tells what the solver is doing whenever an iteration has been under way for a while. */
 export class ProgressLog {
   phase: Phase = 'setup';
-  private timer: NodeJS.Timeout | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
-    private readonly print: (line: string) => void,
+    private readonly print: Print,
     private readonly signal?: AbortSignal,
   ) {
     this.begin(1);
@@ -50,20 +52,39 @@ export class ProgressLog {
 }
 
 /** Solves, with the lines of a `ProgressLog` if there is a `print` for them. */
-export async function solveWatched(
-  problem: Problem,
-  options: SolverOptions,
-  print?: (line: string) => void,
+export async function withProgress<Options extends Watchable>(
+  options: Options,
+  print: Print | undefined,
+  solve: (options: Options, listeners: Listeners) => Promise<Result>,
 ): Promise<Result> {
-  if (!print) return solveStoppably(problem, options);
+  if (!print) return solve(options, {});
   const log = new ProgressLog(print, options.signal);
   const onIteration = (iteration: Iteration): void => {
     options.onIteration?.(iteration);
     log.begin(iteration.iteration + 1);
   };
+  const onNote = printerOf(options);
   try {
-    return await solveStoppably(problem, { ...options, onIteration }, (phase) => (log.phase = phase));
+    return await solve({ ...options, onIteration }, { onPhase: (phase) => (log.phase = phase), onNote });
   } finally {
     log.stop();
   }
+}
+
+/** By the `onIteration` that `withLog` made, so that the log needs no public option. */
+const printers = new WeakMap<object, Print>();
+
+/** Options with which a solve prints its plan, its iterations, why a method was left, and signs of life. */
+export function withLog<Options extends Watchable>(options: Options, print: Print): Options {
+  const onIteration = (iteration: Iteration): void => {
+    print(iterationLines(iteration));
+    options.onIteration?.(iteration);
+  };
+  printers.set(onIteration, print);
+  return { ...options, onIteration };
+}
+
+/** Takes options that have not been checked. */
+export function printerOf(options: Watchable | undefined): Print | undefined {
+  return printers.get(options?.onIteration as object);
 }
