@@ -2,7 +2,9 @@
 // biome-ignore-all lint/complexity/noArguments: surplus arguments are noticed, and must not show in the signatures
 import { totalDimension } from '../problem/conic/program.js';
 import { invalid } from '../problem/input/fields.js';
+import { largestMagnitude } from '../problem/operators.js';
 import type { Result, Status } from '../solver/types.js';
+import { PLACE } from '../solver/verdict/diagnosis.js';
 import { scaled } from './affine/algebra.js';
 import { denseEntries } from './affine/data.js';
 import { derive, describeCurvature } from './affine/derive.js';
@@ -62,9 +64,23 @@ function plain<K extends Kind, F>(constant: Affine): Value<K, F> {
   return (im ? { re: shaped(re), im: shaped(im) } : shaped(re)) as Value<K, F>;
 }
 
+/** The solver's constraints and blocks mean nothing to a model's author, so a message names one of theirs. */
+function strainedConstraint(constraints: Snapshot['constraints'], duals: Float64Array): string {
+  let next = 0;
+  const sizes = constraints.map(({ cones }) => {
+    const first = next;
+    next += totalDimension(cones);
+    return largestMagnitude(duals.subarray(first, next));
+  });
+  const at = sizes.reduce((best, size, k) => (size > sizes[best] ? k : best), 0);
+  return sizes.length > 1 && sizes[at] > 0
+    ? ` Of the model's ${sizes.length} constraints, in the order in which they were added, number ${at + 1} has the largest dual.`
+    : '';
+}
+
 function verdictOf(
-  { result, doubt }: ModelOutcome,
-  sense: Statements['sense'],
+  { result, point, doubt }: ModelOutcome,
+  { sense, constraints }: Snapshot,
 ): Pick<ModelSolution, 'status' | 'message' | 'objective'> {
   const { status, message, objective } = result;
   const worst = sense === 'minimize' ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
@@ -81,8 +97,7 @@ function verdictOf(
       : 'The constraints can be met, and the objective improves without end along a ray.';
     return { status: 'unbounded', message: proof + caveat, objective: -worst };
   }
-  const numbering = /(constraint|block)s? \d/.test(message) ? ' The numbering is that of model.toProblem().' : '';
-  return { status, message: message + numbering, objective };
+  return { status, message: message.replace(PLACE, () => strainedConstraint(constraints, point.duals)), objective };
 }
 
 function reader(snapshot: Snapshot, x: Float64Array, operation: 'value' | 'ray'): ModelSolution['value'] {
@@ -127,7 +142,7 @@ function dualReader({ constraints, handles, sense }: Snapshot, duals: Float64Arr
 
 export function solutionOf(snapshot: Snapshot, outcome: ModelOutcome): ModelSolution {
   const { x, duals } = outcome.point;
-  const verdict = verdictOf(outcome, snapshot.sense);
+  const verdict = verdictOf(outcome, snapshot);
   const { status } = verdict;
   const instead = status === 'infeasible' ? 'dual(constraint)' : status === 'unbounded' ? 'ray(x)' : 'value(x)';
   const unavailable = (operation: string) => (): never => {

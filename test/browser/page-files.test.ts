@@ -101,8 +101,8 @@ test("a CBF file's variables are shown in its own order, whichever form it is so
   expect(await text('#vector-title')).toContain('multipliers');
 });
 
-test('advice names a setting of the page in place of a flag, and the setting works', async () => {
-  expect(inPageWords('ask for it with --precision double-double.')).toBe(
+test('advice names a setting of the page in place of an option, and the setting works', async () => {
+  expect(inPageWords("ask for it with precision: 'double-double'.")).toBe(
     'ask for it with the setting Precision: double-double.',
   );
   const { page, pick, press, headline, text } = await visit();

@@ -106,6 +106,27 @@ describe('solve', () => {
     expect(stderr).toMatch(/^Stopping, with the best point so far/m);
   });
 
+  test('solves under a limit on its address space, even from a descriptor', () => {
+    const { status, stdout } = longstep().runAfter('ulimit -v 3000000', 'solve <(cat optimal) --backend cpu');
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^status: +optimal/)]);
+  });
+
+  test('fails if its last write to a redirected output is cut short', () => {
+    const { status, stderr } = longstep().runAfter('ulimit -f 1', 'solve optimal -q --json > out');
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/cannot write to standard output/)]);
+  });
+
+  test('leaves no temporary file after a hang-up', async () => {
+    const { path } = longstep();
+    const script = `import { prepareOutput } from './src/cli/output.ts';
+      await prepareOutput(process.argv[1], '')((function* () {
+        for (let k = 0; ; k++) yield (k === 1e4 && process.kill(process.pid, 'SIGHUP'), 'a line');
+      })());`;
+    const args = ['--import', 'tsx', '--input-type=module', '-e', script, path('out')];
+    await expect(runNode(args)).rejects.toMatchObject({ signal: 'SIGHUP' });
+    expect(readdirSync(path('.')).filter((name) => name.endsWith('.tmp') || name === 'out')).toEqual([]);
+  });
+
   test('takes a size for --gpu-memory', () => {
     const sizes = ['1000', '1e6', '64k', '512M', '1.5GiB', '4 GB'].map((text) => sizeFlag('gpu-memory', text));
     expect(sizes).toEqual([1000, 1e6, 2 ** 16, 2 ** 29, 1.5 * 2 ** 30, 2 ** 32]);

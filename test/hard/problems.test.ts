@@ -32,8 +32,8 @@ it.each(['cascade-lyapunov.dat-s', 'hinf-high-gain.dat-s'])(
   async (file) => {
     const { status, message } = await solveFile(file, { precision: 'f64' });
     expect(status).toBe('stalled');
-    expect(message).toMatch(/looks infeasible, most of all in .*block \d.* at least \de\+\d+ times larger/);
-    expect(message).toContain('--precision double-double');
+    expect(message).toMatch(/if there is one, is at least \de\+\d+ times larger.*block \d/);
+    expect(message).toContain("precision: 'auto'");
   },
 );
 
@@ -46,10 +46,8 @@ it('gives the value alone where no f64 point has small errors', async () => {
   expect(Math.max(...errors)).toBeGreaterThan(1e-4);
 });
 
-it.each([
-  ['moment-wide-interval.dat-s', /(constraint|block) \d+/],
-])('names the place where %s stalls in f64', async (file, wanted) => {
-  const { status, message } = await solveFile(file, { precision: 'f64' });
+it('names the place where a solve stalls', async () => {
+  const { status, message } = await solveFile('moment-wide-interval.dat-s', { precision: 'f64' });
   expect(status).toBe('stalled');
-  expect(message).toMatch(wanted);
+  expect(message).toMatch(/(constraint|block) \d+/);
 });

@@ -52,7 +52,7 @@ it.each([20, 24, 27])(
   },
 );
 
-it('names the flag when double-double would take too long', async () => {
+it('names the option when double-double would take too long', async () => {
   // Variables between bounds of their own make a dense Schur matrix large, and change nothing else.
   const { blocks, C, A, b } = lyapunov(cascade([-1, -1, -1], [1e3, 1e3]));
   const idle = Array.from({ length: 2000 }, (_, i) => [null, null, { row: [2 * i, 2 * i + 1], value: [1, -2] }]);
@@ -63,6 +63,6 @@ it('names the flag when double-double would take too long', async () => {
     b: [...Array.from(b), ...idle.map(() => 1)],
   });
   expect(status).toBe('stalled');
-  expect(message).toContain('--precision double-double');
+  expect(message).toContain("precision: 'double-double'");
   expect(history.map(({ precision }) => precision)).not.toContain('double-double');
 });

@@ -24,6 +24,12 @@ export function commandIn(name: 'longstep' | 'longstep-csdp', files: Record<stri
     return { code: status, stdout, stderr };
   }
 
+  /** Runs it from a shell, after a line such as a `ulimit`, with `rest` as the rest of its line. */
+  function runAfter(line: string, rest: string) {
+    const script = `${line}; exec "$0" "$1" ${rest}`;
+    return spawnSync('bash', ['-c', script, process.execPath, program], { cwd, encoding: 'utf8' });
+  }
+
   function start(args: string[]) {
     const child = spawn(process.execPath, [program, ...args], { cwd });
     onTestFinished(() => void child.kill('SIGKILL'));
@@ -33,7 +39,7 @@ export function commandIn(name: 'longstep' | 'longstep-csdp', files: Record<stri
     return { child, text, ended: ended as Promise<{ code: number | null } & typeof text> };
   }
 
-  return { run, start, path, read: (file: string) => readFileSync(path(file), 'utf8') };
+  return { run, runAfter, start, path, read: (file: string) => readFileSync(path(file), 'utf8') };
 }
 
 /** The max-cut relaxation of a circulant graph, large enough to be interrupted. */

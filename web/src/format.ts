@@ -34,12 +34,11 @@ export function asSentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
 }
 
-/** The solver's messages name the command's flags, for which the page has settings. */
+/** The solver's messages name options, for which the page has settings. */
 export function inPageWords(text: string): string {
   return text.replace(
-    /--(backend|method|precision|tolerance)(?: ((?:auto|webgpu|cpu|admm|split|f\d\d|\w+-\w+)\b))?/g,
-    (_, name: string, value?: string) =>
-      `the setting ${name[0].toUpperCase()}${name.slice(1)}${value ? `: ${value}` : ''}`,
+    /\b(backend|method|precision): '([\w-]+)'/g,
+    (_, name: string, value: string) => `the setting ${name[0].toUpperCase()}${name.slice(1)}: ${value}`,
   );
 }
 

@@ -31,7 +31,10 @@ const FLAGS = {
 
 /** The library names an option as code does, and here it is a flag. */
 function withFlagNames(text: string): string {
-  return text.replace(/\b(maxIterations|timeLimit|gpuMemory)\b/g, (option) => `--${flagOf(option)}`);
+  return text
+    .replace(/\b(maxIterations|timeLimit|gpuMemory)\b/g, (option) => `--${flagOf(option)}`)
+    .replace(/\b(backend|method|precision): '([\w-]+)'/g, '--$1 $2')
+    .replace(/\bA\[(\d+)\]/g, (_, i) => `constraint ${+i + 1}`);
 }
 
 function asFlagError(error: unknown): unknown {

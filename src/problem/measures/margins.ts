@@ -13,6 +13,8 @@ import { depthOn, type Piece, piecesOf, valuesOn } from './pieces.js';
 const HARMLESS = 0.1;
 /** In a matrix inequality a slow mode magnifies a violation by a factor that no coefficient shows, so this holds there. */
 const HARMLESS_IN_MATRIX = 1e-4;
+/** A constant below this share of the largest is surely meant as a margin, and is held to this share of that. */
+const SMALL = 1e-2;
 /** What a point misses by more than this shows in its errors, and was accepted with them. */
 const USUAL_TOLERANCE = 1e-7;
 /** A piece's violation is not put down to a coefficient that is smaller than this share of its largest. */
@@ -58,12 +60,11 @@ function hasMargin({ blocks }: PackedProblem, { block: k, indices }: Piece): boo
 function dualOwes(ws: Workspace, problem: PackedProblem, { y, Z }: Solution, error: number): boolean {
   const { list, cost, links } = piecesOf(problem);
   const { piece, constraint, weight } = links;
-  const noise = NOISE * largestMagnitude(cost);
+  const ofData = largestMagnitude(cost);
   const harmless = cost.map((size, g) => {
-    if (!(size > noise && hasMargin(problem, list[g]))) return Number.POSITIVE_INFINITY;
-    return (
-      size * (isMatrix(problem.blocks[list[g].block]) && list[g].indices.length > 1 ? HARMLESS_IN_MATRIX : HARMLESS)
-    );
+    if (!(size > NOISE * ofData && hasMargin(problem, list[g]))) return Number.POSITIVE_INFINITY;
+    if (!isMatrix(problem.blocks[list[g].block]) || list[g].indices.length === 1) return HARMLESS * size;
+    return HARMLESS_IN_MATRIX * size * (size < SMALL * ofData ? SMALL : 1);
   });
   if (!harmless.some(Number.isFinite)) return false;
   const largest = largestBy(list.length, piece, (e) => weight[e]);

@@ -10,6 +10,9 @@ export const HEAP_LIMIT: number = PAGE * MAX_PAGES;
 /** The maximums to ask for in turn, from 4 GiB down to 64 MiB. iOS is reported to refuse the first. */
 const MAXIMUMS = [1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64].map((share) => share * MAX_PAGES);
 
+/** Makes Node check the bounds of a memory in code, and reserve no address space to guard it. */
+export const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
+
 interface Reservation {
   readonly memory: WebAssembly.Memory;
   /** The bytes that it can grow to. */
@@ -20,14 +23,19 @@ interface Reservation {
 function reserve(): Reservation {
   for (const maximum of MAXIMUMS) {
     try {
-      const memory = new WebAssembly.Memory({ initial: 4, maximum, shared: true });
+      const memory = new WebAssembly.Memory({ initial: 3, maximum, shared: true });
+      // V8 may grant a memory with no room at all to grow.
+      memory.grow(1);
       return { memory, limit: PAGE * maximum };
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
   }
   const least = formatBytes(PAGE * MAXIMUMS[MAXIMUMS.length - 1]);
-  throw new LongstepError('limit', `this system refused the solver's workspace even ${least} of address space`);
+  const cure = globalThis.process?.versions?.node
+    ? `; under a limit such as ulimit -v, run node ${NO_GUARD_PAGES}`
+    : '';
+  throw new LongstepError('limit', `this system refused the solver's workspace even ${least} of address space${cure}`);
 }
 
 /** The 32-bit words in the smallest page that systems map. */

@@ -49,11 +49,9 @@ export function inaccuracyWarning(
 export function precisionAdvice({ skipped, job }: Subproblem): string {
   if (job.problem.blocks.some(isNonsymmetric)) return ' Double-double cannot take exponential or power cones.';
   if (skipped === 'too-slow')
-    return ' Double-double arithmetic may do better, but would take long here: ask for it with --precision double-double.';
-  if (skipped === 'too-large') return ' This problem is too large for --precision double-double to fit in memory.';
-  return job.settings.precision === 'f64'
-    ? ' The precision is pinned to f64: try precision auto, or --precision double-double.'
-    : '';
+    return " Double-double arithmetic may do better, but would take long here: ask for it with precision: 'double-double'.";
+  if (skipped === 'too-large') return ' This problem is too large for double-double arithmetic to fit in memory.';
+  return job.settings.precision === 'f64' ? " The precision is pinned to f64: try precision: 'auto'." : '';
 }
 
 function ofCertificate({ status }: Verdict, { error, face }: Certificate): string {
