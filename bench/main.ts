@@ -1,4 +1,5 @@
 // The benchmarks of the built package. docs/performance.md gives the method.
+
 import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
 import { networks, powerFlow } from './suites/chordal.js';
@@ -8,6 +9,7 @@ import { growth, threads } from './suites/dense.js';
 import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { modelling } from './suites/modelling.js';
+import { cones, graphicalLasso } from './suites/nonsymmetric.js';
 import { reading, repeated, startup } from './suites/overheads.js';
 import { chain, sparse } from './suites/sparse.js';
 import { warmStart } from './suites/warm-start.js';
@@ -23,6 +25,8 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
   ['sparse', [sparse, 'files with a sparse Schur matrix, beside Clarabel or SDPA']],
   ['cvxpy', [cvxpy, 'three kinds of work through the Python package, beside Clarabel']],
+  ['cones', [cones, 'CBF files with exponential and power cones, beside Clarabel']],
+  ['graphical-lasso', [graphicalLasso, 'one of order 60, beside CVXPY with SCS']],
   ['chain', [chain, 'time and peak memory of a chain of small blocks, at m = 10,000 and 100,000']],
   ['whole-process', [wholeProcess, 'the command beside csdp, sdpa and dsdp5 on SDPA files']],
   ['many-blocks', [manyBlocks, 'the same on 5,000 blocks of order 4, coupled by 500 constraints']],

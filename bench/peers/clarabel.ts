@@ -57,7 +57,7 @@ function jobOf(problem: Problem, tolerance: number | null): string {
     for (const [r, i] of rows.constraints.entries()) forEachEntry(rows, r, (p, entry) => add(i + 1, p, entry));
     base += cost.length;
   }
-  const shapes = blocks.map(({ type, size }) => ({ type, size }));
+  const shapes = blocks.map(({ type, size, alpha }) => ({ type, size, alpha }));
   return JSON.stringify({ blocks: shapes, b: [...b], length: base, row, col, value, tolerance });
 }
 

@@ -19,17 +19,36 @@ CONES = {
 }
 blocks = job["blocks"]
 
+
+def cone_of(block: dict) -> object:
+    if block["type"] == "exponential":
+        return clarabel.ExponentialConeT()
+    return clarabel.PowerConeT(block["alpha"]) if block["type"] == "power" else CONES[block["type"]](block["size"])
+
+
+def into_cone(block: dict, is_dual: bool) -> object:
+    """Takes a block of X or of Z into Clarabel's cone, whose exponential one has its entries in reverse."""
+    if block["type"] == "exponential":
+        return np.array([[0, -1, 0], [0, 0, -1], [np.e, 0, 0]]) if is_dual else np.eye(3)[::-1]
+    if block["type"] == "power" and is_dual:
+        return np.diag([1 / block["alpha"], 1 / (1 - block["alpha"]), 1])
+    return sparse.identity(block["size"])
+
+
+image = sparse.block_diag([into_cone(block, sys.argv[2] == "dual") for block in blocks], format="csr")
+image.eliminate_zeros()
+
 # Clarabel minimizes q'x with Gx + s = h, and s in the cones.
 if sys.argv[2] == "dual":
-    sign, q, G, h = -1, -b, A.T, c
-    cones = [CONES[block["type"]](block["size"]) for block in blocks]
+    sign, q, G, h = -1, -b, image @ A.T, image @ c
+    cones = [cone_of(block) for block in blocks]
 else:
     bound = np.repeat([block["type"] != "free" for block in blocks], [block["size"] for block in blocks])
     sign, q = 1, c
-    G = sparse.vstack([A, -sparse.identity(len(c), format="csr")[bound]])
+    G = sparse.vstack([A, -image[bound]])
     h = np.concatenate([b, np.zeros(bound.sum())])
     cones = [clarabel.ZeroConeT(len(b))]
-    cones += [CONES[block["type"]](block["size"]) for block in blocks if block["type"] != "free"]
+    cones += [cone_of(block) for block in blocks if block["type"] != "free"]
 
 settings = clarabel.DefaultSettings()
 settings.verbose = False
