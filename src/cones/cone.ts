@@ -37,8 +37,6 @@ export interface Cone {
 
   /** The step α at which V + αd leaves the cone of X or of Z, or Infinity. A slight underestimate will do. */
   stepToBoundary(v: Float64Array, d: Float64Array, scaling: Float64Array, side: 'X' | 'Z'): number;
-  /** λmin(xz) for x = V + α dx and z = V + α dz. It is not positive, or is NaN, if either is outside the cone. */
-  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number, scaling: Float64Array): number;
 }
 
 /** A Euclidean Jordan algebra. It is its own dual, and looks the same in every scaling. */
@@ -49,6 +47,8 @@ export interface SymmetricCone extends Cone {
   divide(v: Float64Array, x: Float64Array): void;
   /** Applies `map` to the eigenvalues of x, in place. */
   mapEigenvalues(x: Float64Array, map: (eigenvalue: number) => number): void;
+  /** λmin(xz) for x = V + α dx and z = V + α dz. It is not positive, or is NaN, if either is outside the cone. */
+  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number): number;
 }
 
 export function isSymmetric(cone: Cone): cone is SymmetricCone {

@@ -4,7 +4,7 @@ import type { PackedBlock } from '../problem/packed.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { type Cone, isSymmetric } from './cone.js';
 import { NonnegativeCone } from './nonnegative.js';
-import { NonsymmetricCone, NonsymmetricCones } from './nonsymmetric/cones.js';
+import { NonsymmetricCones } from './nonsymmetric/cones.js';
 import { patternsOf } from './pattern.js';
 import { PsdCone } from './psd.js';
 import { Scratch } from './scratch.js';
@@ -29,7 +29,7 @@ function coneOf(ws: Workspace, block: PackedBlock, mayUsePattern: boolean): Cone
       return new NonnegativeCone(size);
     case 'exponential':
     case 'power':
-      return new NonsymmetricCone(exponentOf(block));
+      return new NonsymmetricCones([exponentOf(block)]);
     case 'free':
       throw unexpectedBlock(block.type);
   }

@@ -16,6 +16,7 @@ import { type Columns, columnsOf } from '../problem/columns.js';
 import { isNonsymmetric } from '../problem/nonsymmetric.js';
 import type { PackedBlock, PackedProblem } from '../problem/packed.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
+import { termLists } from './sparse/nonsymmetric.js';
 
 // Costs are in flops of a dense f64 product that would take as long.
 /** Each entry of a dense triangle is cleared, scaled, and read by an iteration's solves. */
@@ -58,7 +59,7 @@ function patternOf(
       continue;
     }
     if (isNonsymmetric(block)) {
-      for (let term = 0; term < 3; term++) borders.add(rows.constraints);
+      for (const list of termLists(block)) (list.length > longest ? borders : cliques).add(list);
       continue;
     }
     const { start, constraint } = columnsIn(block);

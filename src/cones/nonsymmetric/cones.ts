@@ -1,5 +1,5 @@
 import { centerOf, type PointSide } from '../../problem/nonsymmetric.js';
-import type { Cone, RankOneTerm, VectorCone } from '../cone.js';
+import type { Cone } from '../cone.js';
 import { Barrier } from './barrier.js';
 import {
   DUAL,
@@ -27,6 +27,11 @@ const [a, b, c] = vectors(3);
 export interface RunDirection {
   readonly dx: Float64Array;
   readonly dz: Float64Array;
+}
+
+function barriersOf(exponents: readonly number[]): Barrier[] {
+  let last: Barrier | undefined;
+  return exponents.map((alpha) => (last = last?.alpha === alpha ? last : new Barrier(alpha)));
 }
 
 /** Exponential and power cones that lie side by side, as one cone. Each is given by its α, which is 0 for the first kind. */
@@ -105,27 +110,30 @@ export class NonsymmetricCones implements Cone {
     return step;
   }
 
-  lowestProduct(v: Float64Array, dx: Float64Array, dz: Float64Array, alpha: number, scaling: Float64Array): number {
-    const { barriers } = this;
-    let lowest = Number.POSITIVE_INFINITY;
-    for (let k = 0; k < barriers.length && lowest > 0; k++) {
-      for (let i = 0; i < 3; i++) {
-        a[i] = v[3 * k + i] + alpha * dx[3 * k + i];
-        b[i] = v[3 * k + i] + alpha * dz[3 * k + i];
-      }
-      lowest = Math.min(lowest, harmonicProduct(barriers[k], scaling, SCALING_LENGTH * k, a, b));
+  /** What stands for λmin(xz) in cone k, for x = V + α dx and z = V + α dz. It is NaN if either is outside. */
+  productIn(k: number, scaling: Float64Array, v: Float64Array, { dx, dz }: RunDirection, alpha: number): number {
+    for (let i = 0; i < 3; i++) {
+      a[i] = v[3 * k + i] + alpha * dx[3 * k + i];
+      b[i] = v[3 * k + i] + alpha * dz[3 * k + i];
     }
-    return lowest;
+    return harmonicProduct(this.barriers[k], scaling, SCALING_LENGTH * k, a, b);
   }
 
-  /** The target D_v = μṼ − V, less the second-order term of a predictor if there is one. */
-  aim(scaling: Float64Array, v: Float64Array, mu: number, predictor: RunDirection | null, out: Float64Array): void {
+  /** The target D_v = pṼ − V, less the second-order term of a predictor. `wanted` gives p from the cone's present product. */
+  aim(
+    scaling: Float64Array,
+    v: Float64Array,
+    wanted: (product: number) => number,
+    predictor: RunDirection | null,
+    out: Float64Array,
+  ): void {
     const { barriers } = this;
     b.fill(0);
     for (let k = 0; k < barriers.length; k++) {
       shadowOfV(barriers[k], scaling, SCALING_LENGTH * k, a);
       if (predictor) secondOrderTerm(barriers[k], scaling, SCALING_LENGTH * k, predictor, 3 * k, b);
-      for (let i = 0; i < 3; i++) out[3 * k + i] = mu * a[i] - v[3 * k + i] - b[i];
+      const product = wanted(3 / dot(a, a));
+      for (let i = 0; i < 3; i++) out[3 * k + i] = product * a[i] - v[3 * k + i] - b[i];
     }
   }
 
@@ -167,19 +175,7 @@ export class NonsymmetricCones implements Cone {
 
   /** Only a cone that is worked on has any: most stand for one block of a run. */
   private get barriers(): Barrier[] {
-    let last: Barrier | undefined;
-    this.made ??= this.exponents.map((alpha) => (last = last?.alpha === alpha ? last : new Barrier(alpha)));
+    this.made ??= barriersOf(this.exponents);
     return this.made;
-  }
-}
-
-/** One block. */
-export class NonsymmetricCone extends NonsymmetricCones implements VectorCone {
-  constructor(alpha: number) {
-    super([alpha]);
-  }
-
-  squaredScaling(scaling: Float64Array): RankOneTerm[] {
-    return [0, 3, 6].map((at) => ({ weight: 1, vector: scaling.subarray(at, at + 3) }));
   }
 }

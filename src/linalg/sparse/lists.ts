@@ -22,7 +22,7 @@ export class ListsBuilder {
   private index = new Int32Array(64);
 
   /** Appends the list of the items first ≤ e < end. */
-  add(items: Int32Array, first = 0, end: number = items.length): void {
+  add(items: ArrayLike<number>, first = 0, end: number = items.length): void {
     let at = this.start[this.start.length - 1];
     if (at + end - first > this.index.length) {
       const old = this.index;

@@ -15,7 +15,7 @@ export async function paperDirection(
   scale(cone.ws, direction.dz.all, -1, point.v.all);
   cone.addIdentity(direction.dz, gamma * Math.sqrt(point.mu));
   cone.forEachNonsymmetric((run, r) =>
-    run.aim(point.scaling.runs[r], point.v.runs[r], gamma * point.mu, null, direction.dz.runs[r]),
+    run.aim(point.scaling.runs[r], point.v.runs[r], () => gamma * point.mu, null, direction.dz.runs[r]),
   );
   await solver.estimate(direction);
   return { direction };

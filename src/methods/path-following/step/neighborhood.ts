@@ -1,5 +1,6 @@
 // Step lengths inside N(θ) = { λmin(XZ) ≥ θ²μ }. Along a direction, μ(α) = (1 − αη)μ exactly, because Dₓ ⊥ D_z.
-import type { Cone } from '../../../cones/cone.js';
+import { type Cone, isSymmetric } from '../../../cones/cone.js';
+import type { RunDirection } from '../../../cones/nonsymmetric/cones.js';
 import type { ProductCone } from '../../../cones/product.js';
 import { combine } from '../../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
@@ -37,19 +38,21 @@ function longestStep({ eta }: Direction): number {
   return eta > 0 ? (1 - LEAST_SHRINK) / eta : 1;
 }
 
-/** For each run, the step at which X or Z leaves it. */
-function boundariesOf({ runs }: ProductCone, { v, scaling }: Point, { dx, dz }: Direction): number[] {
-  return runs.map((run, r) =>
-    Math.min(
-      run.stepToBoundary(v.runs[r], dx.runs[r], scaling.runs[r], 'X'),
-      run.stepToBoundary(v.runs[r], dz.runs[r], scaling.runs[r], 'Z'),
-    ),
+export function onRun({ dx, dz }: Direction, r: number): RunDirection {
+  return { dx: dx.runs[r], dz: dz.runs[r] };
+}
+
+/** The step at which X or Z leaves run r. */
+function boundaryOf(run: Cone, r: number, { v, scaling }: Point, { dx, dz }: Direction): number {
+  return Math.min(
+    run.stepToBoundary(v.runs[r], dx.runs[r], scaling.runs[r], 'X'),
+    run.stepToBoundary(v.runs[r], dz.runs[r], scaling.runs[r], 'Z'),
   );
 }
 
 /** The step at which X or Z leaves its cone. */
-export function stepToBoundary(cone: ProductCone, point: Point, direction: Direction): number {
-  return boundariesOf(cone, point, direction).reduce((least, step) => Math.min(least, step), Number.POSITIVE_INFINITY);
+export function stepToBoundary({ runs }: ProductCone, point: Point, direction: Direction): number {
+  return runs.reduce((step, run, r) => Math.min(step, boundaryOf(run, r, point, direction)), Number.POSITIVE_INFINITY);
 }
 
 /**
@@ -94,20 +97,28 @@ function findEdge(
 /** Close to the longest step that stays in N(θ). */
 export function stepInNeighborhood(cone: ProductCone, point: Point, direction: Direction, theta: number): number {
   const { dx, dz, eta } = direction;
-  const { runs: cones } = cone;
   const unit = theta ** 2 * point.mu;
-  const lowestIn =
-    (own: Cone, k: number) =>
-    (alpha: number): number =>
-      Math.max(0, own.lowestProduct(point.v.runs[k], dx.runs[k], dz.runs[k], alpha, point.scaling.runs[k]) / unit) || 0;
-  const boundaries = boundariesOf(cone, point, direction);
+  const symmetric = cone.runs.flatMap((run, r) =>
+    isSymmetric(run) ? { run, r, boundary: boundaryOf(run, r, point, direction) } : [],
+  );
   let step = longestStep(direction);
   // The cone that blocks first most likely sets the step, and then the others need one test each.
-  for (const k of Array.from(cones.keys()).sort((p, q) => boundaries[p] - boundaries[q] || 0)) {
-    const lowestAt = lowestIn(cones[k], k);
-    const lowest = boundaries[k] <= step ? 0 : lowestAt(step);
-    if (lowest < 1 - step * eta) step = findEdge(lowestAt, eta, Math.min(step, boundaries[k]), lowest, theta);
+  for (const { run, r, boundary } of symmetric.sort((p, q) => p.boundary - q.boundary || 0)) {
+    const lowestAt = (alpha: number): number =>
+      Math.max(0, run.lowestProduct(point.v.runs[r], dx.runs[r], dz.runs[r], alpha) / unit) || 0;
+    const lowest = boundary <= step ? 0 : lowestAt(step);
+    if (lowest < 1 - step * eta) step = findEdge(lowestAt, eta, Math.min(step, boundary), lowest, theta);
   }
+  // So it is with these, one by one.
+  cone.forEachNonsymmetric((run, r) => {
+    const [scaling, v, along] = [point.scaling.runs[r], point.v.runs[r], onRun(direction, r)];
+    let k = 0;
+    const lowestAt = (alpha: number): number => run.productIn(k, scaling, v, along, alpha) / unit || 0;
+    for (; k < run.exponents.length; k++) {
+      const lowest = lowestAt(step);
+      if (lowest < 1 - step * eta) step = findEdge(lowestAt, eta, step, lowest, theta);
+    }
+  });
   return step;
 }
 

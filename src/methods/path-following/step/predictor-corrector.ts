@@ -1,11 +1,10 @@
-import type { RunDirection } from '../../../cones/nonsymmetric/cones.js';
 import type { Blocks } from '../../../cones/product.js';
 import { addScaled, combine, combineThree, scale } from '../../../linalg/dense/vector.js';
 import type { Instance } from '../instance.js';
 import type { Point } from '../point.js';
 import type { Direction, DirectionSolver } from './directions.js';
 import { paperDirection } from './long-step.js';
-import { stepInNeighborhood, stepToBoundary } from './neighborhood.js';
+import { onRun, stepInNeighborhood, stepToBoundary } from './neighborhood.js';
 import type { Proposal, StepRule } from './rule.js';
 
 /** The bounds on the centering weight σ, which is the cube of what the predictor's step falls short of 1. */
@@ -17,10 +16,6 @@ const LOW = 0.8;
 const MOST_CORRECTORS = 3;
 /** No centrality corrector is tried once μ falls by this share. */
 const ENOUGH_PROGRESS = 0.98;
-
-function onRun({ dx, dz }: Direction, r: number): RunDirection {
-  return { dx: dx.runs[r], dz: dz.runs[r] };
-}
 
 /** Mehrotra's predictor and corrector, then Gondzio's centrality correctors, all as targets D_v in V-space. */
 export class PredictorCorrector implements StepRule {
@@ -85,8 +80,10 @@ export class PredictorCorrector implements StepRule {
       );
       addScaled(ws, to.dz.all, 1, scratch.all);
     });
+    const wanted = (product: number): number =>
+      sigma * point.mu + 2 * shortfall * Math.max(0, LOW * root * Math.sqrt(product) - product);
     cone.forEachNonsymmetric((run, r) =>
-      run.aim(point.scaling.runs[r], point.v.runs[r], sigma * point.mu, onRun(predictor, r), to.dz.runs[r]),
+      run.aim(point.scaling.runs[r], point.v.runs[r], wanted, onRun(predictor, r), to.dz.runs[r]),
     );
     await this.solver.estimate(to);
   }
