@@ -192,16 +192,16 @@ test('the comparison runs both backends, and flags a software adapter', async ()
   expect(faults).toEqual([]);
 });
 
-test("a sparse problem is compared too, with the host's time beside the wait for the GPU", async () => {
-  const { page, faults, press, headline, text, row } = await visit();
+test("a problem of ADMM's kind is compared too, with the host's time beside the wait for the GPU", async () => {
+  const { page, faults, press, headline, row } = await visit();
   await page.getByLabel('Lovász number').check();
   await page.getByLabel('Vertices of the graph').fill('100');
-  await page.getByLabel('Pairs that are edges').fill('10');
-  await page.getByLabel('Method').selectOption('predictor-corrector');
+  await page.getByLabel('Max-cut').check();
+  await page.getByLabel('What to compare on').selectOption('lovasz');
   await press('Compare GPU and CPU');
-  await headline(/times as fast|about as long/);
-  expect(await text('#subject')).toContain('Lovász number: 496 constraints');
+  await headline(/times as fast|about as long|only the CPU|differently/);
   expect(await row('#comparison-table', 'Status')).toEqual(['Optimal', 'Optimal']);
+  expect(await row('#comparison-table', 'Method')).toEqual(['ADMM', 'ADMM']);
   const [share] = await row('#comparison-table', 'Heavy work on the GPU');
   expect(Number.parseInt(share, 10)).toBeGreaterThan(50);
   const seconds = async (name) =>

@@ -32,11 +32,11 @@ const REMEDIES = { href: 'statuses.html#when-progress-ends-early', topic: 'Cause
 
 const ADVICE: Partial<Record<Status, Advice>> = {
   'primal-infeasible': {
-    text: 'The certificate below is large where constraints conflict. Check their signs and bounds, or loosen one.',
+    text: 'The certificate is large where constraints conflict. Check their signs and bounds, or loosen one.',
     ...CERTIFICATES,
   },
   'dual-infeasible': {
-    text: 'The certificate below is a direction in which the objective improves without end. Check the sign of the objective, and bound the variables that are large in it.',
+    text: 'The certificate is a direction in which the objective improves without end. Check the sign of the objective, and bound the variables that are large in it.',
     ...CERTIFICATES,
   },
   'near-optimal': { text: 'The point is close, and may be good enough.', ...REMEDIES },
