@@ -158,3 +158,16 @@ test('the pace gives up on a rate that will lose, and only then', () => {
   expect(stepsTaken(slow, Infinity)).toBe(5000);
   expect(stepsTaken(() => 1, Infinity)).toBe(1500);
 });
+
+test('a sum of squares that is far from 1 takes few steps', async () => {
+  // Minimize t with 2 t ½ ≥ ‖x‖², where each item of x is fixed.
+  const x = Array.from({ length: 50 }, (_, i) => 10 + i);
+  const A = [0.5, ...x].map((_, i) => [{ row: [i + 1], value: [1] }]);
+  const problem = { blocks: [block('rotated-second-order', 52)], C: [{ row: [0], value: [1] }], A, b: [0.5, ...x] };
+  const result = await solveOnCpu(problem, { ...ADMM, maxIterations: 8 });
+  expect(result.status).toBe('optimal');
+  expectValue(
+    result.objective,
+    x.reduce((sum, item) => sum + item * item, 0),
+  );
+});

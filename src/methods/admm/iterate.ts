@@ -2,6 +2,7 @@
 import { Interruption } from '../clock.js';
 import type { Ending, Finding } from '../finding.js';
 import type { Job } from '../method.js';
+import { boostsFor } from './boost.js';
 import type { Pace } from './pace.js';
 import { PenaltyRule } from './penalty.js';
 import type { Splitting } from './splitting.js';
@@ -14,10 +15,14 @@ const STEPS_A_MEASURE = 5;
 /** A ray is looked for when an item's steps have not cut the merit by this factor, and then ever less often. */
 const STAGNANT = 1.5;
 const RAY_BACKOFF = 1.5;
+/** Better coordinates are looked for when they have not cut it by this one. */
+const SLOW = 30;
 
 export class Iterations {
   /** Why the method gave up, if it did. */
   reason: string | undefined;
+  /** The factors by which to boost the cones before going on, if that is why it ended. */
+  boosts: number[] | null = null;
   private readonly stopping: AdmmStopping;
   private readonly penalty = new PenaltyRule();
   private steps = 0;
@@ -35,6 +40,7 @@ export class Iterations {
     private readonly splitting: Splitting,
     private readonly pace: Pace,
     private readonly spent: (steps: number) => number,
+    private readonly mayRestart: boolean,
   ) {
     this.stopping = new AdmmStopping(job, splitting);
   }
@@ -96,7 +102,9 @@ export class Iterations {
       if (await stopping.findsRay()) return 'converged';
     }
     this.reason = pace.reasonToStop(this.spent(steps));
-    return this.reason ? 'no-progress' : undefined;
+    const isSlow = steps % STEPS_AN_ITEM === 0 && pace.fallOver(STEPS_AN_ITEM) < SLOW && !splitting.isAstray;
+    if (!this.reason && this.mayRestart && isSlow) this.boosts = boostsFor(splitting);
+    return this.reason || this.boosts ? 'no-progress' : undefined;
   }
 
   private record(): void {

@@ -9,13 +9,22 @@ const MOST_IDLE = 1500;
 
 /** Watches the rate at which the errors fall, and says when to give up. */
 export class Pace {
+  /** The flops of all work up to the last `reasonToStop`, and of that before the last restart. */
+  spent = 0;
+  private spentBefore = 0;
   /** The best merit up to each measured step. */
   private readonly marks: { step: number; merit: number }[] = [];
 
   constructor(
     private readonly tolerance: number,
-    private readonly nextFlops: number,
+    readonly nextFlops: number,
   ) {}
+
+  /** The steps are counted anew. */
+  restart(): void {
+    this.marks.length = 0;
+    this.spentBefore = this.spent;
+  }
 
   note(step: number, merit: number): void {
     const best = this.marks.at(-1)?.merit ?? Number.POSITIVE_INFINITY;
@@ -31,11 +40,12 @@ export class Pace {
   /** Why to give up, after work of `spent` flops, if there is a reason. */
   reasonToStop(spent: number): string | undefined {
     const { step, merit } = this.marks[this.marks.length - 1];
+    this.spent = spent;
     if (this.fallOver(MOST_IDLE) < 1 / GAIN) return `its errors have not fallen in ${MOST_IDLE} steps`;
-    if (this.nextFlops === Number.POSITIVE_INFINITY || merit <= this.tolerance) return undefined;
+    if (step === 0 || this.nextFlops === Number.POSITIVE_INFINITY || merit <= this.tolerance) return undefined;
     const span = Math.ceil(step / 2);
     const stepsLeft = (span * Math.log(merit / this.tolerance)) / Math.log(this.fallOver(span));
-    const left = (stepsLeft * spent) / step;
+    const left = (stepsLeft * (spent - this.spentBefore)) / step;
     const isOver = spent > TRIAL_SHARE * this.nextFlops && !(spent + left <= MOST_SHARE * this.nextFlops);
     if (!isOver && !(step >= LEAST_STEPS && left > this.nextFlops)) return undefined;
     const need = Number.isFinite(stepsLeft) ? `about ${Number(stepsLeft.toPrecision(1))} more` : 'ever more';
