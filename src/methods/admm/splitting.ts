@@ -11,6 +11,8 @@ import { ConeProjection } from './projection/cone.js';
 
 /** σ stays between the reciprocal of this and this. */
 const MOST_PENALTY = 1e6;
+/** The estimate of a projection's error, which is on the safe side, may be this many times the last step's length. */
+const ALLOWED_STEPS = 3;
 
 /** Of the present X, y and Z, in the instance's units. */
 export interface Residuals {
@@ -20,6 +22,8 @@ export interface Residuals {
   readonly dualValue: number;
   /** How far the residuals, weighed by the point, move the values. */
   readonly shift: number;
+  readonly sizeOfX: number;
+  readonly sizeOfZ: number;
 }
 
 export class Splitting {
@@ -61,11 +65,11 @@ export class Splitting {
     scale(ws, this.image, -this.sigma, instance.C);
   }
 
-  /** Finds X and F at the present S. Unless that is to be exact, Π may be off by the length of the last step. */
+  /** Finds X and F at the present S. */
   async evaluate(exactly: boolean): Promise<void> {
     const { S, X, F, image, correction } = this;
     const { ws, operator, gram, b } = this.instance;
-    this.isExact = await this.projection.project(exactly ? 0 : this.stepLength);
+    this.isExact = await this.projection.project(exactly ? 0 : ALLOWED_STEPS * this.stepLength);
     combineThree(ws, F, 2, X, -1, S, 1, image);
     operator.apply(F, correction);
     combine(ws, correction, 1, b, -1, correction);
@@ -111,6 +115,7 @@ export class Splitting {
   measure(): Residuals {
     const { X, y, sigma, primalResidual, dualResidual, correction } = this;
     const { ws, operator, gram, b, C } = this.instance;
+    const sizeOfZ = norm(ws, this.slack(dualResidual));
     operator.apply(X, primalResidual);
     combine(ws, primalResidual, 1, b, -1, primalResidual);
     scale(ws, correction, 1, primalResidual);
@@ -124,6 +129,8 @@ export class Splitting {
       primalValue: dot(ws, C, X),
       dualValue: dot(ws, b, y),
       shift: Math.abs(dot(ws, y, primalResidual)) + Math.abs(dot(ws, X, dualResidual)) / sigma,
+      sizeOfX: norm(ws, X),
+      sizeOfZ,
     };
   }
 }

@@ -14,7 +14,7 @@ import { ProjectionGuard } from './guard.js';
 import { DeviceBlock, DeviceRungs, POLYNOMIAL_FLOPS } from './rungs.js';
 
 /** The polynomial rung serves while the error may be above this share of ‖S‖. */
-const POLYNOMIAL_ERROR = 3e-5;
+const POLYNOMIAL_ERROR = 1e-4;
 /** Once there is an anchor, the error allowed has to grow by this factor before it serves again. */
 const RELAPSE = 30;
 /**
