@@ -9,7 +9,7 @@ from setuptools.command.build_py import build_py
 from setuptools.command.sdist import sdist
 
 SCRIPTS = Path(__file__).resolve().parent.parent / "scripts"
-SERVER = Path(__file__).resolve().parent / "src" / "longstep" / "server.mjs"
+SERVER = Path(__file__).resolve().parent / "src" / "longstep" / "server.cjs"
 
 
 def build_server() -> None:

@@ -5,9 +5,11 @@ import { build } from 'esbuild';
 await build({
   absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
   entryPoints: ['src/cli/server/main.ts'],
-  outfile: 'python/src/longstep/server.mjs',
+  outfile: 'python/src/longstep/server.cjs',
   bundle: true,
-  format: 'esm',
+  // Node starts this sooner than a module, for which it would load all that its own modules export.
+  format: 'cjs',
+  define: { 'import.meta.url': '__filename' },
   target: 'es2022',
   platform: 'node',
   external: ['webgpu'],

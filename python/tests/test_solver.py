@@ -77,6 +77,22 @@ def test_parameters_that_change_the_form():
         assert problem.solve(solver=SOLVER) == pytest.approx(value, abs=1e-5)
 
 
+def test_parameters_give_the_data_that_cvxpy_would():
+    rng = np.random.default_rng(0)
+    F, S, H = cp.Parameter((2, 3)), cp.Parameter((3, 3), symmetric=True), cp.Parameter((2, 2), complex=True)
+    gain, x, X = cp.Parameter(nonneg=True), cp.Variable(3), cp.Variable((2, 2), hermitian=True)
+    constraints = [cp.norm(F @ x - 1) <= gain, cp.diag(x) >> S, cp.exp(x[0]) <= 9 * gain, X >> 0, x[1] == gain]
+    problem = cp.Problem(cp.Minimize(gain * cp.sum(x) + cp.real(cp.trace(H @ X)) + gain), constraints)
+    for _ in range(3):
+        F.value, S.value, gain.value = rng.random((2, 3)), np.diag(rng.random(3)) + rng.random(), rng.random()
+        H.value = rng.random((2, 2)) + 1j * rng.random((2, 2))
+        data = problem.get_problem_data(SOLVER)[0]
+        c, offset, A, b = data["param_prob"].apply_parameters()
+        for found, wanted in [(data["c"], c), (data["offset"], offset), (-data["A"].toarray(), A.toarray())]:
+            np.testing.assert_allclose(found, wanted, atol=1e-14)
+        np.testing.assert_allclose(data["b"], b, atol=1e-14)
+
+
 def test_infinite_bounds():
     x = cp.Variable(3)
     upper = x <= [np.inf, 2, np.inf]

@@ -16,7 +16,7 @@ from cvxpy.error import SolverError
 from longstep import _wire
 from longstep._wire import Frame
 
-_PROGRAM = Path(__file__).with_name("server.mjs")
+_PROGRAM = Path(__file__).with_name("server.cjs")
 _OLDEST_NODE = 20
 _GET_NODE = (
     f"longstep needs Node.js {_OLDEST_NODE} or later on the PATH. "

@@ -3,6 +3,7 @@
 import math
 import warnings
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cvxpy.settings as s
 import numpy as np
@@ -15,6 +16,7 @@ from cvxpy.utilities.psd_utils import TriangleKind
 from numpy.typing import NDArray
 
 from longstep._options import claim_methods, in_python_terms, snake_case, solver_options
+from longstep._parameters import ParametricData
 from longstep._server import SERVER, find_node
 from longstep._wire import Frame
 
@@ -29,6 +31,7 @@ _STATUSES = {
     "time-limit": s.USER_LIMIT,
 }
 _NO_START: tuple[str | None, NDArray[np.float64]] = (None, np.zeros(0))
+_PARAMETRIC: WeakKeyDictionary[Any, ParametricData] = WeakKeyDictionary()
 
 _CITATION = """@misc{longstep,
   title = {longstep: a semidefinite programming solver},
@@ -117,9 +120,15 @@ class Solver(ConicSolver):  # type: ignore[misc]
         return _CITATION
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        data, inverse_data = super().apply(problem)
-        data[s.OFFSET] = inverse_data[s.OFFSET]
-        return data, inverse_data
+        if not (problem.formatted and problem.parameters and problem.constraints):
+            data, inverse_data = super().apply(problem)
+            return {**data, s.OFFSET: inverse_data[s.OFFSET]}, inverse_data
+        # CVXPY has solved this problem before, and kept it.
+        _, data, inverse_data = self._prepare_data_and_inv_data(problem)
+        if problem not in _PARAMETRIC:
+            _PARAMETRIC[problem] = ParametricData(problem)
+        data.update(_PARAMETRIC[problem].evaluate(problem))
+        return data, {**inverse_data, s.OFFSET: data[s.OFFSET]}
 
     def solve_via_data(
         self,

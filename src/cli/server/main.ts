@@ -6,7 +6,7 @@ import { encodeFrame, type Frame, frameReader } from './frames.js';
 import { answer, type CvxpyRequest } from './request.js';
 
 function send(frame: Frame<object>): void {
-  process.stdout.write(encodeFrame(frame));
+  stdout.write(encodeFrame(frame));
 }
 
 function log(text: string): void {
@@ -24,8 +24,10 @@ function serve(request: Frame<CvxpyRequest>): void {
   void answer(request, log).catch(refusal).then(send);
 }
 
+// Node's own modules load more slowly once a flag has been set.
+const { stdin, stdout } = process;
 setEngineFlags();
-process.stdin.on('data', frameReader(serve));
+stdin.on('data', frameReader(serve));
 // A solve lets events in as it goes, so it does not outlive a Python that was killed.
-process.stdin.on('close', () => process.exit());
-process.stdout.on('error', () => process.exit());
+stdin.on('close', () => process.exit());
+stdout.on('error', () => process.exit());
