@@ -1,4 +1,11 @@
-import { type EntryRows, forEachEntry, isMatrix, type PackedBlock, packedLength } from '../problem/packed.js';
+import {
+  type EntryRows,
+  forEachEntry,
+  isMatrix,
+  type PackedBlock,
+  packedBlock,
+  packedLength,
+} from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
 import type { Block } from '../problem/types.js';
 
@@ -28,21 +35,21 @@ export function mapEntries(
     if (sum !== cost && source.rows.kind === 'sparse') touched.push(position);
   };
   const visit: Emit = (position, value) => map(position, value, emit);
-  source.cost.forEach((value, position) => {
-    if (value !== 0) visit(position, value);
-  });
-  source.rows.constraints.forEach((constraint, r) => {
-    if (sum === cost || source.rows.kind === 'dense') sum = new Float64Array(length);
+  for (let p = 0; p < source.cost.length; p++) if (source.cost[p] !== 0) visit(p, source.cost[p]);
+  const { kind, constraints } = source.rows;
+  for (let r = 0; r < constraints.length; r++) {
+    if (sum === cost || kind === 'dense') sum = new Float64Array(length);
     forEachEntry(source.rows, r, visit);
-    if (source.rows.kind === 'dense') {
-      builder.addWhole(constraint, sum);
-      return;
+    if (kind === 'dense') {
+      builder.addWhole(constraints[r], sum);
+      continue;
     }
-    for (const position of touched.splice(0)) {
-      if (sum[position] !== 0) builder.add(position, sum[position]);
-      sum[position] = 0;
+    for (let at = 0; at < touched.length; at++) {
+      if (sum[touched[at]] !== 0) builder.add(touched[at], sum[touched[at]]);
+      sum[touched[at]] = 0;
     }
-    builder.endRow(constraint);
-  });
-  return { ...target, cost, rows: builder.finish() };
+    touched.length = 0;
+    builder.endRow(constraints[r]);
+  }
+  return packedBlock(target, cost, builder.finish());
 }

@@ -35,8 +35,12 @@ export function denseSchurBytes({ blocks, b }: PackedProblem): number {
   return PackedTriangle.bytes(b.length) + 8 * 2 * freeCount(blocks) * b.length;
 }
 
+function isFree({ type }: PackedBlock): boolean {
+  return type === 'free';
+}
+
 function freeCount(blocks: readonly PackedBlock[]): number {
-  return blocks.find(({ type }) => type === 'free')?.size ?? 0;
+  return blocks.find(isFree)?.size ?? 0;
 }
 
 function denseCost({ blocks, b }: PackedProblem): number {
@@ -52,7 +56,7 @@ function patternOf(
   longest: number,
 ): SparsePattern {
   const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
-  for (const block of blocks.toSorted((p, q) => Number(p.type === 'free') - Number(q.type === 'free'))) {
+  for (const block of blocks.filter((own) => !isFree(own)).concat(blocks.filter(isFree))) {
     const { type, size, rows } = block;
     if (type === 'psd' || (!isSeparable(block) && rows.constraints.length <= longest)) {
       cliques.add(rows.constraints);
@@ -117,7 +121,9 @@ function choose(problem: PackedProblem): BorderedElimination | null {
 
 /** Presolve's scalings keep these arrays, so they tell that the pattern is the same. */
 function structureOf({ blocks, b }: PackedProblem): unknown[] {
-  return [b.length, ...blocks.map(({ rows }) => (rows.kind === 'sparse' ? rows.position : rows.constraints))];
+  return blocks
+    .map(({ rows }): unknown => (rows.kind === 'sparse' ? rows.position : rows.constraints))
+    .concat(b.length);
 }
 
 const chosen = new WeakMap<Int32Array, { structure: unknown[]; elimination: BorderedElimination | null }>();

@@ -44,7 +44,8 @@ function scaleColumns(block: PackedBlock, factors: Float64Array): PackedBlock {
 export function balanceAroundBounds(problem: PackedProblem, norms: Float64Array): Reduction | null {
   const { blocks, b } = problem;
   const k = blocks.findIndex(({ type }) => type === 'nonnegative');
-  if (k < 0) return balanceBlocks(problem);
+  const isSmall = (values: Float64Array): boolean => largestMagnitude(values) <= GAP;
+  if (k < 0 || (isSmall(b) && isSmall(blocks[k].cost))) return balanceBlocks(problem);
   const { cost } = blocks[k];
   const { start, constraint, value } = columnsOf(blocks[k]);
   const ofB: Entry[] = Array.from(b, (bound, i) => ({ size: Math.abs(bound) / Math.max(1, norms[i]) }));

@@ -20,16 +20,26 @@ interface Pair {
 function areOpposite({ start, constraint, value }: Columns, cost: Float64Array, { plus, minus, ratio }: Pair): boolean {
   const cancel = (p: number, q: number): boolean => Math.abs(ratio * p + q) <= PROPORTIONAL * Math.abs(q);
   const shift = start[minus] - start[plus];
+  if (start[minus + 1] - start[plus + 1] !== shift) return false;
   for (let e = start[plus]; e < start[plus + 1]; e++) {
     if (constraint[e] !== constraint[e + shift] || !cancel(value[e], value[e + shift])) return false;
   }
   return cancel(cost[plus], cost[minus]);
 }
 
+const single = new Float32Array(1);
+const singleBits = new Int32Array(single.buffer);
+
+/** The same for numbers that round to the same f32. A map looks an integer up much sooner than a text. */
+function hash(value: number): number {
+  single[0] = value;
+  return singleBits[0];
+}
+
 function findPairs(block: PackedBlock): Pair[] {
   const columns = columnsOf(block);
   const { start, constraint, value } = columns;
-  const waiting = new Map<string, number[]>();
+  const [positive, negative] = [new Map<number, number[]>(), new Map<number, number[]>()];
   const pairs: Pair[] = [];
   for (let j = 0; j < block.size; j++) {
     if (start[j] === start[j + 1]) continue;
@@ -37,12 +47,13 @@ function findPairs(block: PackedBlock): Pair[] {
     // Proportional columns have the same signature.
     let mix = (Math.PI * block.cost[j]) / lead;
     for (let e = start[j]; e < start[j + 1]; e++) mix += (Math.sqrt(constraint[e] + 2) * value[e]) / lead;
-    const signature = `${start[j + 1] - start[j]} ${constraint[start[j]]} ${Math.fround(mix)}`;
-    const others = waiting.get(`${lead < 0} ${signature}`) ?? [];
+    const signature = hash(mix) ^ constraint[start[j]];
+    const same = lead > 0 ? positive : negative;
+    const others = (lead > 0 ? negative : positive).get(signature);
     const pairWith = (plus: number): Pair => ({ plus, minus: j, ratio: -lead / value[start[plus]] });
-    const match = others.findLastIndex((plus) => areOpposite(columns, block.cost, pairWith(plus)));
-    if (match >= 0) pairs.push(pairWith(others.splice(match, 1)[0]));
-    else if (!waiting.get(`${lead > 0} ${signature}`)?.push(j)) waiting.set(`${lead > 0} ${signature}`, [j]);
+    const match = others?.findLastIndex((plus) => areOpposite(columns, block.cost, pairWith(plus))) ?? -1;
+    if (others && match >= 0) pairs.push(pairWith(others.splice(match, 1)[0]));
+    else if (!same.get(signature)?.push(j)) same.set(signature, [j]);
   }
   return pairs;
 }

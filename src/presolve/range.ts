@@ -15,11 +15,20 @@ function refusal(field: string, size: number): LongstepError {
   return new LongstepError('limit', `${field} ${cause}`, { field });
 }
 
+function isOutside(size: number): boolean {
+  return !(size <= RANGE && size >= 1 / RANGE);
+}
+
+function firstOutside(constraints: Int32Array, norms: Float64Array): number {
+  for (let r = 0; r < constraints.length; r++) if (isOutside(norms[constraints[r]])) return constraints[r];
+  return -1;
+}
+
 /** The refusal of a problem in which a constraint, b or C is too large or too small, if one is. */
 export function rangeError({ blocks, b }: PackedProblem, norms: Float64Array): LongstepError | null {
-  const isOutside = (size: number): boolean => !(size <= RANGE && size >= 1 / RANGE);
-  for (const { rows } of blocks) {
-    for (const i of rows.constraints) if (isOutside(norms[i])) return refusal(`A[${i}]`, norms[i]);
+  for (let k = 0; k < blocks.length; k++) {
+    const i = firstOutside(blocks[k].rows.constraints, norms);
+    if (i >= 0) return refusal(`A[${i}]`, norms[i]);
   }
   const sizes = {
     b: largestMagnitude(b),

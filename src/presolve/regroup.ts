@@ -9,6 +9,7 @@ import {
   type Factors,
   forEachEntry,
   fullLength,
+  indicesBelow,
   type PackedBlock,
   type PackedProblem,
   packedLength,
@@ -18,7 +19,7 @@ import {
 } from '../problem/packed.js';
 import { RowsBuilder } from '../problem/rows-builder.js';
 import type { Solution } from '../problem/types.js';
-import type { Reduction } from './reduction.js';
+import { type Reduction, unchanged } from './reduction.js';
 
 /** A piece of an old block, whose indices become those from `offset` on in a new one. */
 interface PlacedPiece {
@@ -54,15 +55,15 @@ function planTargets(blocks: readonly PackedBlock[], maySplit: boolean): Target[
   const free: Target = { type: 'free', size: 0, pieces: [] };
   const targets = [scalars, free];
   blocks.forEach((block, source) => {
-    const [type, size] = [baseType(block), block.size];
-    for (const indices of type === 'psd' && maySplit
-      ? components(block)
-      : [Array.from({ length: size }, (_, i) => i)]) {
-      let target = type === 'free' ? free : scalars;
+    const type = baseType(block);
+    const sets = type === 'psd' && maySplit ? components(block) : [indicesBelow(block.size)];
+    for (let s = 0; s < sets.length; s++) {
+      const indices = sets[s];
       if (!isSeparable(block) && indices.length > 1) {
-        target = { type, size: 0, pieces: [] };
-        targets.push(target);
+        targets.push({ type, size: indices.length, pieces: [{ source, indices, offset: 0 }] });
+        continue;
       }
+      const target = type === 'free' ? free : scalars;
       target.pieces.push({ source, indices, offset: target.size });
       target.size += indices.length;
     }
@@ -88,7 +89,8 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
   // For each old block that moves, the new block and the new index of each of its indices.
   const places = new Map<number, { target: Int32Array; index: Int32Array }>();
   targets.forEach((target, t) => {
-    for (const { source, indices, offset } of isWhole(target) ? [] : target.pieces) {
+    if (isWhole(target)) return;
+    for (const { source, indices, offset } of target.pieces) {
       const place = places.get(source) ?? {
         target: new Int32Array(blocks[source].size),
         index: new Int32Array(blocks[source].size),
@@ -100,9 +102,20 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
       });
     }
   });
-  const costs = targets.map((target) => new Float64Array(isWhole(target) ? 0 : packedLength(target)));
-  const builders = targets.map((target) => new RowsBuilder(packedLength(target), target.type === 'psd'));
-  const rowsOf = Array.from(b, (): ((emit: Emit) => void)[] => []);
+  if (places.size === 0) return targets.map(({ pieces }) => blocks[pieces[0].source]);
+  const costs: Float64Array[] = new Array(targets.length);
+  const builders: RowsBuilder[] = new Array(targets.length);
+  targets.forEach((target, t) => {
+    if (isWhole(target)) return;
+    costs[t] = new Float64Array(packedLength(target));
+    builders[t] = new RowsBuilder(packedLength(target), target.type === 'psd');
+  });
+  // What each constraint has in the blocks that move.
+  const rowsOf: ((emit: Emit) => void)[][] = new Array(b.length);
+  const defer = (i: number, part: (emit: Emit) => void): void => {
+    rowsOf[i] ??= [];
+    rowsOf[i].push(part);
+  };
   type Emit = (target: number, position: number, value: number) => void;
   const factored = new Map<number, FactorsBuilder>();
   const moveFactors = (factors: Factors, target: Int32Array, index: Int32Array): void => {
@@ -124,7 +137,7 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
           const at = vector.findIndex((value) => value !== 0);
           sums.set(index[at], (sums.get(index[at]) ?? 0) + weight * vector[at] * vector[at]);
         }
-        for (const [position, value] of sums) rowsOf[i].push((emit) => emit(t, position, value));
+        for (const [position, value] of sums) defer(i, (emit) => emit(t, position, value));
       }
     }
   };
@@ -144,18 +157,17 @@ function moveData({ blocks, b }: PackedProblem, targets: Target[]): PackedBlock[
       costs[t][position] = value;
     };
     for (let p = 0; p < cost.length; p++) if (cost[p] !== 0) move(p, cost[p], setCost);
-    for (const [r, i] of rows.constraints.entries())
-      rowsOf[i].push((emit) => forEachEntry(rows, r, (p, value) => move(p, value, emit)));
+    for (let r = 0; r < rows.constraints.length; r++)
+      defer(rows.constraints[r], (emit) => forEachEntry(rows, r, (p, value) => move(p, value, emit)));
   }
+  const touched: RowsBuilder[] = [];
+  const add: Emit = (t, position, value) => {
+    if (!builders[t].isOpen) touched.push(builders[t]);
+    builders[t].add(position, value);
+  };
   rowsOf.forEach((parts, constraint) => {
-    const touched: RowsBuilder[] = [];
-    for (const part of parts) {
-      part((t, position, value) => {
-        if (!builders[t].isOpen) touched.push(builders[t]);
-        builders[t].add(position, value);
-      });
-    }
-    for (const builder of touched) builder.endRow(constraint);
+    for (let at = 0; at < parts.length; at++) parts[at](add);
+    while (touched.length > 0) touched.pop()?.endRow(constraint);
   });
   return targets.map((target, t) =>
     isWhole(target)
@@ -196,11 +208,14 @@ export function regroupBlocks(problem: PackedProblem, maySplit: boolean): Reduct
   const old = problem.blocks;
   const targets = planTargets(old, maySplit);
   const blocks = moveData(problem, targets);
+  if (blocks.length === old.length && blocks.every((block, k) => block === old[k])) return unchanged(problem);
   const transfer = (values: Float64Array[], forward: boolean): Float64Array[] => {
-    const result: Float64Array[] = [];
+    const result: Float64Array[] = new Array((forward ? blocks : old).length);
     targets.forEach((target, t) => {
-      for (const piece of target.pieces) {
-        const [from, to] = forward ? [piece.source, t] : [t, piece.source];
+      for (let at = 0; at < target.pieces.length; at++) {
+        const piece = target.pieces[at];
+        const from = forward ? piece.source : t;
+        const to = forward ? t : piece.source;
         if (blocks[t] === old[piece.source]) {
           result[to] = values[from];
           continue;

@@ -18,12 +18,13 @@ export function columnsOf(block: PackedBlock, rowScale?: Float64Array): Columns 
   const next = start.slice();
   const constraint = new Int32Array(rows.value.length);
   const value = new Float64Array(rows.value.length);
-  rows.constraints.forEach((i, r) => {
+  for (let r = 0; r < rows.constraints.length; r++) {
+    const i = rows.constraints[r];
     for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
       const at = next[rows.position[e]]++;
       constraint[at] = i;
       value[at] = rows.value[e] * (rowScale ? rowScale[i] : 1);
     }
-  });
+  }
   return { start, constraint, value };
 }

@@ -109,14 +109,15 @@ function fourDots(a: Float64Array, b: Float64Array, c: Float64Array, d: Float64A
 
 /** Adds each row times its constraint's item of y, likewise. */
 function addRows(sum: Float64Array, rows: EntryRows, y: Float64Array): void {
-  const used = Array.from(rows.constraints.keys()).filter((r) => y[rows.constraints[r]] !== 0);
   if (rows.kind === 'sparse') {
-    for (const r of used) {
+    for (let r = 0; r < rows.constraints.length; r++) {
       const factor = y[rows.constraints[r]];
+      if (factor === 0) continue;
       for (let e = rows.start[r]; e < rows.start[r + 1]; e++) sum[rows.position[e]] += factor * rows.value[e];
     }
     return;
   }
+  const used = Array.from(rows.constraints.keys()).filter((r) => y[rows.constraints[r]] !== 0);
   for (let at = 0; at < used.length; at += 4) {
     // Past the end the first row stands in, times zero.
     const four = [0, 1, 2, 3].map((k) => used[at + k] ?? used[at]);
@@ -239,7 +240,8 @@ export function constraintNorms({ blocks, b }: PackedProblem): Float64Array {
     });
     const matrix = isMatrix(block);
     const real = triangle(block.size);
-    rows.constraints.forEach((i, r) => {
+    for (let r = 0; r < rows.constraints.length; r++) {
+      const i = rows.constraints[r];
       if (rows.kind === 'dense') squares[i] += squaredNorm(block, rows.values[r]);
       else {
         for (let e = rows.start[r]; e < rows.start[r + 1]; e++) {
@@ -248,7 +250,7 @@ export function constraintNorms({ blocks, b }: PackedProblem): Float64Array {
           squares[i] += (once ? 1 : 2) * rows.value[e] ** 2;
         }
       }
-    });
+    }
   }
   return squares.map(Math.sqrt);
 }

@@ -59,6 +59,19 @@ export interface PackedProblem {
   readonly convention: Convention;
 }
 
+/** Some engines give each result of `{ ...block, cost }` a hidden class of its own, which slows all code that reads it. */
+export function packedBlock<Kind extends Rows>(block: Block, cost: Float64Array, rows: Kind): PackedBlock<Kind> {
+  const { type, size, alpha } = block;
+  return alpha === undefined ? { type, size, cost, rows } : { type, size, alpha, cost, rows };
+}
+
+/** 0, 1, …, n − 1 */
+export function indicesBelow(n: number): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < n; i++) indices.push(i);
+  return indices;
+}
+
 export function triangle(n: number): number {
   return (n * (n + 1)) / 2;
 }

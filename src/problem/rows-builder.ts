@@ -6,6 +6,7 @@ const DENSE_SHARE = 0.4;
 const SHORTEST_DENSE_ROW = 32;
 /** How many entries of a long row are looked at to tell whether it is mostly full. */
 const SAMPLE = 256;
+const LONGEST_INSERTED = 24;
 
 function estimateNonzeros(values: Float64Array): number {
   const samples = Math.min(SAMPLE, values.length);
@@ -18,7 +19,7 @@ function estimateNonzeros(values: Float64Array): number {
 export class RowsBuilder {
   private readonly constraints: number[] = [];
   private readonly start: number[] = [0];
-  private readonly whole = new Map<number, Float64Array>();
+  private whole: Map<number, Float64Array> | undefined;
   private wholeNonzeros = 0;
   private position: Int32Array = new Int32Array(8);
   private value: Float64Array = new Float64Array(8);
@@ -61,6 +62,7 @@ export class RowsBuilder {
   addWhole(constraint: number, values: Float64Array): void {
     const nonzeros = this.mayBeDense && this.length >= SHORTEST_DENSE_ROW ? estimateNonzeros(values) : 0;
     if (nonzeros >= DENSE_SHARE * this.length) {
+      this.whole ??= new Map();
       this.whole.set(this.constraints.length, values);
       this.wholeNonzeros += nonzeros;
       this.record(constraint);
@@ -73,19 +75,20 @@ export class RowsBuilder {
   finish(): EntryRows {
     const entries: SparseRows = {
       kind: 'sparse',
-      constraints: Int32Array.from(this.constraints),
-      start: Int32Array.from(this.start),
+      constraints: new Int32Array(this.constraints),
+      start: new Int32Array(this.start),
       position: this.position.slice(0, this.count),
       value: this.value.slice(0, this.count),
     };
-    if (this.whole.size === 0) return entries;
+    const wholeRows = this.whole;
+    if (!wholeRows) return entries;
     if (this.wholeNonzeros + this.count >= DENSE_SHARE * this.length * this.constraints.length) {
-      const values = this.constraints.map((_, r) => this.whole.get(r) ?? wholeRow(entries, r, this.length));
+      const values = this.constraints.map((_, r) => wholeRows.get(r) ?? wholeRow(entries, r, this.length));
       return { kind: 'dense', constraints: entries.constraints, values };
     }
     const merged = new RowsBuilder(this.length, false);
     this.constraints.forEach((constraint, r) => {
-      const whole = this.whole.get(r);
+      const whole = wholeRows.get(r);
       if (whole) merged.addNonzeros(whole);
       else forEachEntry(entries, r, (position, value) => merged.add(position, value));
       merged.endRow(constraint);
@@ -110,10 +113,29 @@ export class RowsBuilder {
     this.value.set(value);
   }
 
+  /** Sorts a short row in place, which spares it three arrays. */
+  private insertFrom(first: number): number {
+    const { position, value } = this;
+    for (let e = first + 1; e < this.count; e++) {
+      const own = position[e];
+      const entry = value[e];
+      let at = e;
+      for (; at > first && position[at - 1] > own; at--) {
+        position[at] = position[at - 1];
+        value[at] = value[at - 1];
+      }
+      position[at] = own;
+      value[at] = entry;
+    }
+    for (let e = first + 1; e < this.count; e++) if (position[e] === position[e - 1]) return position[e];
+    return -1;
+  }
+
   private sortFrom(first: number): number {
     let e = first + 1;
     while (e < this.count && this.position[e - 1] < this.position[e]) e++;
     if (e >= this.count) return -1;
+    if (this.count - first <= LONGEST_INSERTED) return this.insertFrom(first);
     const positions = this.position.slice(first, this.count);
     const values = this.value.slice(first, this.count);
     const sorted = this.position.subarray(first, this.count).sort();

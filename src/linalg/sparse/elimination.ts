@@ -35,32 +35,54 @@ function inverse(permutation: Int32Array): Int32Array {
   return result;
 }
 
-/** Eliminating a clique's first node joins all its others, so that node's edges stand for the clique. */
-function laterNeighbors({ order, cliques, borders }: SparsePattern, position: Int32Array): IndexLists {
-  const n = position.length;
-  const [from, to] = [0, 1].map(() => new Int32Array(cliques.index.length + borders.index.length));
-  const start = new Int32Array(n + 1);
-  let count = 0;
-  const join = (i: number, j: number): void => {
-    from[count] = Math.min(i, j);
-    to[count] = Math.max(i, j);
-    start[from[count++]]++;
-  };
-  for (let k = 0; k + 1 < cliques.start.length; k++) {
-    const end = cliques.start[k + 1];
-    let first = n;
-    for (let e = cliques.start[k]; e < end; e++) first = Math.min(first, position[cliques.index[e]]);
-    for (let e = cliques.start[k]; e < end; e++) {
-      if (position[cliques.index[e]] > first) join(first, position[cliques.index[e]]);
+/** Edges between places. Each is kept at its earlier end, and `start` counts them there. */
+class Edges {
+  private readonly from: Int32Array;
+  private readonly to: Int32Array;
+  private readonly start: Int32Array;
+  private count = 0;
+
+  constructor(places: number, most: number) {
+    this.from = new Int32Array(most);
+    this.to = new Int32Array(most);
+    this.start = new Int32Array(places + 1);
+  }
+
+  /** Eliminating a clique's first node joins all its others, so that node's edges stand for the clique. */
+  addClique({ start, index }: IndexLists, k: number, position: Int32Array): void {
+    let first = position.length;
+    for (let e = start[k]; e < start[k + 1]; e++) if (position[index[e]] < first) first = position[index[e]];
+    for (let e = start[k]; e < start[k + 1]; e++) if (position[index[e]] > first) this.add(first, position[index[e]]);
+  }
+
+  addBorder({ start, index }: IndexLists, k: number, position: Int32Array, own: number): void {
+    for (let e = start[k]; e < start[k + 1]; e++) {
+      const other = position[index[e]];
+      if (other < own) this.add(other, own);
+      else this.add(own, other);
     }
   }
-  for (let k = 0; order + k < n; k++) {
-    for (let e = borders.start[k]; e < borders.start[k + 1]; e++) join(position[borders.index[e]], position[order + k]);
+
+  finish(): IndexLists {
+    const { from, to, start, count } = this;
+    for (let j = 1; j < start.length; j++) start[j] += start[j - 1];
+    const index = new Int32Array(count);
+    for (let e = 0; e < count; e++) index[--start[from[e]]] = to[e];
+    return { start, index };
   }
-  for (let j = 0; j < n; j++) start[j + 1] += start[j];
-  const index = new Int32Array(count);
-  for (let e = 0; e < count; e++) index[--start[from[e]]] = to[e];
-  return { start, index };
+
+  private add(earlier: number, later: number): void {
+    this.from[this.count] = earlier;
+    this.to[this.count++] = later;
+    this.start[earlier]++;
+  }
+}
+
+function laterNeighbors({ order, cliques, borders }: SparsePattern, position: Int32Array): IndexLists {
+  const edges = new Edges(position.length, cliques.index.length + borders.index.length);
+  for (let k = 0; k + 1 < cliques.start.length; k++) edges.addClique(cliques, k, position);
+  for (let k = 0; order + k < position.length; k++) edges.addBorder(borders, k, position, position[order + k]);
+  return edges.finish();
 }
 
 function eliminationTree(later: IndexLists): Int32Array {

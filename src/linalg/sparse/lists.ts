@@ -14,7 +14,9 @@ export function listCount({ start }: IndexLists): number {
 }
 
 export function lengthsOf({ start }: Pick<IndexLists, 'start'>): number[] {
-  return Array.from({ length: start.length - 1 }, (_, k) => start[k + 1] - start[k]);
+  const lengths: number[] = [];
+  for (let k = 1; k < start.length; k++) lengths.push(start[k] - start[k - 1]);
+  return lengths;
 }
 
 export class ListsBuilder {
@@ -34,7 +36,7 @@ export class ListsBuilder {
   }
 
   finish(): IndexLists {
-    return { start: Int32Array.from(this.start), index: this.index.slice(0, this.start[this.start.length - 1]) };
+    return { start: new Int32Array(this.start), index: this.index.slice(0, this.start[this.start.length - 1]) };
   }
 }
 

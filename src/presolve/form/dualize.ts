@@ -6,7 +6,15 @@
 //
 // The new Z is X. So the maps are linear, they swap the two sides, and they negate both objectives.
 import { columnsOf } from '../../problem/columns.js';
-import { isMatrix, type PackedBlock, type PackedProblem, packedLength, rowOf, triangle } from '../../problem/packed.js';
+import {
+  isMatrix,
+  type PackedBlock,
+  type PackedProblem,
+  packedBlock,
+  packedLength,
+  rowOf,
+  triangle,
+} from '../../problem/packed.js';
 import { RowsBuilder } from '../../problem/rows-builder.js';
 import type { Block, Solution } from '../../problem/types.js';
 import type { Reduction } from '../reduction.js';
@@ -40,9 +48,7 @@ interface Places {
 
 function placesOf({ blocks: old, b }: PackedProblem, slacks: Slacks): Places {
   const blocks: Block[] = [];
-  const renumbered = old.map(({ cost: _cost, rows: _rows, ...own }) =>
-    own.type === 'free' ? -1 : blocks.push(own) - 1,
-  );
+  const renumbered = old.map((own) => (own.type === 'free' ? -1 : blocks.push(own) - 1));
   let free = 0;
   const block = slacks.block.map((k) => (k < 0 ? blocks.length : renumbered[k]));
   const position = slacks.position.map((p, i) => (slacks.block[i] < 0 ? free++ : p));
@@ -84,7 +90,7 @@ function dualData(problem: PackedProblem, slacks: Slacks, places: Places): [Pack
     }
   });
   const packed = blocks.map((own, k): PackedBlock => {
-    return { ...own, cost: new Float64Array(packedLength(own)), rows: builders[k].finish() };
+    return packedBlock(own, new Float64Array(packedLength(own)), builders[k].finish());
   });
   problem.b.forEach((value, i) => {
     if (value !== 0) packed[block[i]].cost[position[i]] = -value / divisor[i];

@@ -1,7 +1,7 @@
 // A slack is an entry of X that lies in a cone, costs nothing, and occurs in one constraint alone. In (D) the matching
 // entry of Z is then a multiple of that constraint's y, and can stand for it.
 import { dimension } from '../../problem/conic/program.js';
-import { forEachEntry, type PackedProblem, packedLength } from '../../problem/packed.js';
+import { forEachEntry, type PackedBlock, type PackedProblem, packedLength } from '../../problem/packed.js';
 
 /** What decides the cost of a Schur matrix: its order, and the free variables to be eliminated from it. */
 export interface SchurShape {
@@ -42,28 +42,32 @@ export function findSlacks({ blocks, b }: PackedProblem): Slacks {
   const lengths = new Int32Array(m);
   const uses = new Int32Array(blocks.reduce((most, own) => Math.max(most, packedLength(own)), 0));
   let count = 0;
-  blocks.forEach(({ type, cost, rows }, k) => {
-    uses.fill(0, 0, cost.length);
-    let i = 0;
-    const use = (p: number): void => {
-      uses[p]++;
-      lengths[i]++;
-    };
-    const offer = (p: number, entry: number): void => {
-      if (block[i] >= 0 || uses[p] > 1 || cost[p] !== 0) return;
-      if (Math.max(Math.abs(entry), 1 / Math.abs(entry)) > MOST_RESCALING) return;
-      block[i] = k;
-      position[i] = p;
-      value[i] = entry;
-      count++;
-    };
-    for (const visit of type === 'free' ? [use] : [use, offer]) {
-      for (let r = 0; r < rows.constraints.length; r++) {
-        i = rows.constraints[r];
-        forEachEntry(rows, r, visit);
-      }
+  let i = 0;
+  let k = 0;
+  const use = (p: number): void => {
+    uses[p]++;
+    lengths[i]++;
+  };
+  const offer = (p: number, entry: number): void => {
+    if (block[i] >= 0 || uses[p] > 1 || blocks[k].cost[p] !== 0) return;
+    if (Math.max(Math.abs(entry), 1 / Math.abs(entry)) > MOST_RESCALING) return;
+    block[i] = k;
+    position[i] = p;
+    value[i] = entry;
+    count++;
+  };
+  const visitRows = ({ rows }: PackedBlock, visit: typeof offer): void => {
+    for (let r = 0; r < rows.constraints.length; r++) {
+      i = rows.constraints[r];
+      forEachEntry(rows, r, visit);
     }
-  });
-  const ties = lengths.reduce((sum, length, i) => sum + Number(length === 2 && block[i] >= 0), 0);
+  };
+  for (; k < blocks.length; k++) {
+    uses.fill(0, 0, blocks[k].cost.length);
+    visitRows(blocks[k], use);
+    if (blocks[k].type !== 'free') visitRows(blocks[k], offer);
+  }
+  let ties = 0;
+  for (i = 0; i < m; i++) if (lengths[i] === 2 && block[i] >= 0) ties++;
   return { block, position, value, count, ties };
 }

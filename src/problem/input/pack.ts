@@ -6,7 +6,16 @@ import { addFactors, FactorsBuilder, joinRows } from '../factors.js';
 import { checkSize } from '../limits.js';
 import { isNonsymmetric } from '../nonsymmetric.js';
 import { unpackBlock } from '../operators.js';
-import { isMatrix, type PackedProblem, packedLength, positionOf, type Rows, rowOf, triangle } from '../packed.js';
+import {
+  isMatrix,
+  type PackedProblem,
+  packedBlock,
+  packedLength,
+  positionOf,
+  type Rows,
+  rowOf,
+  triangle,
+} from '../packed.js';
 import { RowsBuilder, wholeRow } from '../rows-builder.js';
 import type { Block, BlockMatrix, Convention, Problem, Solution } from '../types.js';
 import { packDense } from './dense.js';
@@ -14,6 +23,9 @@ import { checkTerms, isFactored } from './factored.js';
 import { describe, finiteAt, finiteNumbers, indexAt, invalid, isList, isRecord, list, onlyFields } from './fields.js';
 
 const TRIPLET_KEYS = ['row', 'col', 'value', 'imag'];
+const BLOCK_TRIPLET_KEYS = ['block', ...TRIPLET_KEYS];
+const MOST_COPIED = 2 ** 16;
+const AS_VALUE = 'that of value';
 /** A problem may carry the caller's own notes, but not fields that look as if they changed what is solved. */
 const MISLEADING_FIELD = /^(m(ax|in)imi[sz]e|sense|offset|options|tolerance|method|backend|maxIterations|timeLimit)$/;
 
@@ -59,10 +71,12 @@ function checkConvention(convention: unknown): Convention {
 /** Sorts block-diagonal matrices, one after another, into the rows of each block. */
 class Packer {
   private readonly builders: RowsBuilder[];
+  private readonly areMatrices: boolean[];
   private readonly factored = new Map<number, FactorsBuilder>();
 
   constructor(private readonly blocks: readonly Block[]) {
-    this.builders = blocks.map((block) => new RowsBuilder(packedLength(block), isMatrix(block)));
+    this.areMatrices = blocks.map(isMatrix);
+    this.builders = blocks.map((block, k) => new RowsBuilder(packedLength(block), this.areMatrices[k]));
   }
 
   addMatrix(matrix: unknown, constraint: number, field: string): void {
@@ -100,30 +114,30 @@ class Packer {
   }
 
   private addTriplets(triplets: Record<string, unknown>, constraint: number, field: string, onlyBlock?: number): void {
-    const [valueField, rowField, colField, imagField, blockField] = ['value', 'row', 'col', 'imag', 'block'].map(
-      (key) => `${field}.${key}`,
-    );
-    const known = onlyBlock === undefined ? ['block', ...TRIPLET_KEYS] : TRIPLET_KEYS;
-    onlyFields(triplets, known, field, 'these triplets');
+    const valueField = `${field}.value`;
+    const rowField = `${field}.row`;
+    const colField = `${field}.col`;
+    const imagField = `${field}.imag`;
+    const blockField = `${field}.block`;
+    onlyFields(triplets, onlyBlock === undefined ? BLOCK_TRIPLET_KEYS : TRIPLET_KEYS, field, 'these triplets');
     const values = list(triplets.value, valueField);
-    const column = (data: unknown, name: string): ArrayLike<unknown> =>
-      list(data, name, values.length, 'that of value');
-    const rows = column(triplets.row, rowField);
-    const cols = triplets.col === undefined ? null : column(triplets.col, colField);
-    const imags = triplets.imag === undefined ? null : column(triplets.imag, imagField);
-    const owners = onlyBlock === undefined ? column(triplets.block, blockField) : null;
+    const { length } = values;
+    const rows = list(triplets.row, rowField, length, AS_VALUE);
+    const cols = triplets.col === undefined ? null : list(triplets.col, colField, length, AS_VALUE);
+    const imags = triplets.imag === undefined ? null : list(triplets.imag, imagField, length, AS_VALUE);
+    const owners = onlyBlock === undefined ? list(triplets.block, blockField, length, AS_VALUE) : null;
     const touched: number[] = [];
-    for (let e = 0; e < values.length; e++) {
+    for (let e = 0; e < length; e++) {
       const k = owners ? indexAt(owners, e, blockField, this.blocks.length) : (onlyBlock as number);
       const block = this.blocks[k];
       const builder = this.builders[k];
-      if (!cols && isMatrix(block)) throw invalid(colField, `is missing, and block ${k} is a matrix`);
+      const matrix = this.areMatrices[k];
+      if (!cols && matrix) throw invalid(colField, `is missing, and block ${k} is a matrix`);
       const i = indexAt(rows, e, rowField, block.size);
       const j = cols ? indexAt(cols, e, colField, block.size) : i;
-      if (i !== j && !isMatrix(block))
-        throw invalid(`${colField}[${e}]`, `must equal its row, as block ${k} is a vector`);
+      if (i !== j && !matrix) throw invalid(`${colField}[${e}]`, `must equal its row, as block ${k} is a vector`);
       if (!builder.isOpen) touched.push(k);
-      builder.add(isMatrix(block) ? positionOf(i, j) : i, finiteAt(values, e, valueField));
+      builder.add(matrix ? positionOf(i, j) : i, finiteAt(values, e, valueField));
       const imag = imags ? finiteAt(imags, e, imagField) : 0;
       if (imag === 0) continue;
       if (block.type !== 'hermitian' || i === j) {
@@ -143,8 +157,27 @@ class Packer {
   }
 }
 
+/** A copy with no negative zero, unless it would take much memory. */
+function ownCopy(values: Float64Array): Float64Array {
+  if (values.length > MOST_COPIED) return values;
+  const copy = new Float64Array(values.length);
+  for (let p = 0; p < copy.length; p++) if (values[p] !== 0) copy[p] = values[p];
+  return copy;
+}
+
 /** One block-diagonal matrix as a packed array a block. */
 function packMatrix(blocks: readonly Block[], matrix: unknown, field: string): Float64Array[] {
+  if (
+    Array.isArray(matrix) &&
+    matrix.length === blocks.length &&
+    matrix.every((data) => data === null || isList(data))
+  ) {
+    return blocks.map((block, k) =>
+      matrix[k] === null
+        ? new Float64Array(packedLength(block))
+        : ownCopy(packDense(matrix[k], block, `${field}[${k}]`)),
+    );
+  }
   const packer = new Packer(blocks);
   packer.addMatrix(matrix, 0, field);
   return blocks.map((block, k) => {
@@ -180,7 +213,7 @@ export function packProblem(problem: Problem): PackedProblem {
   const packer = new Packer(blocks);
   for (let i = 0; i < A.length; i++) packer.addMatrix(A[i], i, `A[${i}]`);
   return {
-    blocks: blocks.map((block, k) => ({ ...block, cost: costs[k], rows: packer.rowsOf(k) })),
+    blocks: blocks.map((block, k) => packedBlock(block, costs[k], packer.rowsOf(k))),
     b,
     convention,
   };

@@ -41,10 +41,12 @@ interface Side {
   /** The size of each unknown's cost, and of its value. */
   readonly cost: Float64Array;
   readonly size: Float64Array;
+  /** What every judgement of the point needs. */
+  shared?: { scale: ReturnType<typeof unitsOf>; terms: Float64Array };
 }
 
 function primalSide(problem: PackedProblem, { list, cost, links }: Pieces, X: readonly Float64Array[]): Side {
-  const size = Float64Array.from(list, (piece) => sizeOn(problem, piece, X));
+  const size = new Float64Array(list.map((piece) => sizeOn(problem, piece, X)));
   const data = problem.b.map(Math.abs);
   return { condition: links.constraint, unknown: links.piece, weight: links.weight, data, cost, size };
 }
@@ -96,8 +98,9 @@ function worstCondition(
   violation: Float64Array,
   ownScales: (data: Float64Array) => Float64Array,
 ): { error: number; at: number } {
-  const { units, unit, data } = unitsOf(side);
-  const terms = termSizes(side, side.size);
+  side.shared ??= { scale: unitsOf(side), terms: termSizes(side, side.size) };
+  const { terms } = side.shared;
+  const { units, unit, data } = side.shared.scale;
   const scales = inherit(side, ownScales(data), unit);
   let worst = { error: 0, at: 0 };
   violation.forEach((missed, at) => {
@@ -127,7 +130,7 @@ function constraintScales({ condition, unknown, weight }: Side, data: Float64Arr
 }
 
 function depths(ws: Workspace, problem: PackedProblem, point: readonly Float64Array[], side: 'X' | 'Z'): Float64Array {
-  return Float64Array.from(piecesOf(problem).list, (piece) => depthOn(ws, problem, piece, point, side));
+  return new Float64Array(piecesOf(problem).list.map((piece) => depthOn(ws, problem, piece, point, side)));
 }
 
 function outside(depth: Float64Array): Float64Array {

@@ -1,6 +1,6 @@
 import { cholesky } from '../../linalg/dense/cholesky.js';
 import { eigenvalues } from '../../linalg/dense/eigen.js';
-import { dotProduct, norm } from '../../linalg/dense/vector.js';
+import { norm } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { unexpectedBlock } from '../block-types.js';
 import { nonsymmetricViolation } from '../nonsymmetric.js';
@@ -79,10 +79,19 @@ function psdViolation(ws: Workspace, x: Float64Array, n: number): number {
 /** The lesser eigenvalue of a point of a second-order cone. It is scaled first, so that its squares stay in range. */
 export function secondOrderDepth(point: Float64Array, isRotated: boolean): number {
   const size = 2 ** Math.floor(Math.log2(largestMagnitude(point) || 1));
-  const x = point.map((value) => value / size);
-  const tail = (from: number): number => dotProduct(x.subarray(from), x.subarray(from));
-  if (!isRotated) return size * (x[0] - Math.sqrt(tail(1)));
-  return size * ((x[0] + x[1]) * Math.SQRT1_2 - Math.sqrt((x[0] - x[1]) ** 2 / 2 + tail(2)));
+  // The sums are those of `dotProduct`, with no array for each of what may be thousands of cones.
+  let even = 0;
+  let odd = 0;
+  let i = isRotated ? 3 : 2;
+  for (; i < point.length; i += 2) {
+    even += (point[i - 1] / size) ** 2;
+    odd += (point[i] / size) ** 2;
+  }
+  const tail = even + odd + (i === point.length ? (point[i - 1] / size) ** 2 : 0);
+  const first = point[0] / size;
+  if (!isRotated) return size * (first - Math.sqrt(tail));
+  const second = point[1] / size;
+  return size * ((first + second) * Math.SQRT1_2 - Math.sqrt((first - second) ** 2 / 2 + tail));
 }
 
 function blockViolation(ws: Workspace, block: Block, x: Float64Array, side: 'X' | 'Z'): number {

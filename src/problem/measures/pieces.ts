@@ -8,7 +8,15 @@ import { components } from '../components.js';
 import { splitFactors, termsOf } from '../factors.js';
 import { nonsymmetricDepth } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
-import { forEachEntry, isMatrix, type PackedBlock, type PackedProblem, rowOf, triangle } from '../packed.js';
+import {
+  forEachEntry,
+  indicesBelow,
+  isMatrix,
+  type PackedBlock,
+  type PackedProblem,
+  rowOf,
+  triangle,
+} from '../packed.js';
 import { embedHermitian, principalPart, secondOrderDepth } from './membership.js';
 
 /** A dense block with more numbers than this is sized by a sample of each row, which saves a pass over it. */
@@ -29,7 +37,7 @@ export interface Pieces {
 
 function indexSets(block: PackedBlock): number[][] {
   if (isMatrix(block)) return components(block);
-  const all = Array.from({ length: block.size }, (_, i) => i);
+  const all = indicesBelow(block.size);
   return isSeparable(block) ? all.map((i) => [i]) : [all];
 }
 
@@ -48,43 +56,53 @@ function visitSizes(
 ): void {
   const { rest, factors } = splitFactors(block);
   const { size: n, cost, rows } = rest;
-  const setOf = new Int32Array(n);
-  for (const [at, set] of sets.entries()) for (const i of set) setOf[i] = at;
-  const [isWhole, matrix, real] = [sets.length === 1, isMatrix(block), triangle(n)];
-  const setAt = (p: number): number => (isWhole ? 0 : setOf[matrix ? rowOf(p % real) : p]);
+  const isWhole = sets.length === 1;
+  const setOf = new Int32Array(isWhole ? 0 : n);
+  for (let at = 0; !isWhole && at < sets.length; at++)
+    for (let s = 0; s < sets[at].length; s++) setOf[sets[at][s]] = at;
+  const matrix = isMatrix(block);
+  const setAt = (p: number): number => (isWhole ? 0 : setOf[matrix ? rowOf(p % triangle(n)) : p]);
   for (let p = 0; p < cost.length; p++) if (cost[p] !== 0) visit(-1, setAt(p), Math.abs(cost[p]));
   const isLarge = rows.constraints.length * cost.length > MOST_READ;
-  rows.constraints.forEach((i, r) => {
-    if (rows.kind === 'sparse' || !isWhole) forEachEntry(rows, r, (p, value) => visit(i, setAt(p), Math.abs(value)));
+  for (let r = 0; r < rows.constraints.length; r++) {
+    const i = rows.constraints[r];
+    if (rows.kind === 'sparse') {
+      for (let e = rows.start[r]; e < rows.start[r + 1]; e++)
+        visit(i, setAt(rows.position[e]), Math.abs(rows.value[e]));
+    } else if (!isWhole) forEachEntry(rows, r, (p, value) => visit(i, setAt(p), Math.abs(value)));
     else visit(i, 0, isLarge ? sampledSize(n, rows.values[r]) : largestMagnitude(rows.values[r]));
-  });
+  }
   factors?.constraints.forEach((i, r) => {
     for (const { weight, vector } of termsOf(factors, r)) {
       const size = largestMagnitude(vector);
-      visit(i, setOf[vector.findIndex((value) => value !== 0) % n], Math.abs(weight) * size * size);
+      visit(i, isWhole ? 0 : setOf[vector.findIndex((value) => value !== 0) % n], Math.abs(weight) * size * size);
     }
   });
 }
 
 function findPieces({ blocks }: PackedProblem): Pieces {
   const sets = blocks.map(indexSets);
-  const list = sets.flatMap((own, block) => own.map((indices): Piece => ({ block, indices })));
+  const list: Piece[] = [];
+  sets.forEach((own, block) => {
+    for (let at = 0; at < own.length; at++) list.push({ block, indices: own[at] });
+  });
   const cost = new Float64Array(list.length);
   const links: Pieces['links'] = { piece: [], constraint: [], weight: [] };
   const lastLink = new Int32Array(list.length).fill(-1);
   let first = 0;
+  const visit = (constraint: number, set: number, size: number): void => {
+    const g = first + set;
+    const e = lastLink[g];
+    if (constraint < 0) cost[g] = Math.max(cost[g], size);
+    else if (e >= 0 && links.constraint[e] === constraint) links.weight[e] = Math.max(links.weight[e], size);
+    else if (size > 0) {
+      lastLink[g] = links.piece.push(g) - 1;
+      links.constraint.push(constraint);
+      links.weight.push(size);
+    }
+  };
   blocks.forEach((block, k) => {
-    visitSizes(block, sets[k], (constraint, set, size) => {
-      const g = first + set;
-      const e = lastLink[g];
-      if (constraint < 0) cost[g] = Math.max(cost[g], size);
-      else if (e >= 0 && links.constraint[e] === constraint) links.weight[e] = Math.max(links.weight[e], size);
-      else if (size > 0) {
-        lastLink[g] = links.piece.push(g) - 1;
-        links.constraint.push(constraint);
-        links.weight.push(size);
-      }
-    });
+    visitSizes(block, sets[k], visit);
     first += sets[k].length;
   });
   return { list, cost, links };
@@ -112,9 +130,12 @@ export function valuesOn(
 
 /** The largest entry of a piece of X or Z, with no copy of it. */
 export function sizeOn(problem: PackedProblem, piece: Piece, point: readonly Float64Array[]): number {
-  const [full, block, { indices }] = [point[piece.block], problem.blocks[piece.block], piece];
+  const full = point[piece.block];
+  const block = problem.blocks[piece.block];
+  const { indices } = piece;
   const n = block.size;
-  if (!isMatrix(block)) return largestMagnitude(valuesOn(problem, piece, point));
+  if (indices.length === 1 && !isMatrix(block)) return Math.abs(full[indices[0]]);
+  if (!isMatrix(block)) return largestMagnitude(full);
   let size = 0;
   for (let base = 0; base < full.length; base += n * n) {
     for (let p = 0; p < indices.length; p++) {
@@ -145,14 +166,15 @@ export function depthOn(
   side: 'X' | 'Z',
 ): number {
   const { type } = problem.blocks[piece.block];
+  if (type === 'free' || type === 'nonnegative') {
+    const entry = point[piece.block][piece.indices[0]];
+    return type === 'nonnegative' ? entry : side === 'X' ? Math.abs(entry) : -Math.abs(entry);
+  }
   const values = valuesOn(problem, piece, point);
-  if (type === 'free') return side === 'X' ? Math.abs(values[0]) : -Math.abs(values[0]);
   const size = largestMagnitude(values);
   if (piece.indices.length === 1 || size === 0) return values[0];
   if (!Number.isFinite(size)) return Number.NEGATIVE_INFINITY;
   switch (type) {
-    case 'nonnegative':
-      return values[0];
     case 'second-order':
     case 'rotated-second-order':
       return secondOrderDepth(values, type === 'rotated-second-order');

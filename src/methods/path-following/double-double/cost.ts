@@ -32,10 +32,11 @@ export interface DdCost {
 function rowLengths(block: PackedBlock): number[] {
   const { rest, factors } = splitFactors(block);
   const { rows, cost, size } = rest;
-  const lengths = Array.from(rows.constraints, (_, r) =>
-    rows.kind === 'dense' ? cost.length : rows.start[r + 1] - rows.start[r],
-  );
-  return lengths.concat(Array.from(factors?.constraints ?? [], () => 2 * triangle(size)));
+  const lengths: number[] = [];
+  for (let r = 0; r < rows.constraints.length; r++)
+    lengths.push(rows.kind === 'dense' ? cost.length : rows.start[r + 1] - rows.start[r]);
+  for (let r = 0; r < (factors?.constraints.length ?? 0); r++) lengths.push(2 * triangle(size));
+  return lengths;
 }
 
 export function doubleDoubleCost({ blocks, b }: PackedProblem): DdCost {
