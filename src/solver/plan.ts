@@ -37,22 +37,29 @@ async function* settleMargin(target: Subproblem): Attempts {
   const { job, verdict } = target;
   const point = verdict?.status === 'stalled' && verdict.answer.kind === 'optimum' ? verdict.answer : undefined;
   const side = point?.doubt === 'margin' ? point.inDebt : undefined;
-  if (!point || !side) return;
+  if (!point || !side || target.isProbed) return;
+  target.isProbed = true;
   const problem = withoutObjective(job.problem, side);
   // The methods that gave up on the whole are not asked again.
   const settings =
     verdict?.method === 'predictor-corrector' ? { ...job.settings, method: verdict.method } : job.settings;
-  const probe = new Subproblem({ ...job, problem, settings, observer: undefined, asPrinted: false }, null);
-  yield* probe.methods();
+  const isBare =
+    side === 'dual' ? !job.problem.b.some(Boolean) : job.problem.blocks.every(({ cost }) => !cost.some(Boolean));
+  const probe = isBare
+    ? target
+    : new Subproblem({ ...job, problem, settings, observer: undefined, asPrinted: false }, null);
+  if (!isBare) yield* attemptsOn(probe, null);
   if (!probe.verdict) return;
-  const { answer, method, ending, suspect } = probe.verdict;
+  const { answer, method, ending, suspect, value } = probe.verdict;
   const isFeasible =
-    answer.kind === 'optimum' &&
-    answer.error <= NEAR * job.settings.tolerance &&
-    (!answer.doubt || (await withWorkspace(job, 0, (ws) => isDeepInside(ws, problem, side, answer.solution))));
+    value !== undefined ||
+    (answer.kind === 'optimum' &&
+      answer.error <= NEAR * job.settings.tolerance &&
+      (!answer.doubt || (await withWorkspace(job, 0, (ws) => isDeepInside(ws, problem, side, answer.solution)))));
   const shown = isFeasible ? { feasible: side } : { ray: answer.kind === 'certificate' ? answer : suspect };
   const points = isInterruption(ending) ? [point] : [];
-  target.outcomes.push({ finding: { method, precision: 'f64', ending, points, ...shown } });
+  const { precision } = probe.evidence[probe.evidence.length - 1];
+  target.outcomes.push({ finding: { method, precision, ending, points, ...shown } });
 }
 
 /** The methods that have not run yet, until one has settled the problem. */
@@ -147,6 +154,7 @@ async function* inForm(whole: Subproblem, form: CheaperForm, start: Solution | n
     const finding = await withWorkspace(whole.job, 0, (ws) => findingOf(ws, whole, form, target));
     if (finding) whole.outcomes.push({ finding });
     whole.skipped = target.skipped;
+    yield* settleMargin(whole);
     // The two forms weigh errors differently, so a point can be good enough only in the other.
     const { answer, status } = target.verdict ?? {};
     if (whole.isSettled || finding?.value || status !== 'optimal' || answer?.kind !== 'optimum') break;

@@ -48,6 +48,8 @@ export class Subproblem {
   refusal: LongstepError | undefined;
   /** Why double-double was not tried to the end, although the verdict called for it. */
   skipped: 'too-slow' | 'too-large' | undefined;
+  /** Whether a side whose margin is in doubt has been solved by itself. */
+  isProbed = false;
   private offers: Offer[] | undefined;
 
   constructor(
@@ -176,6 +178,7 @@ export class Subproblem {
     const { answer } = verdict;
     if (this.isSettled) return answer.kind === 'certificate' && answer.grade === 'likely' ? A_MOMENT : 0;
     const isUndecided = verdict.suspect || (answer.kind === 'optimum' && answer.doubt === 'margin');
-    return Math.max(isUndecided ? LAST_RESORT : FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
+    const isFirst = this.evidence.every(({ precision }) => precision === 'f64');
+    return Math.max(isUndecided && isFirst ? LAST_RESORT : FEW_SECONDS, MOST_SLOWDOWN * workSoFar);
   }
 }

@@ -87,6 +87,20 @@ it.each([
   expect((await hiddenMode(8, -growth, margin).solve(options)).status).toBeOneOf(SOLVED);
 });
 
+it('finds the huge Lyapunov matrix of a stable chain in other coordinates', async () => {
+  const n = 14;
+  const chain = constant(cascade(new Array(n).fill(-1), new Array(n).fill(2.5)));
+  const mirror = constant(range(n, (i) => range(n, (j) => Number(i === j) - 2 / n)));
+  const model = new Model();
+  const P = model.symmetric(n);
+  const PA = P.times(mirror.times(chain).times(mirror));
+  model.lmi(P, '>=', identity(n));
+  model.lmi(PA.plus(PA.transpose()), '<=', identity(n).times(-1));
+  const { status, message } = await model.solve(ON_CPU);
+  expect(status).toBeOneOf(SOLVED);
+  expect(message).not.toMatch(/infeasible/);
+});
+
 it('speaks of its own constraints, and of no flag, where a model falls short', async () => {
   const model = new Model();
   const P = model.symmetric(3);

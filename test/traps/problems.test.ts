@@ -14,8 +14,8 @@ it('lists every file', () => {
   expect([...cases.map(({ file }) => file), 'index.json'].sort()).toEqual(readdirSync(FOLDER).sort());
 });
 
-// A program prints its status first, and fails if its answer is wrong.
-it.each(cases.filter(isProgram))('runs $file', async ({ file }) => {
+// A program prints its status first, and fails if its answer is wrong. A slow one is left to `npm run bench:traps`.
+it.each(cases.filter((own) => isProgram(own) && !own.isSlow))('runs $file', async ({ file }) => {
   expect(await runNode([`test/traps/problems/${file}`])).toMatch(/^(near-)?optimal/);
 });
 

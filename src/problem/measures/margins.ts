@@ -11,7 +11,7 @@ import { depthOn, type Piece, piecesOf, valuesOn } from './pieces.js';
 
 /** A violation is harmless if it could pay for no more than this share of a margin. */
 const HARMLESS = 0.1;
-/** In a matrix inequality a slow mode magnifies a violation by a factor that no coefficient shows, so this holds there. */
+/** Between matrix inequalities a slow mode magnifies a violation by a factor that no coefficient shows, so this holds there. */
 const HARMLESS_IN_MATRIX = 1e-4;
 /** A constant below this share of the largest is surely meant as a margin, and is held to this share of that. */
 const SMALL = 1e-2;
@@ -56,23 +56,41 @@ function hasMargin({ blocks }: PackedProblem, { block: k, indices }: Piece): boo
   }
 }
 
+/** The ε of a matrix piece whose C is −εI or a more negative diagonal. A violation below it leaves the inequality strict. */
+function pureMargin({ blocks }: PackedProblem, { block, indices }: Piece): number {
+  const { cost } = blocks[block];
+  const least = indices.reduce((bound, i) => Math.min(bound, -cost[triangle(i + 1) - 1]), Number.POSITIVE_INFINITY);
+  const isDiagonal = (i: number): boolean => largestMagnitude(cost.subarray(triangle(i), triangle(i + 1) - 1)) === 0;
+  const isReal = largestMagnitude(cost.subarray(triangle(blocks[block].size))) === 0;
+  return least > 0 && isReal && indices.every(isDiagonal) ? least : 0;
+}
+
 /** The margins of (D) are in C. A violation of one piece moves its unknowns, and they move the other pieces. */
 function dualOwes(ws: Workspace, problem: PackedProblem, { y, Z }: Solution, error: number): boolean {
   const { list, cost, links } = piecesOf(problem);
   const { piece, constraint, weight } = links;
   const ofData = largestMagnitude(cost);
-  const harmless = cost.map((size, g) => {
-    if (!(size > NOISE * ofData && hasMargin(problem, list[g]))) return Number.POSITIVE_INFINITY;
-    if (!isMatrix(problem.blocks[list[g].block]) || list[g].indices.length === 1) return HARMLESS * size;
-    return HARMLESS_IN_MATRIX * size * (size < SMALL * ofData ? SMALL : 1);
-  });
-  if (!harmless.some(Number.isFinite)) return false;
+  const margins = cost.map((size, g) =>
+    size > NOISE * ofData && hasMargin(problem, list[g]) ? size : Number.POSITIVE_INFINITY,
+  );
+  if (!margins.some(Number.isFinite)) return false;
+  const isSquare = list.map(({ block, indices }) => indices.length > 1 && isMatrix(problem.blocks[block]));
   const largest = largestBy(list.length, piece, (e) => weight[e]);
   // Any one unknown can mend a single entry.
   const least = largest.map((size, g) => size * (list[g].indices.length > 1 ? LEAST_COEFFICIENT : 1));
+  const spare = margins.map((size, g) =>
+    isSquare[g] && Number.isFinite(size) ? HARMLESS * pureMargin(problem, list[g]) : 0,
+  );
   const pays = (violation: Float64Array): boolean => {
-    const shift = largestBy(y.length, constraint, (e) => violation[piece[e]] / Math.max(weight[e], least[piece[e]]));
-    return weight.some((size, e) => size * shift[constraint[e]] > harmless[piece[e]]);
+    const moved = (e: number): number =>
+      Math.max(0, violation[piece[e]] - spare[piece[e]]) / Math.max(weight[e], least[piece[e]]);
+    const shift = largestBy(y.length, constraint, moved);
+    const byMatrices = largestBy(y.length, constraint, (e) => (isSquare[piece[e]] ? moved(e) : 0));
+    return weight.some((size, e) => {
+      const [g, i] = [piece[e], constraint[e]];
+      const inMatrix = isSquare[g] ? HARMLESS_IN_MATRIX * (margins[g] < SMALL * ofData ? SMALL : 1) : HARMLESS;
+      return size * Math.max(shift[i] / HARMLESS, byMatrices[i] / inMatrix) > margins[g];
+    });
   };
   const most = Math.min(error, USUAL_TOLERANCE) * errorScales(problem).dual;
   const rounding = Float64Array.from(list, (own) => Number.EPSILON * largestMagnitude(valuesOn(problem, own, Z)));
