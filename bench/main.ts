@@ -2,6 +2,7 @@
 
 import { publish, type Report } from './harness/report.js';
 import { OPTIONS_HELP, parseSettings, type Settings } from './harness/settings.js';
+import { admmHostTime, autoBesidePath, besideScs, largestByAdmm } from './suites/admm.js';
 import { networks, powerFlow } from './suites/chordal.js';
 import { compare } from './suites/compare.js';
 import { cvxpy } from './suites/cvxpy.js';
@@ -34,6 +35,10 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['command', [command, 'the command on some files, alone or beside another build']],
   ['networks', [networks, 'networks of order 1,000 and 5,000, or some files, beside Clarabel']],
   ['power-flow', [powerFlow, 'examples/power-flow.mjs on MATPOWER files']],
+  ['admm', [besideScs, 'five problems with very many constraints, or some files, beside SCS']],
+  ['admm-large', [largestByAdmm, 'time and peak memory at 250,000 constraints, and of nearest correlation models']],
+  ['admm-host', [admmHostTime, "the host's own time in ADMM under webgpu, beside the CPU backend"]],
+  ['auto', [autoBesidePath, 'the method auto beside predictor-corrector, on some files']],
   ['reading', [reading, "a large SDPA file, beside SDPA's reader"]],
   ['startup', [startup, 'the command on a tiny problem, beside an empty Node process']],
   ['repeated', [repeated, 'one small SDPA file solved 400 times in a process, beside another build']],

@@ -11,7 +11,7 @@ export interface GraphProblem {
 const range = (n: number): number[] => Array.from({ length: n }, (_, i) => i);
 
 /** Park and Miller's generator. */
-function uniformSource(seed: number): () => number {
+export function uniformSource(seed: number): () => number {
   let state = 7919 * seed + 13;
   return () => {
     state = (state * 48271) % 2147483647;

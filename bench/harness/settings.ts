@@ -22,6 +22,8 @@ export interface Settings extends Limits {
   readonly megabytes: number;
   /** A Python that has Clarabel. */
   readonly clarabel?: string;
+  /** And one that has SCS. */
+  readonly scs?: string;
   readonly out: string;
 }
 
@@ -39,6 +41,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --seed N              default 1
   --megabytes N         the size of the file for "reading" (default 100)
   --clarabel PYTHON     a Python with clarabel, and scipy or cvxpy (default python3, or else one from micromamba)
+  --scs PYTHON          a Python with scs and scipy (default one from micromamba)
   --out FOLDER          where the table, the JSON and the chart go (default .cache/bench)`;
 
 function positive(name: string, text: string): number {
@@ -91,6 +94,7 @@ export function parseSettings(args: string[]): Settings {
       seed: text,
       megabytes: text,
       clarabel: text,
+      scs: text,
       out: text,
     },
   });
@@ -112,6 +116,7 @@ export function parseSettings(args: string[]): Settings {
     seed,
     megabytes: positive('megabytes', values.megabytes ?? '100'),
     clarabel: values.clarabel,
+    scs: values.scs,
     out: values.out ?? '.cache/bench',
   };
 }

@@ -41,7 +41,7 @@ export function findPython({ clarabel: given }: Settings, beside: 'scipy' | 'cvx
 }
 
 /** C is row 0 of the data. A matrix is its packed triangle, with √2 times each entry off the diagonal. */
-function jobOf(problem: Problem, tolerance: number | null): string {
+export function jobOf(problem: Problem, tolerance: number | null): string {
   const packed = packProblem(problem);
   const { blocks, b } = embedCones(packed)?.problem ?? packed;
   const [row, col, value]: number[][] = [[], [], []];

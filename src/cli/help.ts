@@ -2,7 +2,7 @@ const EXIT_CODES = `Exit codes: 0 for optimal, optimal-value or a certificate of
 any other status, 2 for bad usage, bad input or a refusal.`;
 
 const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
-  --method M           auto (default), predictor-corrector, long-step or burer-monteiro
+  --method M           auto (default), predictor-corrector, long-step, admm or burer-monteiro
   --tolerance X        bound on all six DIMACS errors (default 1e-7)
   --max-iterations N   default 200, or 500 for long-step
   --time-limit S       stop after S seconds, with the best point so far

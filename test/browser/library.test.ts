@@ -6,6 +6,7 @@ import { solve } from '../../src/index.js';
 import { lovaszProblem } from '../../src/problem/lovasz.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { cycle, factoredProblem } from '../support/factored.js';
+import { paley } from '../support/lovasz.js';
 import { block, psd } from '../support/problems.js';
 import { ISOLATION } from '../support/serve.js';
 import { useBrowser } from './fixtures.js';
@@ -241,4 +242,22 @@ test.each([
     dense.problem,
   );
   expect(error).toEqual({ code: 'unsupported', message: expect.stringMatching(advice) });
+});
+
+test('ADMM runs its shaders, and stops at the iteration whose callback aborts', async () => {
+  const { problem, optimum } = paley(37);
+  const page = await openLibrary();
+  const [result, stopped] = await page.evaluate(
+    async ([problem, slow]) => {
+      const stop = new AbortController();
+      const options = { method: 'admm', backend: 'cpu', signal: stop.signal, onIteration: () => stop.abort() };
+      const onGpu = { method: 'admm', backend: 'webgpu', tolerance: 1e-11 };
+      return [await longstep.solve(problem, onGpu), await longstep.solve(slow, options)];
+    },
+    [{ ...problem, C: [Array.from(problem.C[0])] }, lovaszProblem(100, 1)],
+  );
+  expect(result).toMatchObject({ status: 'optimal', method: 'admm', backend: 'webgpu', warnings: [] });
+  expect(result.gpuShare).toBeGreaterThan(0.8);
+  expect(result.objective).toBeCloseTo(optimum, 8);
+  expect(stopped).toMatchObject({ status: 'aborted', iterations: 1 });
 });
