@@ -137,7 +137,10 @@ export class Subproblem {
       if (last) clock.note(`${last.label} was left for ${bid.label}: ${this.shortfall}`);
       last = bid;
       const answer = this.verdict?.answer;
-      const isNear = answer?.kind === 'optimum' && !answer.doubt && answer.error <= WORTH_HANDING_ON;
+      const isNear =
+        answer?.kind === 'optimum' &&
+        (answer.doubt ?? 'feasibility') === 'feasibility' &&
+        answer.error <= WORTH_HANDING_ON;
       const from = (start: Solution | null): Attempt => ({
         target: this,
         run: () => bid.run(start, this.bids[0]?.flops ?? Number.POSITIVE_INFINITY),

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { solve } from '../../src/engine/local.js';
+import { readProblem, solve } from '../../src/engine/local.js';
 import { withLog } from '../../src/engine/progress.js';
 import { Pace } from '../../src/methods/admm/pace.js';
 import { cycle, factoredProblem } from '../support/factored.js';
@@ -170,4 +171,9 @@ test('a sum of squares that is far from 1 takes few steps', async () => {
     result.objective,
     x.reduce((sum, item) => sum + item * item, 0),
   );
+});
+
+test('a slightly infeasible problem is not called near-optimal', async () => {
+  const problem = await readProblem(readFileSync('test/hard/problems/negative-dips.dat-s'));
+  expect((await solveOnCpu(problem, ADMM)).status).toMatch(/stalled|dual-infeasible|iteration-limit/);
 });

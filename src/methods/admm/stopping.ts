@@ -100,7 +100,10 @@ export class AdmmStopping {
     if (!this.isKeptChecked) this.checkKept(this.keptEstimate);
     const point = this.checked as Optimum;
     const isOptimal = !point.doubt && point.error <= this.job.settings.tolerance;
-    return ray && !isOptimal ? { points: [{ ...point, doubt: 'ray' }], ray } : { points: [point] };
+    if (ray && !isOptimal) return { points: [{ ...point, doubt: 'ray' }], ray };
+    // A residual that stays above the tolerance may be all that shows of a slight infeasibility.
+    const isInfeasible = Math.max(point.errors[0], point.errors[2]) > this.job.settings.tolerance;
+    return { points: [{ ...point, doubt: point.doubt ?? (isInfeasible ? 'feasibility' : undefined) }] };
   }
 
   private keep(estimate: Estimate): void {

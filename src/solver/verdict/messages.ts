@@ -91,7 +91,11 @@ function ofPoint(verdict: Verdict, point: Optimum, target: Subproblem): string {
   if (value)
     return `The optimum was found ${value.source}, but rounding to f64 leaves the best point a worst error of ${error}. ${cause()}`;
   const isDoubted = point.doubt && point.error <= NEAR * tolerance;
-  const doubt = isDoubted ? ', but that may be only because the data is small or the point is huge' : '';
+  const why =
+    point.doubt === 'feasibility' && verdict.method === 'admm'
+      ? 'a problem that is slightly infeasible looks the same'
+      : 'that may be only because the data is small or the point is huge';
+  const doubt = isDoubted ? `, but ${why}` : '';
   const other = rival
     ? ` The objective ${rival.source}, is about ${reportValues(problem.convention, rival.value, rival.value).objective.toPrecision(7)}, which could not be confirmed: the primal and the dual may have different values.`
     : '';
