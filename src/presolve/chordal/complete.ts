@@ -5,9 +5,7 @@
 //
 //     R_v = L_vs L_ss⁻¹ R_s + L_vv N,  where N has orthonormal rows that are orthogonal to R_s.
 //
-// The parts agree on their separators only as well as the equations were solved. This is PSD however they differ, and
-// keeps each part's null vectors. Raising the diagonal to cover the difference would not, and where (P) has no interior,
-// Z is so large along those that X•Z would miss the tolerance.
+// This is PSD even if the parts differ on their separators, and it keeps each part's null vectors.
 import { cholesky } from '../../linalg/dense/cholesky.js';
 import { matrix, transposed } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';

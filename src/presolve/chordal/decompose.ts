@@ -8,6 +8,7 @@ import { fullLength, type PackedBlock, type PackedProblem, packedLength, triangl
 import { indexIn, RowsBuilder } from '../../problem/rows-builder.js';
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { agreeingParts } from './agree.js';
 import { placesIn, ROOT } from './clique-tree.js';
 import { complete } from './complete.js';
 import { type EntryCliques, placeFirst, placeRows } from './placement.js';
@@ -18,6 +19,8 @@ import { splitSlack, sumSlack } from './slack.js';
 export interface Decomposition {
   readonly problem: PackedProblem;
   reduce(point: Solution): Solution;
+  /** A point nearby that meets the ties exactly, and so has on the cliques the errors that it will have once restored. */
+  agree(ws: Workspace, point: Solution): Solution;
   restore(ws: Workspace, point: Solution): Solution;
 }
 
@@ -53,7 +56,7 @@ function cliqueBlocks(plan: BlockPlan, firstTie: number): { blocks: PackedBlock[
     return packed(clique[e], part, indexIn(vertices, row[e]), indexIn(vertices, col[e]));
   };
 
-  // No separator takes any of C, so that `reduce` need not know a point from a ray.
+  // No separator takes any of C, so that the ties' multipliers need not know a point from a ray.
   const ofCost = placeFirst(tree, costPositions);
   for (const [e, p] of costPositions.entries()) costs[ofCost.clique[e]][moved(ofCost, e, p)] = block.cost[p];
   const ofRows = placeRows(tree, block);
@@ -108,6 +111,16 @@ export function decompose(whole: PackedProblem, { blocks: plans }: ChordalPlan):
     });
   };
   const problem = { ...whole, blocks: groups.flat(), b: padded(whole.b) };
+  /** With ties' multipliers that leave no dual residual on a separator. */
+  const multipliers = (given: Float64Array, Z: readonly Float64Array[]): Float64Array => {
+    const y = padded(given.subarray(0, whole.b.length));
+    const excess = grouped(slackOf(problem, y, 0).map((slack, k) => slack.map((value, at) => value - Z[k][at])));
+    y.set(
+      plans.flatMap((plan, k) => (plan ? tieMultipliers(plan, excess[k]) : [])),
+      whole.b.length,
+    );
+    return y;
+  };
   return {
     problem,
     reduce(point: Solution): Solution {
@@ -117,11 +130,15 @@ export function decompose(whole: PackedProblem, { blocks: plans }: ChordalPlan):
           : [point.X[k]],
       );
       const Z = plans.flatMap((plan, k) => (plan ? splitSlack(plan.tree, point.Z[k]) : [point.Z[k]]));
-      const y = padded(point.y);
-      const excess = grouped(slackOf(problem, y, 0).map((slack, k) => slack.map((value, at) => value - Z[k][at])));
-      const ties = plans.flatMap((plan, k) => (plan ? tieMultipliers(plan, excess[k]) : []));
-      y.set(ties, point.y.length);
-      return { X, y, Z };
+      return { X, y: multipliers(point.y, Z), Z };
+    },
+    agree(ws: Workspace, { X, y, Z }: Solution): Solution {
+      const parts = grouped(X);
+      return {
+        X: plans.flatMap((plan, k) => (plan ? agreeingParts(ws, plan.tree, parts[k]) : parts[k])),
+        y: multipliers(y, Z),
+        Z,
+      };
     },
     restore(ws: Workspace, { X, y, Z }: Solution): Solution {
       const join = (

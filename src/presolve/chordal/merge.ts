@@ -1,6 +1,5 @@
 // Merges cliques where that is predicted to make an iteration cheaper. A clique costs the work on its cone, and a
 // dense front of the Schur matrix: the equations that tie it to its neighbors, and the constraints that reach it.
-import { cubeOf } from '../../cones/small-psd.js';
 import { eliminationCost } from '../../linalg/sparse/elimination.js';
 import { triangle } from '../../problem/packed.js';
 import { type CliqueTree, ROOT, type TreeClique, treeOf } from './clique-tree.js';
@@ -8,20 +7,23 @@ import type { SparseBlock } from './pattern.js';
 import { placeRows } from './placement.js';
 
 // Costs are in flops of a dense f64 product that would take as long, for one iteration.
+/** A cone's factorizations and products, for each n³, and its passes, for each n². */
 const CONE_FLOPS = 24;
+const CONE_ENTRY_COST = 2500;
 /** What a block and an equation cost however small they are, with their shares of the set-up. */
-const BLOCK_COST = 1e5;
-const EQUATION_COST = 2e4;
+const BLOCK_COST = 5e4;
+const EQUATION_COST = 1e4;
 /** Forming an entry of the Schur matrix. */
 const ENTRY_COST = 100;
-/** Merging pair by pair stops short where only many merges together pay. So it is tried after all separators above each of these have gone. */
+/** In places only many merges together pay. So merging is tried with all separators above each of these lengths gone. */
 const LONGEST_SEPARATORS = [64, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1];
 
 /** The cost of a cone of real order `order`, with a front that eliminates some rows and passes others to its parent. */
 export function cliqueCost(order: number, eliminated: number, passed: number): number {
   const front = eliminated + passed;
   const factor = eliminationCost({ flops: (front ** 3 - passed ** 3) / 3, entries: (front ** 2 - passed ** 2) / 2 });
-  return BLOCK_COST + CONE_FLOPS * cubeOf(order) + EQUATION_COST * eliminated + (ENTRY_COST * front ** 2) / 2 + factor;
+  const cone = BLOCK_COST + (CONE_FLOPS * order + CONE_ENTRY_COST) * order ** 2;
+  return cone + EQUATION_COST * eliminated + (ENTRY_COST * front ** 2) / 2 + factor;
 }
 
 /** The rows of each clique's front, before any merging. */
