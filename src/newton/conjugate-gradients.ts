@@ -21,12 +21,17 @@ export interface Descent {
   readonly converged: boolean;
   /** Whether it fell short, without cutting the worst error to `LEAST_GAIN` of itself. */
   readonly wasFutile: boolean;
+  /** Whether polishing made that cut after all. */
+  readonly wasRescued?: boolean;
   /** The share of the worst error that a step left on average, if that was measured. */
   readonly contraction?: number;
 }
 
 /** A refinement that does not converge is futile unless it cuts its error to this share. */
 const LEAST_GAIN = 0.5;
+
+/** Plain steps of refinement that follow the last of conjugate gradients. */
+const POLISHING_STEPS = 2;
 
 type Iterate = Pick<Projection, 'd' | 'u'>;
 
@@ -69,7 +74,8 @@ export class ConjugateGradients {
 
   /**
    * Improves projections whose d is g + Bᵀu. All share the same passes over the data. If a `contraction` is given,
-   * a step that by it should be enough is taken to be, which spares a pass.
+   * a step that by it should be enough is taken to be, which spares a pass. With `polishes`, a last iterate that
+   * falls short is polished.
    */
   async refine(
     b: LinearOperator,
@@ -77,6 +83,7 @@ export class ConjugateGradients {
     wanted: readonly Accuracy[],
     mostSteps: number,
     contraction: number = Number.POSITIVE_INFINITY,
+    polishes = false,
   ): Promise<Descent> {
     const { ws } = this;
     const all = this.recurrences.slice(0, projections.length);
@@ -87,10 +94,12 @@ export class ConjugateGradients {
     for (const [k, { residual }] of all.entries()) combine(ws, residual, 1, projections[k].h, -1, residual);
     this.nextSearches(all, true);
     const errors = all.map(() => ({ first: 0, now: 0, least: Number.POSITIVE_INFINITY }));
+    const errorOf = (k: number): number =>
+      Math.max(norm(ws, all[k].residual) / wanted[k].residual, Math.sqrt(all[k].energy) / wanted[k].direction);
     for (let steps = 0; ; steps++) {
       all.forEach((own, k) => {
         const error = errors[k];
-        error.now = Math.max(norm(ws, own.residual) / wanted[k].residual, Math.sqrt(own.energy) / wanted[k].direction);
+        error.now = errorOf(k);
         if (steps === 0) error.first = error.now;
         if (!(error.now < error.least)) return;
         error.least = error.now;
@@ -104,12 +113,16 @@ export class ConjugateGradients {
       }
       const isHealthy = (k: number): boolean => all[k].energy > 0 && Number.isFinite(errors[k].now);
       if (steps === mostSteps || !open.every(isHealthy)) {
+        const hasGained = (): boolean => worst('least') < LEAST_GAIN * worst('first');
+        const wasFutile = !hasGained();
         // The residuals of conjugate gradients do not fall steadily, so the last may be far from the least.
         for (const k of open) {
           const { kept } = all[k];
-          if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
+          if (polishes && isHealthy(k)) await this.polish(b, all[k], projections[k]);
+          if (errorOf(k) < errors[k].least) errors[k].least = errorOf(k);
+          else if (kept && Number.isFinite(errors[k].least)) copy(ws, kept, projections[k]);
         }
-        return { steps, converged: false, wasFutile: !(worst('least') < LEAST_GAIN * worst('first')) };
+        return { steps, converged: false, wasFutile, ...(wasFutile && hasGained() && { wasRescued: true }) };
       }
       const isLast = open.every((k) => contraction * errors[k].now <= 1);
       await this.step(
@@ -119,6 +132,25 @@ export class ConjugateGradients {
         isLast,
       );
       if (isLast) return { steps: steps + 1, converged: true, wasFutile: false };
+    }
+  }
+
+  /**
+   * While conjugate gradients work on the directions that a shifted factor has lost, the residual grows by orders in
+   * those that it knows well. Plain refinement takes that out again, and leaves the gain.
+   */
+  private async polish(b: LinearOperator, own: Recurrence, { d, u, h }: Projection): Promise<void> {
+    const { ws } = this;
+    for (let steps = 0; ; steps++) {
+      await b.multiply([d], [own.residual]);
+      combine(ws, own.residual, 1, h, -1, own.residual);
+      this.nextSearches([own], true);
+      if (steps === POLISHING_STEPS) return;
+      await this.cone.scratch.lease(1, async (lifted) => {
+        await b.multiplyTransposed([own.search], lifted);
+        addScaled(ws, u, 1, own.search);
+        addScaled(ws, d.all, 1, lifted[0].all);
+      });
     }
   }
 

@@ -121,9 +121,17 @@ export class RefinedSystem implements NewtonSystem {
       : this.wasSolveFutile
         ? STEPS_AFTER_FUTILE
         : this.withinBudget(mostSteps);
-    const { steps, converged, wasFutile } = await this.refine(projections, wanted, Math.min(mostSteps, allowed));
-    this.wasSolveFutile = wasFutile && isLast && !inexact;
-    const isUsable = converged || (isLast && !inexact);
+    const isFinal = isLast && !inexact;
+    // Polishing keeps the equations between cliques met. With a dense M and no interior it only shortens the steps.
+    const polishes = isFinal && allowed >= STEPS_AFTER_FUTILE && this.constraints.route.kind === 'sparse';
+    const { steps, converged, wasFutile, wasRescued } = await this.refine(
+      projections,
+      wanted,
+      Math.min(mostSteps, allowed),
+      polishes,
+    );
+    this.wasSolveFutile = wasFutile && !wasRescued && isFinal;
+    const isUsable = converged || isFinal;
     return { precision, factor, steps, converged, isUsable, hasMoved: steps > 0 || isRounded };
   }
 
@@ -191,9 +199,10 @@ export class RefinedSystem implements NewtonSystem {
     projections: readonly Projection[],
     wanted: readonly Accuracy[],
     mostSteps: number,
+    polishes = false,
   ): Promise<Descent> {
     if (this.cheap !== this.exact) await this.lift(this.exact, projections);
-    const descent = await this.gradients.refine(this.exact, projections, wanted, mostSteps);
+    const descent = await this.gradients.refine(this.exact, projections, wanted, mostSteps, undefined, polishes);
     this.isRefinementFutile = descent.wasFutile;
     return descent;
   }
