@@ -1,6 +1,8 @@
 // A strict inequality is written with a small margin. A violation that is far below the tolerance can pay for all of it,
 // through the unknowns that the two share, and an infeasible problem then looks solved.
 import type { Workspace } from '../../runtime/wasm/workspace.js';
+import { isSeparable } from '../block-types.js';
+import { columnsOf } from '../columns.js';
 import { splitFactors } from '../factors.js';
 import { nonsymmetricViolation } from '../nonsymmetric.js';
 import { applyConstraints, largestMagnitude, slackOf } from '../operators.js';
@@ -116,6 +118,21 @@ function onDiagonals({ blocks, b }: PackedProblem): Uint8Array {
   return isOn;
 }
 
+/** Whether a constraint has scalar variables to itself that can move it either way, so that every point can meet it. */
+function elasticity({ blocks, b }: PackedProblem): (constraint: number) => boolean {
+  const [rises, falls] = [new Uint8Array(b.length), new Uint8Array(b.length)];
+  for (const block of blocks.filter(isSeparable)) {
+    const { start, constraint, value } = columnsOf(block);
+    for (let j = 0; j < block.size; j++) {
+      const e = start[j];
+      if (start[j + 1] !== e + 1) continue;
+      if (value[e] > 0 || block.type === 'free') rises[constraint[e]] = 1;
+      if (value[e] < 0 || block.type === 'free') falls[constraint[e]] = 1;
+    }
+  }
+  return (i) => rises[i] + falls[i] === 2;
+}
+
 /** The margins of (P) are in b. The residual of one constraint moves its pieces, and they move the other constraints. */
 function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsErrors): boolean {
   const { b } = problem;
@@ -145,8 +162,9 @@ function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsError
   };
   if (paid(b.map(() => most)).length === 0) return false;
   const suspects = paid(applyConstraints(problem, X).map((value, i) => Math.min(most, Math.abs(value - b[i]))));
-  const isOn = suspects.length > 0 ? onDiagonals(problem) : [];
-  return suspects.some((i) => isOn[i]);
+  if (suspects.length === 0) return false;
+  const [isOn, isElastic] = [onDiagonals(problem), elasticity(problem)];
+  return suspects.some((i) => isOn[i] && !isElastic(i));
 }
 
 /** The side, if any, whose violations and rounding at this point could be all that keeps it from being infeasible. */
