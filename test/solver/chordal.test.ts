@@ -6,6 +6,7 @@ import { History } from '../../src/methods/history.js';
 import { chordalPathFollowing } from '../../src/methods/path-following/chordal.js';
 import { pathFollowing } from '../../src/methods/path-following/method.js';
 import { withWorkspace } from '../../src/methods/workspace.js';
+import { agreeingParts } from '../../src/presolve/chordal/agree.js';
 import { cliqueTree, ROOT } from '../../src/presolve/chordal/clique-tree.js';
 import { complete } from '../../src/presolve/chordal/complete.js';
 import { decompose } from '../../src/presolve/chordal/decompose.js';
@@ -13,6 +14,8 @@ import { asSparseBlock } from '../../src/presolve/chordal/pattern.js';
 import { planChordal } from '../../src/presolve/chordal/plan.js';
 import { packProblem } from '../../src/problem/input/pack.js';
 import { measure } from '../../src/problem/measures/dimacs.js';
+import { sideInDebt } from '../../src/problem/measures/margins.js';
+import { coneViolation } from '../../src/problem/measures/membership.js';
 import { checkOptions } from '../../src/solver/options.js';
 import { decide } from '../../src/solver/verdict/decide.js';
 import { gaussian, gram, maxDifference } from '../support/oracle.js';
@@ -99,6 +102,7 @@ describe('cliques', () => {
 });
 
 describe('the completion', () => {
+  const inWorkspace = (work) => withWorkspace(jobOf(make('rank-one', 'band').problem), 0, work);
   const n = 120;
   const partsOf = ({ cliques }, X) =>
     cliques.map(({ vertices }) =>
@@ -106,9 +110,7 @@ describe('the completion', () => {
     );
   const completed = (tree, parts) => {
     const X = new Float64Array(n * n);
-    return withWorkspace(jobOf(make('rank-one', 'band').problem), 0, (ws) => complete(ws, tree, parts, X)).then(
-      () => X,
-    );
+    return inWorkspace((ws) => complete(ws, tree, parts, X)).then(() => X);
   };
 
   test.each([
@@ -133,6 +135,31 @@ describe('the completion', () => {
     const X = await completed(tree, parts);
     expect(isInCone({ type: 'psd', size: n }, X, 1e-12)).toBe(true);
     expect(maxDifference(X, gram(v, n, 1))).toBeLessThan(1e-8);
+  });
+
+  test('does not magnify a disagreement once the parts have been made to agree', async () => {
+    const { tree } = treeFor('grid', n);
+    const given = gram(gaussian(n, 3, 4), n, 3);
+    const parts = partsOf(tree, given).map((part, k) => {
+      const noise = gram(gaussian(Math.sqrt(part.length), 8, k), Math.sqrt(part.length), 8);
+      return part.map((value, at) => value + 1e-11 * noise[at]);
+    });
+    const X = await completed(tree, await inWorkspace((ws) => agreeingParts(ws, tree, parts)));
+    expect(isInCone({ type: 'psd', size: n }, X, 1e-12)).toBe(true);
+    for (const [k, part] of partsOf(tree, X).entries()) expect(maxDifference(part, parts[k])).toBeLessThan(5e-9);
+  });
+
+  test('is checked part by part, and a negative eigenvalue in any part is found', async () => {
+    const order = 600;
+    const v = gaussian(order, 1, 5);
+    // The even indices are one part of rank one, and the odd ones stand alone.
+    const X = gram(v, order, 1).map((value, at) =>
+      at % (order + 1) && (at % 2 || Math.floor(at / order) % 2) ? 0 : value,
+    );
+    const violation = (x) => inWorkspace((ws) => coneViolation(ws, [{ type: 'psd', size: order }], [x], 'X'));
+    expect(await violation(X)).toBeLessThan(1e-11);
+    expect(await violation(X.with(order + 1, -1e-6))).toBeCloseTo(1e-6, 9);
+    expect(await violation(X.with(0, X[0] - 1e-6))).toBeGreaterThan(0.9e-6);
   });
 });
 
@@ -202,6 +229,34 @@ describe('a solve', () => {
       expect(warm.iterations).toBeLessThan(0.7 * cold.iterations);
     },
   );
+
+  test('of a fit with a tiny datum and slacks of both signs has no margin to look into', async () => {
+    const { problem } = make('rank-one', 'band');
+    const job = jobOf(problem);
+    const { solution, errors } = (await verdictOf(onWholeBlock, problem)).answer;
+    const inDebtWith = (signs) => {
+      const row = (i, own) => ({
+        block: [0, ...own.map(() => 1)],
+        row: [i, ...own],
+        col: [i, ...own],
+        value: [1e-3, ...signs],
+      });
+      const wider = {
+        blocks: [...problem.blocks, { type: 'nonnegative', size: 4 }],
+        C: problem.C,
+        A: [...problem.A, row(0, [0, 1]), row(1, [2, 3])],
+        b: [...problem.b, 1e-9, 1e-3 * solution.X[0][ORDER.real + 1] + 1e-7],
+      };
+      const slacks = Float64Array.of(0, 1e-3 * solution.X[0][0] - 1e-9, 0, 0);
+      const point = {
+        X: [solution.X[0], slacks],
+        y: Float64Array.of(...solution.y, 0, 0),
+        Z: [solution.Z[0], new Float64Array(4)],
+      };
+      return withWorkspace(job, 0, (ws) => sideInDebt(ws, packProblem(wider), point, errors.with(0, 1e-7)));
+    };
+    expect([await inDebtWith([1, -1]), await inDebtWith([-1, -1])]).toEqual([undefined, 'primal']);
+  });
 
   test('that runs out of iterations returns a complete point', async () => {
     const { problem } = make('rank-one', 'network');

@@ -42,6 +42,10 @@ export class AccurateSums {
   }
 
   values(): Float64Array {
-    return this.high.map((high, at) => high + this.low[at]);
+    const { high, low } = this;
+    const values = new Float64Array(high.length);
+    // Pages that are only read take no memory, and the sums of a large sparse block are mostly zero.
+    for (let at = 0; at < high.length; at++) if (high[at] !== 0 || low[at] !== 0) values[at] = high[at] + low[at];
+    return values;
   }
 }

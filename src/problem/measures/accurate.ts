@@ -35,10 +35,11 @@ export function accurateResidual({ blocks, b }: PackedProblem, X: readonly Float
 export function accurateDualResidual({ blocks }: PackedProblem, { y, Z }: Solution): number {
   const squares = blocks.map((block, k) => {
     const sums = new AccurateSums(block.cost.length);
-    packBlock(block, Z[k]).forEach((z, p) => {
-      sums.add(p, 1, z);
-      sums.add(p, -1, block.cost[p]);
-    });
+    const z = packBlock(block, Z[k]);
+    for (let p = 0; p < z.length; p++) {
+      if (z[p] !== 0) sums.add(p, 1, z[p]);
+      if (block.cost[p] !== 0) sums.add(p, -1, block.cost[p]);
+    }
     for (const [r, i] of block.rows.constraints.entries())
       forEachExpanded(block, r, (p, value) => sums.add(p, value, y[i]));
     return squaredNorm(block, sums.values());
@@ -52,7 +53,7 @@ export function accurateValues({ blocks, b }: PackedProblem, { X, y, Z }: Soluti
   addDot(sums, 1, b, y);
   blocks.forEach((block, k) => {
     addDot(sums, 0, block.cost, packBlock(block, X[k], 2));
-    addDot(sums, 2, X[k], Z[k]);
+    addDot(sums, 2, Z[k], X[k]);
   });
   return sums.values();
 }
@@ -104,11 +105,12 @@ function secondOrderViolation(x: Float64Array, isRotated: boolean): number | und
 
 function blockViolation(ws: Workspace, block: Block, x: Float64Array, noise: number): number | undefined {
   const { type, size } = block;
+  if (isMatrix(block) && size > LARGEST_ORDER) return undefined;
   const largest = largestMagnitude(x);
   if (!(Number.EPSILON * largest > noise && Number.isFinite(largest * largest))) return undefined;
   if (type === 'second-order' || type === 'rotated-second-order')
     return secondOrderViolation(x, type !== 'second-order');
-  if (!isMatrix(block) || size > LARGEST_ORDER) return undefined;
+  if (!isMatrix(block)) return undefined;
   if (type === 'psd') return matrixViolation(ws, x, size, noise);
   const real = new Float64Array(4 * size * size);
   embedHermitian(x, size, real);

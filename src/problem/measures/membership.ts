@@ -1,14 +1,14 @@
 import { cholesky } from '../../linalg/dense/cholesky.js';
 import { eigenvalues } from '../../linalg/dense/eigen.js';
+import type { SymmetricRows } from '../../linalg/dense/low-rank.js';
 import { norm } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { unexpectedBlock } from '../block-types.js';
 import { nonsymmetricViolation } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
-import { isMatrix } from '../packed.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
-import { EIGENVALUE_ROUNDING, realForm, structuredViolation } from './semidefinite.js';
+import { EIGENVALUE_ROUNDING, lowRankViolation, realForm, sparseViolation } from './semidefinite.js';
 
 const LEAST_SPLIT_ORDER = 32;
 /** From this order on, a matrix is worth looking at before it is factored, and its eigenvalues are worth avoiding. */
@@ -55,25 +55,35 @@ function matrixViolation(ws: Workspace, n: number, load: (out: Float64Array) => 
 }
 
 /** The sets of indices that a matrix's nonzeros connect. Its eigenvalues are those of its parts on them. */
-function connectedParts(x: Float64Array, n: number): number[][] {
-  const partition = new Partition(n);
-  for (let i = 0; i < n && partition.count > 1; i++) {
-    for (let j = i + 1; j < n; j++) if (x[i * n + j] !== 0) partition.join(j, i);
+function connectedParts(a: SymmetricRows): SymmetricRows[] {
+  const partition = new Partition(a.order);
+  for (let i = 0; i < a.order && partition.count > 1; i++) {
+    const row = a.row(i);
+    for (let j = i + 1; j < a.order; j++) if (row[j] !== 0) partition.join(j, i);
   }
-  return partition.sets();
+  if (partition.count === 1) return [a];
+  return partition.sets().map((indices) => {
+    const out = new Float64Array(indices.length);
+    function row(i: number): Float64Array {
+      const whole = a.row(indices[i]);
+      for (let j = 0; j < out.length; j++) out[j] = whole[indices[j]];
+      return out;
+    }
+    return { order: indices.length, row, diagonal: (i) => a.diagonal(indices[i]) };
+  });
 }
 
-/** A block that presolve split is as cheap to check as it was to solve. */
-function psdViolation(ws: Workspace, x: Float64Array, n: number): number {
-  const parts = n > LEAST_SPLIT_ORDER ? connectedParts(x, n) : [];
-  if (parts.length <= 1) return matrixViolation(ws, n, (out) => out.set(x));
-  return parts.reduce((worst, part) => {
-    const size = part.length;
-    const load = (out: Float64Array): void => {
-      for (let p = 0; p < size; p++) for (let q = 0; q < size; q++) out[p * size + q] = x[part[p] * n + part[q]];
-    };
-    return Math.max(worst, matrixViolation(ws, size, load));
-  }, 0);
+/** A block that presolve split, or that was completed part by part, is as cheap to check as it was to solve. */
+function splitViolation(ws: Workspace, a: SymmetricRows): number {
+  const ofPart = (part: SymmetricRows): number =>
+    (part.order >= LARGE_ORDER ? lowRankViolation(ws, part) : undefined) ??
+    matrixViolation(ws, part.order, (out) => {
+      for (let i = 0; i < part.order; i++) out.set(part.row(i), i * part.order);
+    });
+  return (
+    (a.order >= LARGE_ORDER ? sparseViolation(ws, a) : undefined) ??
+    connectedParts(a).reduce((worst, part) => Math.max(worst, ofPart(part)), 0)
+  );
 }
 
 /** The lesser eigenvalue of a point of a second-order cone. It is scaled first, so that its squares stay in range. */
@@ -96,13 +106,15 @@ export function secondOrderDepth(point: Float64Array, isRotated: boolean): numbe
 
 function blockViolation(ws: Workspace, block: Block, x: Float64Array, side: 'X' | 'Z'): number {
   const { type, size } = block;
-  const bound = isMatrix(block) && size >= LARGE_ORDER ? structuredViolation(ws, realForm(block, x)) : undefined;
-  if (bound !== undefined) return bound;
   switch (type) {
     case 'psd':
-      return psdViolation(ws, x, size);
+      return size > LEAST_SPLIT_ORDER
+        ? splitViolation(ws, realForm(block, x))
+        : matrixViolation(ws, size, (out) => out.set(x));
     case 'hermitian':
-      return matrixViolation(ws, 2 * size, (out) => embedHermitian(x, size, out));
+      return size > LEAST_SPLIT_ORDER
+        ? splitViolation(ws, realForm(block, x))
+        : matrixViolation(ws, 2 * size, (out) => embedHermitian(x, size, out));
     case 'nonnegative':
       return x.reduce((worst, value) => Math.max(worst, -value), 0);
     case 'free':

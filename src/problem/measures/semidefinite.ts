@@ -1,4 +1,5 @@
 // How far a large matrix is from being positive semidefinite, where its sparsity or its low rank shows that cheaply.
+// Each test bounds max(0, −λmin) to within 1% or within rounding, and is undefined if the matrix lacks its structure.
 import { distanceFromGram, partialCholesky, type SymmetricRows } from '../../linalg/dense/low-rank.js';
 import { copyToWorkspace, SparseCholesky } from '../../linalg/sparse/cholesky.js';
 import { eliminationCost, planElimination } from '../../linalg/sparse/elimination.js';
@@ -10,6 +11,8 @@ import type { Block } from '../types.js';
 export const EIGENVALUE_ROUNDING: number = 64 * Number.EPSILON;
 /** With more than this share of nonzeros, a factor fills in completely. */
 const MOST_NONZEROS = 0.02;
+/** Looking for a rank of up to this share of the order costs a part of a full factorization. */
+const MOST_RANK = 1 / 16;
 /** Bisection brackets a negative eigenvalue this closely, and gives the outer end. */
 const BRACKET = 1.01;
 
@@ -45,7 +48,7 @@ function sparseEntries(a: SymmetricRows): { start: number[]; index: number[]; tr
   return { start, index, triangles };
 }
 
-function sparseViolation(ws: Workspace, a: SymmetricRows): number | undefined {
+export function sparseViolation(ws: Workspace, a: SymmetricRows): number | undefined {
   const { order } = a;
   const found = sparseEntries(a);
   if (!found) return undefined;
@@ -81,15 +84,10 @@ function sparseViolation(ws: Workspace, a: SymmetricRows): number | undefined {
   }
 }
 
-/** An optimal X that is unique has a rank under √(2m). Looking that far costs a few passes over the matrix. */
-function lowRankViolation(ws: Workspace, a: SymmetricRows): number | undefined {
-  const { columns, isWhole } = partialCholesky(a, 2 * Math.sqrt(a.order));
+/** An optimal X that is unique has a rank under √(2m), and a completed one that of its largest clique. */
+export function lowRankViolation(ws: Workspace, a: SymmetricRows): number | undefined {
+  const { columns, isWhole } = partialCholesky(a, Math.max(2 * Math.sqrt(a.order), MOST_RANK * a.order));
   if (!isWhole || columns.length === 0) return undefined;
   const [distance, size] = distanceFromGram(ws, a, columns);
   return size > 0 && Number.isFinite(size) && distance <= EIGENVALUE_ROUNDING * size ? distance : undefined;
-}
-
-/** A bound on max(0, −λmin) that is within 1% of it, or within rounding. Undefined if the matrix has neither structure. */
-export function structuredViolation(ws: Workspace, a: SymmetricRows): number | undefined {
-  return sparseViolation(ws, a) ?? lowRankViolation(ws, a);
 }
