@@ -15,12 +15,13 @@ export function dot(ws: Workspace, x: Float64Array, y: Float64Array): number {
 export function dotProduct(x: Float64Array, y: Float64Array): number {
   let even = 0;
   let odd = 0;
-  let i = 1;
-  for (; i < x.length; i += 2) {
+  // Before the loop: code that V8 compiles in mid-loop has not seen what follows it, and would be left at every short call.
+  const last = x.length % 2 === 1 ? x[x.length - 1] * y[x.length - 1] : 0;
+  for (let i = 1; i < x.length; i += 2) {
     even += x[i - 1] * y[i - 1];
     odd += x[i] * y[i];
   }
-  return even + odd + (i === x.length ? x[i - 1] * y[i - 1] : 0);
+  return even + odd + last;
 }
 
 export function norm(ws: Workspace, x: Float64Array): number {

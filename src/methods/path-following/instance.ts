@@ -3,12 +3,13 @@ import { Constraints } from '../../constraints/constraints.js';
 import { buildParts, planParts } from '../../constraints/parts.js';
 import { chooseSchurRoute } from '../../constraints/schur-route.js';
 import type { Presolved } from '../../presolve/presolve.js';
+import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import { unpackBlock } from '../../problem/operators.js';
 import type { PackedBlock } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 
 import { SelfDualEmbedding } from './self-dual.js';
-import { nominalSizes, normalize, type Units } from './units.js';
+import { nominalSizes, normalize, type Units, withLargeX } from './units.js';
 
 export interface Setup {
   /** False from a strictly feasible start. */
@@ -64,6 +65,7 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);
   const sizes = nominalSizes(cone.degree, C.all, setup.tolerance, setup.hasStart);
-  const units = await normalize(constraints, fullB, { b, C }, sizes);
+  const isXLarge = !setup.hasStart && blocks.some(isNonsymmetric);
+  const units = await normalize(constraints, fullB, { b, C }, isXLarge ? withLargeX(sizes) : sizes);
   return { ws, presolved, embedding, cone, constraints, blocks, freeAt, rowScale, b, C, units, firstResidual };
 }
