@@ -76,7 +76,7 @@ export function containsMoved(
   quantifier: 'some' | 'every',
 ): boolean {
   const [first, second, third] = [0, 1, 2].map((i) => {
-    const moved = [x[i], x[i] + radius[i], x[i] - radius[i]];
+    const moved = [x[i] + radius[i], x[i], x[i] - radius[i]];
     return Math.abs(x[i]) <= radius[i] ? [...moved, 0] : moved;
   });
   const alpha = exponentOf(block);

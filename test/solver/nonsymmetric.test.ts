@@ -109,6 +109,14 @@ test('a logarithm that grows without end has no optimum, and no ray', async () =
   expect(status).toBe('stalled');
 });
 
+test.each([
+  ['the largest √x', { blocks: [powerCone(0.5)], C: [[0, 0, -1]], A: [[[0, 1, 0]]], b: [1] }],
+  ['an x with exp(x) ≤ 0', { blocks: [EXPONENTIAL], C: [[0, 0, -1]], A: [[[0, 1, 0]]], b: [0] }],
+  ['an x with exp(x) ≤ −1e-6', { blocks: [EXPONENTIAL], C: [[-1e-6, 0, -1]], A: [[[0, 1, 0]]], b: [0] }],
+])('a violation below the tolerance does not make up %s', async (_, problem) => {
+  expect((await solve(problem, OPTIONS)).status).toMatch(/stalled|dual-infeasible/);
+});
+
 test('a ray on the flat face is a certificate', async () => {
   const { status } = await solve({ blocks: [EXPONENTIAL], C: [[0, 0, 1]], A: [[[0, 1, 0]]], b: [1] }, OPTIONS);
   expect(status).toBe('dual-infeasible');

@@ -3,12 +3,14 @@
 //
 // The conditions of (P) are its constraints, and its unknowns are the pieces of X. The conditions of (D) are the pieces
 // of C − 𝒜*y, and its unknowns are the entries of y.
+
 import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { applyConstraints, slackOf, unpackBlock } from '../operators.js';
 import type { PackedProblem } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
 import { errorScales, worstError } from './dimacs.js';
+import { worstNonsymmetricSlack } from './nonsymmetric-slack.js';
 import { depthOn, nameOf, type Pieces, piecesOf, sizeOn, valuesOn } from './pieces.js';
 
 /** The iterations spread their residual evenly, so a block with smaller data may have this many times the tolerance. */
@@ -181,7 +183,8 @@ export function worstBlock(ws: Workspace, problem: PackedProblem, point: Solutio
   const none = { error: 0, place: '' };
   if (!Number.isFinite(worstError(errors))) return none;
   const [primal, dual] = [worstConstraint(ws, problem, point, errors), worstPiece(ws, problem, point, errors)];
-  const worst = primal.error > dual.error ? primal : dual;
+  const steep = worstNonsymmetricSlack(problem, point, worstError(errors));
+  const worst = [primal, steep].reduce((most, own) => (own.error > most.error ? own : most), dual);
   return worst.error > worstError(errors) ? worst : none;
 }
 
