@@ -65,7 +65,8 @@ function movesOf({ parent, numbering }: Cut, { combination }: Round, entries: Ma
 function leastMultiple(passes: (multiple: number) => boolean, least: number, most: number): number | null {
   if (passes(0)) return 0;
   if (!passes(most)) return null;
-  let [low, high] = [least, most];
+  // A point with no error allows no violation, and a geometric search cannot start from zero.
+  let [low, high] = [least > 0 ? least : Number.EPSILON ** 2 * most, most];
   while (high > STEP * low) {
     const middle = Math.sqrt(low) * Math.sqrt(high);
     if (passes(middle)) high = middle;
