@@ -19,9 +19,10 @@ export type Ending = 'converged' | 'no-progress' | 'no-step' | 'iteration-limit'
  * - `ray`: a ray came close to showing that there is no feasible point.
  * - `feasibility`: neither an interior nor a settled residual has shown that there is one.
  * - `margin`: what it misses could pay for a margin, and nothing else has shown that side feasible.
+ * - `rounding`: it is so large that the data's last bits decide its value.
  * - `other-value`: the optimum was found to be elsewhere.
  */
-export type Doubt = 'small-data' | 'divergence' | 'ray' | 'feasibility' | 'margin' | 'other-value';
+export type Doubt = 'small-data' | 'divergence' | 'ray' | 'feasibility' | 'margin' | 'rounding' | 'other-value';
 
 export interface Optimum extends Measurement {
   readonly kind: 'optimum';
@@ -29,6 +30,8 @@ export interface Optimum extends Measurement {
   readonly block: BlockError;
   /** The worst of the six errors and the block's. */
   readonly error: number;
+  /** Whether the last bits of the data could move its objective. */
+  readonly isFragile?: boolean;
   /** The side whose margins the point's violations could pay for. */
   readonly inDebt?: 'primal' | 'dual';
   readonly doubt?: Doubt;

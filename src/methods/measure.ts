@@ -10,6 +10,7 @@ import { measure, worstError } from '../problem/measures/dimacs.js';
 import { sideInDebt } from '../problem/measures/margins.js';
 import { isExactRay } from '../problem/measures/ray-entries.js';
 import { gradeRay } from '../problem/measures/ray-grade.js';
+import { restsOnRounding } from '../problem/measures/terms.js';
 import { costOf } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
@@ -24,7 +25,8 @@ export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: So
   const block = worstBlock(ws, problem, solution, measurement.errors);
   const error = Math.max(worstError(measurement.errors), block.error);
   const inDebt = error <= FAR_OFF ? sideInDebt(ws, problem, solution, measurement.errors) : undefined;
-  return { kind: 'optimum', solution, block, error, inDebt, ...measurement };
+  const isFragile = restsOnRounding(problem, solution, 1 + Math.abs(measurement.primalValue));
+  return { kind: 'optimum', isFragile, solution, block, error, inDebt, ...measurement };
 }
 
 /** The backward error of a ray that only rounding to f64 has spoiled. */

@@ -21,6 +21,7 @@ const known = (value: number) => ({ value, error: 1e-12, source: 'somehow' });
 const face = (value: number, isProven: boolean) => ({ ...known(value), isProven });
 
 const [exact, near, far] = [point(1e-8), point(1e-5), point(1e-2)];
+const indebted = point(1e-9, { inDebt: 'dual' });
 const doubted = point(1e-9, { doubt: 'feasibility' });
 
 it.each([
@@ -33,6 +34,10 @@ it.each([
   ['a limit at the optimum', [f64({ points: [exact], ending: 'iteration-limit' })], 'optimal'],
   ['a ray in y', [f64({ ray: ray('conclusive') })], 'primal-infeasible'],
   ['a ray in X', [f64({ ray: ray('likely', 1e-14, 'dual') })], 'dual-infeasible'],
+  ['a point that rests on the last bits', [f64({ points: [point(1e-9, { isFragile: true })] })], 'stalled'],
+  ['a point that may owe a margin', [f64({ points: [indebted] })], 'stalled'],
+  ['one whose side is shown feasible', [f64({ points: [indebted] }), f64({ points: [], feasible: 'dual' })], 'optimal'],
+  ['one whose other side is', [f64({ points: [indebted] }), f64({ points: [], feasible: 'primal' })], 'stalled'],
   ['a doubtful ray', [f64({ points: [far], ray: ray('doubtful') })], 'stalled'],
   ['a ray with a large error', [f64({ points: [far], ray: ray('conclusive', 1e-3) })], 'stalled'],
   ['a ray that higher precision refutes', [f64({ ray: ray('likely') }), dd({ points: [exact] })], 'optimal'],

@@ -132,3 +132,35 @@ describe('the errors of a point with a huge Z', () => {
     expect(errors[3]).toBeCloseTo(miss, 10);
   });
 });
+
+describe('a small problem whose iterates grow', () => {
+  const entries = (...list: number[][]) =>
+    range(3, (i) => range(3, (j) => list.find(([p, q]) => p === Math.min(i, j) && q === Math.max(i, j))?.[2] ?? 0));
+  const lmi = (C, A, b) => ({
+    blocks: [psd(3)],
+    C: [C],
+    A: A.map((a) => [a]),
+    b,
+    convention: { form: 'dual', sign: 1, offset: 0 },
+  });
+
+  it('is not solved where only the rounding of a reflection has made it feasible', async () => {
+    const v = range(3, (i) => Math.sin(2.3 * (i + 1)));
+    const squares = v.reduce((sum, x) => sum + x * x, 0);
+    const H = range(3, (i) => range(3, (j) => Number(i === j) - (2 * v[i] * v[j]) / squares));
+    const times = (P, Q) => P.map((row) => range(3, (j) => row.reduce((sum, x, k) => sum + x * Q[k][j], 0)));
+    const reflected = (M) => {
+      const R = times(times(H, M), H);
+      return range(3, (i) => range(3, (j) => R[Math.max(i, j)][Math.min(i, j)]));
+    };
+    const A = [entries([0, 0, -1]), entries([2, 2, 1])].map(reflected);
+    const problem = lmi(reflected(entries([0, 1, 1], [2, 2, 1])), A, [0, 1]);
+    expect((await solveOnCpu(problem, { precision: 'double-double' })).status).not.toBeOneOf(SOLVED);
+  });
+
+  it('is not taken for weakly infeasible where its residuals hide next to nothing', async () => {
+    const A = [entries([0, 2, 1]), entries([0, 0, 1], [1, 2, 1]), entries([1, 1, 1])];
+    const problem = lmi(entries([0, 0, 1], [1, 1, 1], [2, 2, 1e-40]), A, [1, 0, 1]);
+    expect((await solveOnCpu(problem, { precision: 'f64' })).status).toBeOneOf(SOLVED);
+  });
+});

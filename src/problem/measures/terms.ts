@@ -4,6 +4,7 @@ import { splitFactors } from '../factors.js';
 import { applyConstraints } from '../operators.js';
 import type { EntryRows, PackedProblem, Rows } from '../packed.js';
 import type { Solution } from '../types.js';
+import { piecesOf } from './pieces.js';
 
 export function absolute(values: Float64Array): Float64Array {
   return values.map(Math.abs);
@@ -47,4 +48,20 @@ export function isRounded({ blocks }: PackedProblem): boolean {
     const own = rest.rows.kind === 'dense' ? rest.rows.values : [rest.rows.value];
     return [...own, ...(factors?.vectors ?? [])].some((values) => values.some(usesLastBits));
   });
+}
+
+/** No value is vouched for by a point at which the last bits of rounded data could move it by this share. */
+const MOST_SENSITIVITY = 1e-4;
+
+/** Whether a point is so large. `size` is what the objective's error is relative to. */
+export function restsOnRounding(problem: PackedProblem, point: Solution, size: number): boolean {
+  const sum = (values: Float64Array): number => values.reduce((total, value) => total + Math.abs(value), 0);
+  const largest = piecesOf(problem).links.weight.reduce((most, weight) => Math.max(most, weight), 0);
+  const ofX = point.X.reduce((total, x) => total + Math.sqrt(x.length * dotProduct(x, x)), 0);
+  const allowed = MOST_SENSITIVITY * size;
+  return (
+    Number.EPSILON * largest * sum(point.y) * ofX > allowed &&
+    isRounded(problem) &&
+    dataSensitivity(problem, point) > allowed
+  );
 }

@@ -57,6 +57,7 @@ function crossExamine(evidence: Evidence, criteria: Criteria): Finding[] {
       const claim = value ?? { value: ownValue(criteria.convention, point), error: point.valueError };
       if (point.doubt) return point.doubt;
       if (isDisputed(claim.value, claim.error)) return 'other-value';
+      if (point.isFragile) return 'rounding';
       if (hasLaterRay) return 'ray';
       return point.inDebt && !isShownFeasible(point.inDebt) ? 'margin' : undefined;
     };

@@ -151,7 +151,7 @@ export class DdStoppingRule {
     const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
     if (this.feasibility.isShown && Math.max(relative, scaledError) <= NEAR * tolerance)
       this.leastError = Math.min(this.leastError, error);
-    if (isSolved && this.restsOnRounding(checked, value)) return 'no-progress';
+    if (isSolved && checked.isFragile) return 'no-progress';
     this.isFeasible = this.feasibility.isShown && isMeaningful(scaledError, tolerance);
     if (this.isFeasible && checked.error <= Math.max(tolerance, this.feasible?.error ?? NEAR * tolerance))
       this.feasible = checked;
@@ -170,11 +170,6 @@ export class DdStoppingRule {
    */
   private isLedByRounding(error: number, { solution }: Optimum): boolean {
     return error > RELAPSE * this.leastError && dataSensitivity(this.problem, solution) > this.leastError;
-  }
-
-  private restsOnRounding({ solution }: Optimum, value: number): boolean {
-    const { problem, isRounded, tolerance } = this;
-    return isRounded && relativeError(problem.convention, dataSensitivity(problem, solution), value) > NEAR * tolerance;
   }
 
   /**
