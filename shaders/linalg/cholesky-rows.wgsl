@@ -8,6 +8,9 @@ struct Parameters {
   firstPanel: u32,
   // Rows from here on only pad the last panel.
   order: u32,
+  // The quads in a row of `finished`, and the rows that it has from earlier panels of the band.
+  stride: u32,
+  done: u32,
 }
 
 @group(0) @binding(0) var<uniform> p: Parameters;
@@ -16,25 +19,11 @@ struct Parameters {
 @group(0) @binding(3) var<storage, read_write> highParts: array<vec4i>;
 
 fn finishedAt(k: u32, quad: u32) -> u32 {
-  return k * PANEL_QUADS * (p.panel + 1) + quad;
+  return (p.done + k) * p.stride + quad;
 }
 
 fn matrixAt(k: u32, quad: u32) -> u32 {
   return rowStart(PANEL * p.panel + k, p.firstPanel) + quad;
-}
-
-// The quad that holds the diagonal entry of the panel's row k.
-fn diagonalQuad(k: u32) -> u32 {
-  return PANEL_QUADS * p.panel + k / 4;
-}
-
-// A quad of row k, less what the rows below it in the panel account for.
-fn remainder(k: u32, quad: u32) -> Sums {
-  var sums = loadSums(matrixAt(k, quad));
-  for (var r = k + 1; r < PANEL; r++) {
-    sums = minusProduct(sums, entryAt(finished[finishedAt(r, diagonalQuad(k))], k % 4), finished[finishedAt(r, quad)]);
-  }
-  return sums;
 }
 
 fn finish(k: u32, quad: u32, entries: Entries) {

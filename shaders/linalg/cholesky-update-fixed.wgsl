@@ -4,6 +4,7 @@ struct Parameters {
   stride: u32,
   firstPanel: u32,
   begin: u32,
+  depth: u32,
 }
 
 // Four rows of one quad. Every index into it is a constant, so that it stays in registers.
@@ -45,7 +46,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
   var topRight: Square;
   var bottomLeft: Square;
   var bottomRight: Square;
-  for (var k = 0u; k < PANEL; k++) {
+  for (var k = 0u; k < p.depth; k++) {
     let top = finished[k * p.stride + down];
     let bottom = finished[k * p.stride + down + 1];
     let left = finished[k * p.stride + across];

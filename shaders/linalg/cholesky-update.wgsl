@@ -1,4 +1,4 @@
-// The task that subtracts XᵀX from some panels of the matrix in f32, where X is a finished panel of the factor. See
+// The task that subtracts XᵀX from some panels of the matrix in f32, where X is some finished rows of the factor. See
 // product.wgsl and cholesky-rows.wgsl. A workgroup takes one block of 64 × 64.
 
 struct Parameters {
@@ -7,6 +7,8 @@ struct Parameters {
   firstPanel: u32,
   // The first panel to update.
   begin: u32,
+  // The rows of X.
+  depth: u32,
 }
 
 @group(0) @binding(0) var<uniform> p: Parameters;
@@ -21,7 +23,7 @@ fn locate(group: vec3u) -> Tile {
   if (group.x > panel) {
     return Tile();
   }
-  return Tile(PANEL_QUADS * vec2u(group.x, panel), vec2u(PANEL_QUADS * (panel + 1)), 0, PANEL);
+  return Tile(PANEL_QUADS * vec2u(group.x, panel), vec2u(PANEL_QUADS * (panel + 1)), 0, p.depth);
 }
 
 fn wanted(at: vec2u) -> bool {

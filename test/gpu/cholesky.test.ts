@@ -7,7 +7,7 @@ import { DeviceTriangle } from '../../src/linalg/webgpu/triangle.js';
 import { VectorPair } from '../../src/linalg/webgpu/vector-pair.js';
 import { CommandStream } from '../../src/runtime/webgpu/stream.js';
 import { inWorkspace } from '../support/dense-group.js';
-import { useDevice } from '../support/device.js';
+import { intercept, useDevice } from '../support/device.js';
 import { gaussian, gram, maxDifference, product, tabulate } from '../support/oracle.js';
 
 const rig = useDevice();
@@ -34,10 +34,10 @@ function exactFactor(m: Float64Array, n: number) {
   return l;
 }
 
-async function factor(m, n, arithmetic, variant = 'registers', bufferBytes = 2 ** 20) {
+async function factor(m, n, arithmetic, variant = 'registers', bufferBytes = 2 ** 20, band = undefined) {
   stream = new CommandStream(rig.device, { waitSeconds: 0 });
   const matrix = new DeviceTriangle(stream, n, bufferBytes);
-  const cholesky = new DeviceCholesky(matrix, variant, 1e9);
+  const cholesky = new DeviceCholesky(matrix, variant, 1e9, band);
   const fetched = new FetchedFactor(rig.ws, n);
   await matrix.upload(arithmetic, (i) => m.subarray(i * n, i * n + i + 1), new Float64Array(n).fill(1));
   await cholesky.factor();
@@ -52,9 +52,14 @@ describe.each([
   { arithmetic: 'f32', variant: 'tiled', tolerance: 1e-5 },
   { arithmetic: 'fixed', variant: 'registers', tolerance: 1e-7 },
 ])('in $arithmetic with the $variant variant', ({ arithmetic, variant, tolerance }) => {
-  it.each([1, 64, 65, 203])('factors a matrix of order %i, and solves with it on both sides', async (n) => {
+  it.each([
+    [1, 1],
+    [64, 1],
+    [65, 2],
+    [203, 3],
+  ])('factors a matrix of order %i in bands of %i panels, and solves with it on both sides', async (n, band) => {
     const m = correlation(n, 1);
-    const { cholesky, fetched, l } = await factor(m, n, arithmetic, variant, 2 ** 17);
+    const { cholesky, fetched, l } = await factor(m, n, arithmetic, variant, 2 ** 17, band);
     expect(cholesky.matrix.slabs.length).toBe(n > 192 ? 2 : 1);
     expect(maxDifference(l, exactFactor(m, n))).toBeLessThan(tolerance);
 
@@ -84,11 +89,27 @@ it('keeps in fixed point the pivots that f32 loses', async () => {
   const m = correlation(n, 9);
   const exact = exactFactor(m, n);
   const worstPivot = async (arithmetic) => {
-    const { fetched } = await factor(m, n, arithmetic);
+    const { fetched } = await factor(m, n, arithmetic, 'registers', 2 ** 20, 2);
     stream.destroy();
     return Math.max(...Array.from({ length: n }, (_, i) => Math.abs(fetched.diagonal(i) / exact[i * n + i] - 1)));
   };
   expect(exact[0] ** 2).toBeLessThan(1e-7);
   expect(await worstPivot('f32')).toBeGreaterThan(0.5);
   expect(await worstPivot('fixed')).toBeLessThan(0.01);
+});
+
+it('moves a matrix of order 5,000 to the device and back with one wait', async () => {
+  const n = 5000;
+  stream = new CommandStream(rig.device, { waitSeconds: 0 });
+  const matrix = new DeviceTriangle(stream, n, 2 ** 27);
+  const found = new Float32Array(panelStart(matrix.panels));
+  const row = new Float64Array(n).map((_, j) => j);
+  let waits = 0;
+  const stop = intercept(rig.device.queue, 'onSubmittedWorkDone', (done) => ++waits && done());
+  intercept(stream, 'finish', (finish) => ++waits && finish());
+  await matrix.upload('f32', (i) => row.subarray(0, i + 1), new Float64Array(n).fill(1));
+  await matrix.download(found);
+  await stream.finish().finally(stop);
+  expect(found[panelStart(78) + 7 * rowLength(78) + 4321]).toBe(4321);
+  expect(waits).toBe(1);
 });

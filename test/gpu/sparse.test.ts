@@ -8,7 +8,7 @@ import { plantedProblem } from '../../src/problem/planted.js';
 import { CommandStream } from '../../src/runtime/webgpu/stream.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import { dot, inWorkspace } from '../support/dense-group.js';
-import { countReadBacks, newDevice, useDevice } from '../support/device.js';
+import { countDispatches, countReadBacks, newDevice, useDevice } from '../support/device.js';
 import { beforeShader, FAULTS, skipShader, tamper } from '../support/faults.js';
 import { paley } from '../support/lovasz.js';
 import { gaussian, gram, product, tabulate } from '../support/oracle.js';
@@ -24,10 +24,10 @@ it.each(['f32', 'fixed'])('adds a sparse block to some rows of an M in %s, acros
   const [n, m] = [23, 200];
   const random = seeded(3);
   const constraints = Int32Array.from({ length: 90 }, (_, r) => 2 * r + 21);
-  // The full matrix is too long for one invocation's loops.
+  // The full matrices are long rows, which the host forms.
   const matrices = Array.from(constraints, (_, r) => {
     const half = tabulate(n, n, (i, j) =>
-      j <= i && (r === 5 || i + j === r % n || random.uniform() < 0.01) ? random.normal() : 0,
+      j <= i && (r % 40 === 5 || i + j === r % n || random.uniform() < 0.01) ? random.normal() : 0,
     );
     return tabulate(n, n, (i, j) => half[Math.max(i, j) * n + Math.min(i, j)]);
   });
@@ -83,6 +83,30 @@ it('finds a Lovász number with M summed and factored on the device, in the iter
   expect(result.gpuShare).toBeGreaterThan(0.8);
   expect(labels).toContain('sparse-schur');
   expect(Math.abs(result.iterations - (await solveOnCpu(known.problem)).iterations)).toBeLessThanOrEqual(1);
+});
+
+it('gives a long constraint one dispatch, and still sums the short ones on the device', async () => {
+  const { problem } = paley(53);
+  const places = Array.from({ length: 53 * 53 }, (_, at) => [Math.floor(at / 53), at % 53]).filter(
+    ([i, j]) => j < i && (i * j) % 3 > 0,
+  );
+  const long = {
+    row: places.map(([i]) => i),
+    col: places.map(([, j]) => j),
+    value: places.map(([i, j]) => Math.sin(i + 7 * j)),
+  };
+  const dispatchesOf = async (each) => {
+    const { labels, stop } = countDispatches(rig.device);
+    expect(await solveOn(each, { maxIterations: 1, method: 'predictor-corrector' }).finally(stop)).toMatchObject({
+      warnings: [],
+    });
+    return labels.filter((label) => label.startsWith('sparse'));
+  };
+  const plain = await dispatchesOf(problem);
+  const extended = await dispatchesOf({ ...problem, A: [...problem.A, [long]], b: [...problem.b, 0] });
+  expect(extended).toContain('sparse-schur');
+  expect(extended.filter((label) => label === 'sparse-rows')).toHaveLength(1);
+  expect(extended.length).toBeLessThanOrEqual(plain.length + 2);
 });
 
 it('climbs from f32 through fixed point to the host as M gets worse', async () => {

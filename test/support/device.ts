@@ -63,19 +63,39 @@ export function intercept(target, method, replacement) {
   return () => delete target[method];
 }
 
-/** Counts the times that the host starts to wait for results. Read-backs that overlap count once. */
+/** Counts the times that the host starts to wait for results or for work to end. Waits that overlap count once. */
 export function countReadBacks(device) {
   const counter = { count: 0, stop: undefined };
   let pending = 0;
-  counter.stop = intercept(device, 'createBuffer', (create, descriptor) => {
-    const buffer = create(descriptor);
-    intercept(buffer, 'mapAsync', (map, mode) => {
-      if (pending++ === 0) counter.count++;
-      return map(mode).finally(() => pending--);
-    });
-    return buffer;
-  });
+  const counted = (wait, ...parameters) => {
+    if (pending++ === 0) counter.count++;
+    return wait(...parameters).finally(() => pending--);
+  };
+  const stops = [
+    intercept(device.queue, 'onSubmittedWorkDone', counted),
+    intercept(device, 'createBuffer', (create, descriptor) => {
+      const buffer = create(descriptor);
+      intercept(buffer, 'mapAsync', counted);
+      return buffer;
+    }),
+  ];
+  counter.stop = () => stops.map((stop) => stop());
   return counter;
+}
+
+/** Lists the shader of each dispatch from now on. */
+export function countDispatches(device) {
+  const labels: string[] = [];
+  const stop = intercept(device, 'createCommandEncoder', (create) => {
+    const encoder = create();
+    intercept(encoder, 'beginComputePass', (begin) => {
+      const pass = begin();
+      intercept(pass, 'setPipeline', (set, pipeline) => labels.push(pipeline.label) && set(pipeline));
+      return pass;
+    });
+    return encoder;
+  });
+  return { labels, stop };
 }
 
 /** Follows the buffers that a device creates from now on. */

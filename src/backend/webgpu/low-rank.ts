@@ -193,12 +193,16 @@ class DeviceLowRankSummand implements DeviceSummand {
   }
 }
 
+/** Beside a plain product, over iterations in f32 and in fixed point. */
+const MEAN_COST = 3;
+
 export const LOW_RANK_TWIN: Twin<LowRankSummand> = {
   accepts(summand: LowRankSummand, placement: Placement): boolean {
     const { n, owners } = summand;
     const fits = 4 * n * owners.length <= BUDGET_SHARE * placement.budgetBytes && panelWidth(summand, placement) > 0;
     return isWorthSending(summand) && fits && 12 * owners.length <= placement.bufferBytes;
   },
+  deviceFlops: ({ flops }: LowRankSummand): number => MEAN_COST * flops,
   create: (summand: LowRankSummand, placement: Placement): DeviceSummand =>
     new DeviceLowRankSummand(summand, placement),
 };

@@ -8,13 +8,14 @@ import type { DeviceTriangle, Slab } from '../../linalg/webgpu/triangle.js';
 import { rowOf, type SparseRows, triangle } from '../../problem/packed.js';
 import { MAX_LOOP_ROUNDS, MAX_WORKGROUPS } from '../../runtime/webgpu/shaders.js';
 import { DISPATCH_SECONDS } from '../../runtime/webgpu/stream.js';
+import { findLongRows, LongRows, longRowFlops } from './long-rows.js';
 import type { Placement } from './placement.js';
 import type { DeviceSummand, Twin } from './twin.js';
 
 const WORKGROUP = 64;
 /** A pair of nonzeros takes four scattered loads, and so about as long as this many flops of a product. */
 const PAIR_COST = 24;
-/** The host has cheaper formulas for long constraints. The device keeps a block unless it would do this much more. */
+/** The host has cheaper formulas for constraints with many nonzeros. The device keeps a block unless it would do this much more. */
 const MOST_EXTRA_WORK = 8;
 /** Below this many flops, or this many times n³, the host would spend as much on handing the summand over. */
 const LEAST_FLOPS = 2e6;
@@ -27,17 +28,20 @@ interface Job {
   readonly end: number;
 }
 
-function longestRow({ constraints, start }: SparseRows): number {
-  return constraints.reduce((most, _, r) => Math.max(most, start[r + 1] - start[r]), 0);
+/** Each row's nonzeros, of which a long row leaves the device none. */
+function wholeJobs({ constraints, start }: SparseRows, long: readonly number[]): Job[] {
+  const jobs = Array.from(constraints, (_, row) => ({ row, begin: start[row], end: start[row + 1] }));
+  for (const row of long) jobs[row].end = jobs[row].begin;
+  return jobs;
 }
 
 /** Jobs of one constraint add to the same entries, so they go in different rounds. */
-function planRounds(rows: SparseRows): Job[][] {
-  const step = Math.floor(MAX_LOOP_ROUNDS / (longestRow(rows) + 2));
+function planRounds(whole: readonly Job[]): Job[][] {
+  const longest = whole.reduce((most, { begin, end }) => Math.max(most, end - begin), 0);
+  const step = Math.floor(MAX_LOOP_ROUNDS / (longest + 2));
   const rounds: Job[][] = [];
-  for (let row = 0; row < rows.constraints.length; row++) {
-    const end = rows.start[row + 1];
-    for (let begin = rows.start[row], round = 0; begin < end; begin += step, round++) {
+  for (const { row, begin: first, end } of whole) {
+    for (let begin = first, round = 0; begin < end; begin += step, round++) {
       rounds[round] ??= [];
       rounds[round].push({ row, begin, end: Math.min(end, begin + step) });
     }
@@ -46,7 +50,9 @@ function planRounds(rows: SparseRows): Job[][] {
 }
 
 class DeviceSparseSummand implements DeviceSummand {
+  private readonly whole: Job[];
   private readonly rounds: Job[][];
+  private readonly long: LongRows | undefined;
   private readonly buffers: [runs: GPUBuffer, nonzeros: GPUBuffer, w: GPUBuffer];
   /** Each nonzero's place, and its weight for the scaled M. */
   private readonly nonzeros: Uint32Array<ArrayBuffer>;
@@ -59,11 +65,13 @@ class DeviceSparseSummand implements DeviceSummand {
     private readonly placement: Placement,
   ) {
     const { stream } = placement;
-    const { constraints, start, position } = summand.rows;
-    this.rounds = planRounds(summand.rows);
-    const whole = Array.from(constraints, (_, row) => ({ row, begin: start[row], end: start[row + 1] }));
+    const { constraints, position } = summand.rows;
+    const long = findLongRows(summand.rows);
+    this.long = long.length > 0 ? new LongRows(stream, summand.rows, long) : undefined;
+    this.whole = wholeJobs(summand.rows, long);
+    this.rounds = planRounds(this.whole);
     const runs = Uint32Array.from(
-      [...whole, ...this.rounds.flat()].flatMap(({ row, begin, end }) => [constraints[row], begin, end, row + 1]),
+      [...this.whole, ...this.rounds.flat()].flatMap(({ row, begin, end }) => [constraints[row], begin, end, row + 1]),
     );
     this.nonzeros = new Uint32Array(2 * position.length);
     for (const [e, at] of position.entries()) this.nonzeros[2 * e] = rowOf(at) | ((at - triangle(rowOf(at))) << 16);
@@ -90,8 +98,9 @@ class DeviceSparseSummand implements DeviceSummand {
           weights[e] = (a === b ? Math.SQRT1_2 : Math.SQRT2) * rows.value[e] * rowScale[i] * roots[a] * roots[b];
           termSizes[i] += weights[e] ** 2;
         }
-        diagonal[i] += this.ownProduct(w, rows.start[r], rows.start[r + 1]);
+        diagonal[i] += this.ownProduct(w, this.whole[r]);
       }
+      this.long?.prepare(ws, w, nonzeros, weights, diagonal);
     });
   }
 
@@ -105,6 +114,7 @@ class DeviceSparseSummand implements DeviceSummand {
     }
     stream.write(this.buffers[1], this.nonzeros);
     stream.write(this.buffers[2], this.w);
+    this.long?.addTo(matrix, scales);
     let firstJob = constraints.length;
     for (const jobs of this.rounds) {
       for (let done = 0; done < jobs.length; await stream.pace()) {
@@ -143,7 +153,7 @@ class DeviceSparseSummand implements DeviceSummand {
   }
 
   /** The shader's sum for one constraint with itself, in f64. */
-  private ownProduct(w: Float64Array, begin: number, end: number): number {
+  private ownProduct(w: Float64Array, { begin, end }: Job): number {
     const { nonzeros, weights } = this;
     const { n } = this.summand;
     let total = 0;
@@ -160,12 +170,21 @@ class DeviceSparseSummand implements DeviceSummand {
   }
 }
 
+function deviceFlops({ rows }: SparseSummand): number {
+  const count = wholeJobs(rows, findLongRows(rows)).reduce((sum, { begin, end }) => sum + end - begin, 0);
+  return (PAIR_COST * count ** 2) / 2;
+}
+
+function accepts(summand: SparseSummand, { scratchBytes }: Placement): boolean {
+  const { n, rows, flops } = summand;
+  const long = findLongRows(rows);
+  const pays = flops - longRowFlops(n, rows, long) > Math.max(LEAST_FLOPS, HANDOVER_PRODUCTS * n ** 3);
+  const fits = Math.max(4 * n * n, 32 * rows.value.length, 4 * long.length * rows.constraints.length) <= scratchBytes;
+  return pays && fits && deviceFlops(summand) <= MOST_EXTRA_WORK * flops;
+}
+
 export const SPARSE_TWIN: Twin<SparseSummand> = {
-  accepts({ n, rows, flops }: SparseSummand, { scratchBytes }: Placement): boolean {
-    const count = rows.value.length;
-    const pays = flops > Math.max(LEAST_FLOPS, HANDOVER_PRODUCTS * n ** 3);
-    const fits = Math.max(4 * n * n, 32 * count) <= scratchBytes && longestRow(rows) + 2 <= MAX_LOOP_ROUNDS;
-    return pays && fits && (PAIR_COST * count ** 2) / 2 <= MOST_EXTRA_WORK * flops;
-  },
+  accepts,
+  deviceFlops,
   create: (summand: SparseSummand, placement: Placement): DeviceSummand => new DeviceSparseSummand(summand, placement),
 };

@@ -18,5 +18,7 @@ export interface DeviceSummand {
 export interface Twin<Summand extends SchurSummand = SchurSummand> {
   /** Whether the device can form the summand within the placement's limits, and the host would gain by it. */
   accepts(summand: Summand, placement: Placement): boolean;
+  /** What the device would spend on it, in flops of an f32 product that would take as long. */
+  deviceFlops(summand: Summand): number;
   create(summand: Summand, placement: Placement): DeviceSummand;
 }

@@ -1,12 +1,21 @@
 import type { CommandStream } from '../../runtime/webgpu/stream.js';
-import { cutPanels, entriesOf, PANEL_ROWS, type PanelSpan, panelCount, panelStart, rowLength } from './panels.js';
+import {
+  bandPanels,
+  cutPanels,
+  entriesOf,
+  PANEL_ROWS,
+  type PanelSpan,
+  panelCount,
+  panelStart,
+  rowLength,
+} from './panels.js';
 
 /** The arithmetic of a triangle and of its factorization: shaders/linalg/numbers-*.wgsl. */
 export type DeviceArithmetic = 'f32' | 'fixed';
 
 /** What 1 is in the high part of a fixed-point sum. */
 const FIXED_ONE = 2 ** 30;
-/** About as much as is converted and copied at a time. It stays in the cache, and bounds the staging memory. */
+/** About as much as is converted and copied at a time. It stays in the cache. */
 const CHUNK_BYTES = 2 ** 22;
 
 /** Consecutive panels in one buffer. In fixed point that has the low parts, and `highParts` the rest. */
@@ -41,7 +50,7 @@ export class DeviceTriangle {
   /** What it takes on the device in fixed point, with the room to factor it. */
   static bytes(order: number): number {
     const panels = panelCount(order);
-    return 8 * (panelStart(panels) + PANEL_ROWS ** 2 * panels);
+    return 8 * (panelStart(panels) + PANEL_ROWS ** 2 * panels * bandPanels(panels));
   }
 
   /** Whether a panel of the factor fits in one buffer, in either arithmetic. */
@@ -99,7 +108,6 @@ export class DeviceTriangle {
           (bytes, offset) => out.set(new Float32Array(bytes, offset, count), panelStart(chunk.first)),
           4 * entriesOf({ ...slab, end: chunk.first }),
         );
-        if (this.chunkEntries < out.length) this.stream.submit();
         await this.stream.pace();
       }
     }

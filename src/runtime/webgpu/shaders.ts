@@ -21,6 +21,7 @@ const SOURCES = {
   'cholesky-update-fixed': [wgsl.triangle, wgsl.numbersFixed, wgsl.choleskyUpdateFixed],
   'cholesky-solve': [wgsl.triangle, wgsl.choleskySolve],
   'sparse-schur': [wgsl.triangle, wgsl.sparseSchur],
+  'sparse-rows': [wgsl.grid, wgsl.triangle, wgsl.sparseRows],
   'low-rank-f32': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankF32],
   'low-rank-fixed': [wgsl.triangle, wgsl.lowRankSchur, wgsl.lowRankFixed],
   'admm-product-registers': [wgsl.product, wgsl.admmProduct, wgsl.productRegisters],

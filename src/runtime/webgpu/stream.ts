@@ -19,15 +19,20 @@ export const DISPATCH_SECONDS = 0.1;
  * submissions would cost the host more than its own algebra. There the bound is that a solve must stop within a second.
  */
 const FULL_SECONDS = { hardware: DISPATCH_SECONDS / 2, software: 4 * DISPATCH_SECONDS };
-/** Copies count towards a submission at this speed, which bounds the staging memory in flight. */
+/**
+ * The host asks to be told only when so much work, or so many bytes of uploads, are done: a *leg*. It waits for a leg
+ * once the next has been submitted too, so a solve stops within two of them.
+ */
+const LEG_SECONDS = 0.4;
+/** Copies count towards a submission at this speed. */
 const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
 const SLOT_BYTES = 256;
 const SLOTS = 256;
 const SERIAL_BYTES = 8;
-/** Results wait in staging buffers to be mapped together, up to this size or this share of the caller's bound. */
-const MOST_UNREAD_BYTES = 2 ** 27;
-const UNREAD_SHARE = 1 / 32;
+/** Results wait to be mapped together up to this size or this share of the caller's bound, and a leg uploads half as much. */
+const MOST_STAGED_BYTES = 2 ** 28;
+const STAGED_SHARE = 1 / 32;
 
 /** Is given the bytes that were read. They are valid only during the call. */
 export type Consumer = (bytes: ArrayBuffer, offset: number) => void;
@@ -56,9 +61,9 @@ export function largestBuffer({ limits }: GPUDevice): number {
 }
 
 /**
- * Buffers, and the commands on them, gathered into short submissions. Two may be in flight, so that the device works
- * while the host prepares the next one. Results are mapped together when they are needed, since some browsers take
- * 100 ms over a read-back. Whatever goes wrong surfaces as a `GpuFault`.
+ * Buffers, and the commands on them, gathered into short submissions. The host runs ahead of the device, and maps
+ * results together when they are needed, since some browsers take 100 ms over every wait.
+ * Whatever goes wrong surfaces as a `GpuFault`.
  */
 export class CommandStream {
   /** Of all the buffers that have been asked for. */
@@ -71,7 +76,7 @@ export class CommandStream {
   private readonly owned = new Map<GPUBuffer, number>();
   private readonly bindGroups = new Map<string, GPUBindGroup>();
   private readonly idleStaging: GPUBuffer[] = [];
-  /** For each submission, the first thing that went wrong in it. */
+  /** For each leg, the first thing that went wrong in it. */
   private readonly inFlight: Promise<string | undefined>[] = [];
   private readonly unread: Staged[] = [];
   private readonly parameters = new Uint32Array((SLOTS * SLOT_BYTES) / 4);
@@ -82,6 +87,10 @@ export class CommandStream {
   private slots = 1;
   private plannedSeconds = 0;
   private serial = 0;
+  /** The share of a leg that has been submitted since the last. */
+  private leg = 0;
+  /** Whether something has been submitted whose end no leg or read-back will tell. */
+  private isTrailing = false;
 
   constructor(
     readonly device: GPUDevice,
@@ -109,6 +118,7 @@ export class CommandStream {
     if (this.commands.length > 0) this.submit();
     this.watch.attempt(() => this.device.queue.writeBuffer(buffer, offset, data));
     this.plannedSeconds += data.byteLength / COPY_BYTES_PER_SECOND;
+    this.leg += (2 * data.byteLength) / MOST_STAGED_BYTES;
   }
 
   clear(buffer: GPUBuffer, bytes: number): void {
@@ -146,22 +156,25 @@ export class CommandStream {
 
   /** Call this between pieces of work. It submits them once they are enough, and keeps the host from running ahead. */
   async pace(): Promise<void> {
-    if (this.plannedSeconds >= this.fullSeconds) this.submit();
+    if (this.plannedSeconds >= this.fullSeconds || this.leg >= 1) this.send();
     while (this.inFlight.length > 1) await this.retire();
-    const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, 0);
-    if (unreadBytes > Math.min(MOST_UNREAD_BYTES, UNREAD_SHARE * this.mostBytes)) await this.finish();
+    const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, this.readBytes);
+    if (unreadBytes > Math.min(MOST_STAGED_BYTES, STAGED_SHARE * this.mostBytes)) await this.finish();
   }
 
   /** Waits for everything so far. */
   async finish(): Promise<void> {
     const { watch, inFlight, unread } = this;
     this.submit();
+    if (this.isTrailing) this.endLeg();
     for (const staged of unread.filter(({ mapped }) => !mapped)) {
       watch.attempt(() => watch.include(staged.staging.mapAsync(MAP_READ)));
       staged.mapped = watch.verdict();
     }
+    this.leg = 0;
     while (inFlight.length > 0) await this.retire();
     while (unread.length > 0) await this.consume(unread.shift() as Staged);
+    await this.checkpoint?.();
   }
 
   submit(): void {
@@ -187,7 +200,7 @@ export class CommandStream {
 
   /** Destroys the buffers, and waits until the device has let go of them. */
   async abandon(): Promise<void> {
-    await Promise.all(this.inFlight);
+    await this.device.queue.onSubmittedWorkDone().catch(() => {});
     this.destroy();
   }
 
@@ -203,11 +216,20 @@ export class CommandStream {
       if (staging) encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
       const work = encoder.finish();
       this.blocking(() => device.queue.submit([work]));
-      this.watch.include(device.queue.onSubmittedWorkDone());
     });
-    this.inFlight.push(this.watch.verdict());
+    this.isTrailing = !staging;
+    this.leg += this.plannedSeconds / LEG_SECONDS;
+    if (this.leg >= 1) this.endLeg();
     if (staging) this.unread.push({ serial, staging, reads: this.reads });
     this.startBatch();
+  }
+
+  private endLeg(): void {
+    const { watch, device } = this;
+    watch.attempt(() => watch.include(device.queue.onSubmittedWorkDone()));
+    this.inFlight.push(watch.verdict());
+    this.leg = 0;
+    this.isTrailing = false;
   }
 
   private encode(encoder: GPUCommandEncoder, staging: GPUBuffer): void {
