@@ -17,8 +17,8 @@ export interface BackendOptions {
   /** A caller's `GPUDevice`. */
   readonly device?: object;
   readonly settings?: GpuSettings;
-  /** The order of M if a device may factor it, and what the host would spend beside the dense groups to get there. */
-  readonly factor?: { readonly order: number; readonly flops: number };
+  /** The order of M if a device may factor it, the summands that it may form, and the host's flops for both. */
+  readonly factor?: Omit<DeviceLoad, 'groups'>;
 }
 
 export interface Backend {
@@ -26,6 +26,8 @@ export interface Backend {
   readonly schurs: DenseSchur[];
   /** The factorization on the device, if there is to be one. */
   factorization?(constraints: Constraints, clock: SystemClock): Factorization | undefined;
+  /** To be called before each Schur matrix, when the backend may change. */
+  review?(): void;
   /** Kept up to date as the solve goes on. */
   readonly report: BackendReport;
   dispose(): Promise<void>;
@@ -103,10 +105,15 @@ export async function openBackend(
   groups: readonly DenseRowStore[],
   options: BackendOptions,
 ): Promise<Backend> {
-  const { order = 0, flops: otherFlops = 0 } = options.factor ?? {};
+  const { order = 0, summands, flops: otherFlops = 0 } = options.factor ?? {};
   const flops = groups.reduce((sum, { group, rows }) => sum + schurFlops(group.orders, rows), otherFlops);
-  const { report, session } = await openSession(ws, { groups, order, flops }, options);
+  const { report, session } = await openSession(ws, { groups, order, summands, flops }, options);
   if (!session) return { schurs: groups.map((data) => createCpuSchur(ws, data)), report, dispose: async () => {} };
   const { backendOn } = await import('./webgpu/backend.js');
-  return { ...backendOn(session, ws, groups), report, dispose: async () => session.close() };
+  return {
+    ...backendOn(session, ws, groups),
+    report,
+    review: () => session.review(),
+    dispose: async () => session.close(),
+  };
 }

@@ -63,7 +63,10 @@ export async function openSystem(
   // The f64 rung always runs on the CPU.
   const backend = options.backend === 'auto' && precision === 'f64' ? 'cpu' : options.backend;
   const reason = reasonForHost(constraints, precision);
-  const factor = reason ? undefined : { order, flops: constraints.flops - denseFlops + order ** 3 / 3 };
+  // Free variables are eliminated from the whole of M, which the host must therefore form.
+  const summands = constraints.free ? [] : constraints.parts.flatMap((part) => part.summands ?? []);
+  const flops = summands.reduce((sum, summand) => sum + summand.flops, order ** 3 / 3);
+  const factor = reason ? undefined : { order, summands, flops };
   const opened = await openBackend(constraints.cone.ws, groups, { backend, device, factor, settings: { gpuMemory } });
   const { schurs, report, dispose } = opened;
   report.idleReason = reason;
@@ -74,7 +77,7 @@ export async function openSystem(
     const factorization =
       opened.factorization?.(constraints, clock) ??
       hostFactorization(constraints, (data) => schurs[groups.indexOf(data)], clock, precision !== 'f64');
-    const system = new RefinedSystem(constraints, factorization, rungs, clock);
+    const system = new RefinedSystem(constraints, factorization, rungs, clock, opened.review);
     const gpuShare = (): number => (system.flops > 0 ? Math.min(1, report.gpuFlops / system.flops) : 0);
     return {
       system,

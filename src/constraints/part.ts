@@ -53,6 +53,8 @@ export interface ConstraintPart extends ConstraintMap {
   readonly flops: number;
   /** Adds A[i] • W A[j] W, for W = L_d L_dᵀ. */
   addSchur(scaling: Blocks, to: SchurTarget): Promise<void>;
+  /** Those that `addSchur` offers to `delegate`. */
+  readonly summands?: readonly SchurSummand[];
   /** For a part that is cheaper or more accurate in V-space. Newton systems then use this in place of the part. */
   readonly scaled?: ScaledMap;
   /**

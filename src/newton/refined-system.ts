@@ -26,6 +26,8 @@ const DEAR_INEXACT_STEPS = 8;
 const MOST_INEXACT_STEPS = 20;
 /** M only gets worse. So when the last rung's refinement has gained nothing, the next must gain within this many steps. */
 const STEPS_AFTER_FUTILE = 8;
+/** An iteration waits for a device at most seven times, of which M and its factor take two, or three on the split rung. */
+const MOST_CHAINS: Record<Precision, number> = { f32: 5, split: 4, f64: 5 };
 
 /** Solves with a factor of M, which may be rounded, and refines by conjugate gradients on the exact B Bᵀ. */
 export class RefinedSystem implements NewtonSystem {
@@ -42,6 +44,8 @@ export class RefinedSystem implements NewtonSystem {
   private deferred!: LinearOperator;
   private quality!: FactorQuality;
   private lastRefinements = 0;
+  /** The trial directions that have been chained on a device with the current M. */
+  private chains = 0;
   private verifies = false;
   private wasSolveFutile = false;
   /** After a refinement that gained nothing, trial directions get none until that of a step gains again. */
@@ -54,6 +58,7 @@ export class RefinedSystem implements NewtonSystem {
     private readonly factorization: Factorization,
     private readonly rungs: Rungs,
     private readonly clock: SystemClock,
+    private readonly beforeFactor?: () => void,
   ) {
     this.ws = constraints.cone.ws;
     // Dense data is mostly formed in f32, at twice the speed.
@@ -66,6 +71,8 @@ export class RefinedSystem implements NewtonSystem {
   async factor(scaling: Blocks): Promise<boolean> {
     const { constraints } = this;
     const { precision, isLast } = this.rungs;
+    this.beforeFactor?.();
+    this.chains = 0;
     this.flops += constraints.flops + this.factorization.flops;
     const b = constraints.scaledBy(scaling);
     // On the last rung any shift is worth a try.
@@ -95,7 +102,8 @@ export class RefinedSystem implements NewtonSystem {
       // A rounded B would not agree with `difference`.
       await this.solveOnce(this.cheap, projections, solve, this.cheap === this.exact ? difference : undefined);
     }
-    if (!this.hasPoorFactor()) return Boolean(isChained) || !resident?.holdsData;
+    if (!this.hasPoorFactor())
+      return isChained ? ++this.chains < MOST_CHAINS[this.rungs.precision] : !resident?.holdsData;
     if (this.isRefinementFutile) return false;
     const mostSteps = this.withinBudget(MOST_ESTIMATE_STEPS);
     const { steps } = await this.refine(projections, [wanted, wanted], mostSteps);

@@ -1,5 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, it } from 'vitest';
+import { FAMILIES } from '../../src/cli/bench/families.js';
+import { rowsOf } from '../../src/cli/bench/rows.js';
 import { figure, markdownTable } from '../../src/cli/bench-table.js';
 import { NO_DRIVER } from '../support/gpu.js';
 
@@ -22,6 +24,12 @@ it('times both backends, and names the adapter', () => {
   expect(Number(gpu['GPU share'])).toBeGreaterThan(0.5);
   expect((Number(gpu['host s']) + Number(gpu['GPU wait s'])) / gpu['solve s']).toBeCloseTo(1, 1);
   expect((gpu['at best'] * gpu['host s']) / cpu['solve s']).toBeCloseTo(1, 1);
+  expect(stdout).toMatch(/^- Gram shaders alone, in GFLOP\/s: registers \d.*tiled \d.*exact \d/m);
+  expect(stdout).toMatch(/^- Latency of a read-back: \d/m);
+  expect([gpu.auto, cpu.arithmetic]).toEqual(['cpu', expect.stringMatching(/^\d+ f(32|64)/)]);
+  expect(gpu.arithmetic).toMatch(/^\d+ f32/);
+  expect(Number(gpu['shaders GFLOP/s'])).toBeGreaterThan(0);
+  expect(Number(gpu['shaders s']) > 0).toBe(stdout.includes('timed by timestamp queries'));
   expect(stdout.includes('say nothing about a hardware GPU')).toBe(stdout.includes('(software)'));
   expect(status).toBe(0);
 });
@@ -42,6 +50,22 @@ it.each([
   const { status, stdout, stderr } = bench(args);
   expect(stderr).toContain(cause);
   expect([status, stdout]).toEqual([2, '']);
+});
+
+it("estimates the CPU's time where it has dropped out, and marks what follows from that", () => {
+  const [, sparse] = FAMILIES;
+  const run = (backend, size, solve, factor) => {
+    const seconds = { solve, factor, gpuWait: solve / 2 };
+    return { backend, size, error: 0, result: { backend, status: 'optimal', iterations: 10, history: [], seconds } };
+  };
+  const [small, large] = [100, 200].map((n) => ({ n, m: 10 * n }));
+  const rows = rowsOf(sparse, [run('cpu', small, 3, 2), run('webgpu', small, 1, 1), run('webgpu', large, 2, 1)]);
+  expect(rows.map((row) => [row.status, row['solve s'], row['speed-up'], row['at best']])).toEqual([
+    ['optimal', 3, undefined, undefined],
+    ['optimal', 1, 3, 6],
+    ['estimate', '≈ 24', undefined, undefined],
+    ['optimal', 2, '≈ 12', '≈ 24'],
+  ]);
 });
 
 it('lays out a table whose rows have different columns', () => {

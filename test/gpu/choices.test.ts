@@ -1,7 +1,8 @@
 // What a solve decides about its device, and how it keeps within the device's memory.
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Calibration } from '../../src/backend/webgpu/calibration.js';
-import { chooseVariant, defaultBudget, neededRate } from '../../src/backend/webgpu/choices.js';
+import { chooseVariant, defaultBudget } from '../../src/backend/webgpu/choices.js';
+import { ForecastCheck, forecast } from '../../src/backend/webgpu/forecast.js';
 import { plantedProblem } from '../../src/problem/planted.js';
 import { solveProblem } from '../../src/solver/solve.js';
 import { intercept, newDevice, trackBuffers, useDevice } from '../support/device.js';
@@ -10,16 +11,37 @@ import { expectValue } from '../support/solving.js';
 const rig = useDevice();
 const GIB = 2 ** 30;
 
-it('asks more of a device the longer its read-backs take', () => {
-  expect(neededRate(3e10, 1e10, 0)).toBe(3e10);
-  expect(neededRate(3e10, 1e10, 0.1)).toBeCloseTo(1e11, -3);
-  expect(neededRate(3e10, 1e10, 0.15)).toBe(Infinity);
+describe('the forecast', () => {
+  const order = 6000;
+  const forecastFor = (load, { isCompiled = true, holdsFactor = true, ...context } = {}) => {
+    const placement = { load: { groups: [], order, flops: order ** 3 / 3, ...load }, holdsFactor, scratchBytes: GIB };
+    return forecast({ ...placement, context: { rate: 1e12, latency: 0, ...context } }, 1e11, isCompiled);
+  };
+  const plain = forecastFor({});
+
+  it("takes the factor to run below the Gram sum's rate, and counts its download, the waits and the start", () => {
+    expect(plain.device).toBeGreaterThan((2 * order ** 3) / 3 / 1e12);
+    expect(forecastFor({}, { rate: Infinity }).device).toBeGreaterThan((2 * order ** 2) / 1e9);
+    expect(forecastFor({}, { latency: 0.1 }).device - plain.device).toBeCloseTo(0.7);
+    expect(forecastFor({}, { isCompiled: false }).device).toBeGreaterThan(plain.device);
+  });
+
+  it('leaves out work that would stay on the host', () => {
+    const summands = [{ kind: 'no twin has this', flops: 1e12 }];
+    expect(forecastFor({ summands, flops: order ** 3 / 3 + 1e12 }).host).toBeCloseTo(plain.host);
+    expect(forecastFor({}, { holdsFactor: false }).host).toBe(0);
+  });
+
+  it('counts as refuted after two slow iterations in a row, the first aside', () => {
+    const check = new ForecastCheck(1);
+    const verdicts = [9, 3, 0.5, 3, 4].map((seconds) => check.add(seconds) ?? check.endIteration());
+    expect(verdicts).toEqual([undefined, undefined, undefined, undefined, 4]);
+  });
 });
 
-it('budgets by the largest buffer that hardware grants', () => {
-  const budgets = [0.25, 2, 1024].map((size) => defaultBudget({ maxBufferSize: size * GIB }, false) / GIB);
-  expect(budgets).toEqual([2, 8, 16]);
-  expect(defaultBudget({ maxBufferSize: 2 * GIB }, true)).toBe(2 * GIB);
+it('budgets no more than 2 GiB, whatever buffers the device grants', () => {
+  const budgets = [0.25, 2, 4].map((size) => defaultBudget({ maxBufferSize: size * GIB }, false) / GIB);
+  expect(budgets).toEqual([1, 2, 2]);
 });
 
 it.each([

@@ -4,10 +4,13 @@ import { describe, expect, it, vi } from 'vitest';
 import { platform } from '#platform';
 import { openBackend } from '../../src/backend/open.js';
 import { Calibration } from '../../src/backend/webgpu/calibration.js';
+import * as forecasts from '../../src/backend/webgpu/forecast.js';
 import { hostRate } from '../../src/backend/webgpu/host-rate.js';
 import { GpuSession } from '../../src/backend/webgpu/session.js';
 import { DenseRowStore } from '../../src/constraints/dense/data.js';
+import { plantedProblem } from '../../src/problem/planted.js';
 import { findAdapter, identify, listAdapters } from '../../src/runtime/webgpu/devices.js';
+import { solveProblem } from '../../src/solver/solve.js';
 import { randomGroup } from '../support/dense-group.js';
 import { useDevice } from '../support/device.js';
 import { NO_DRIVER, testDriver } from '../support/gpu.js';
@@ -136,6 +139,25 @@ describe('a device that has to beat the CPU', () => {
       warnings: [],
     });
     expect(await race(threadsTaking(0.2))).toMatchObject({ backend: 'cpu', adapter: null, warnings: [] });
+  });
+
+  it('is left for the CPU when its real iterations prove slower, with the right answer', async () => {
+    const { problem, optimum } = plantedProblem(14, 40, 2);
+    // A problem this small would not be offered to a device, nor a software adapter believed.
+    const { open: openSession } = GpuSession.prototype;
+    vi.spyOn(GpuSession.prototype, 'open').mockImplementation(function (adapter) {
+      return openSession.call(this, adapter, true);
+    });
+    vi.spyOn(forecasts, 'forecast').mockReturnValue({ host: 1e-6, device: 0 });
+    const result = await solveProblem(problem, { backend: 'webgpu', method: 'predictor-corrector' });
+    vi.restoreAllMocks();
+    expect(result).toMatchObject({
+      status: 'optimal',
+      backend: 'cpu',
+      warnings: [expect.stringMatching(/^Moved from WebGPU/)],
+    });
+    expect(result.objective).toBeCloseTo(optimum, 5);
+    expect(result.gpuShare).toBeCloseTo(3 / result.iterations, 1);
   });
 
   it('is not taken if waiting for its read-backs would eat up its lead', async () => {

@@ -34,6 +34,8 @@ export function trialBytes(mostBytes: number): number {
 
 /** Flops a second, by adapter and kind of sum, for the life of the process. */
 const rates = new Map<string, number>();
+/** Likewise by device, because one that a page lends is further away than the adapter's own. */
+const latencies = new WeakMap<GPUDevice, number>();
 
 interface Trial {
   readonly stream: CommandStream;
@@ -85,6 +87,8 @@ export class Calibration {
 
   /** The seconds from submitting next to no work until its result has been read. */
   async latency(): Promise<number> {
+    const known = latencies.get(this.device);
+    if (known !== undefined) return known;
     const stream = new CommandStream(this.device, this.clock, this.mostBytes);
     try {
       const buffer = stream.buffer(16);
@@ -95,6 +99,7 @@ export class Calibration {
         await stream.finish();
         least = Math.min(least, (performance.now() - began) / 1000);
       }
+      latencies.set(this.device, least);
       return least;
     } finally {
       stream.destroy();

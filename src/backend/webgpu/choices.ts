@@ -1,31 +1,18 @@
-// What is decided about a device before it is used: whether it pays, which variant of the product, and how much memory.
+// What is decided about a device before it is used: which variant of the product, and how much memory.
 import type { Variant } from '../../runtime/webgpu/shaders.js';
 import type { Calibration } from './calibration.js';
 
-/**
- * A device has to outrun the host's f64 product by this factor. The CPU backend's narrower numbers give it up to three
- * times that speed, and the timing is of the device's best case.
- */
-const REQUIRED_LEAD = 3;
-/** An iteration waits for at most this many read-backs in turn, on average. */
-const READ_BACKS = 7;
 /** If an iteration takes a software adapter less than this, a faster variant would not earn back its compiling. */
 const WORTH_TUNING_SECONDS = 0.05;
-const LEAST_BUDGET = 2 ** 31;
-/** The host has to hold the same data in f64, so more could hardly be filled. */
-const MOST_BUDGET = 2 ** 34;
-/** Drivers commonly grant one buffer a quarter of the device's memory, or less. */
-const BUFFERS_IN_MEMORY = 4;
+const LEAST_BUDGET = 2 ** 30;
+const MOST_BUDGET = 2 ** 31;
 
-/** The flops a second at which a device gains on an iteration of `flops`. Infinite if its waits alone take too long. */
-export function neededRate(flops: number, hostRate: number, latency: number): number {
-  const left = flops / (REQUIRED_LEAD * hostRate) - READ_BACKS * latency;
-  return left > 0 ? flops / left : Infinity;
-}
-
-/** WebGPU does not tell how much memory a device has, so this goes by the largest buffer that it grants. */
+/**
+ * WebGPU does not tell how much memory a device has. Its largest buffer is no guide past 2 GiB, which every Direct3D device
+ * reports, and Windows and macOS page before they refuse. So the default is what any GPU with such buffers can spare.
+ */
 export function defaultBudget({ maxBufferSize }: Pick<GPUSupportedLimits, 'maxBufferSize'>, software: boolean): number {
-  return software ? LEAST_BUDGET : Math.min(Math.max(BUFFERS_IN_MEMORY * maxBufferSize, LEAST_BUDGET), MOST_BUDGET);
+  return software ? MOST_BUDGET : Math.min(Math.max(maxBufferSize, LEAST_BUDGET), MOST_BUDGET);
 }
 
 /** The faster variant, unless one is pinned. On hardware both are always timed. */
@@ -38,7 +25,7 @@ export async function chooseVariant(
   const first = { variant, rate: await calibration.rate(variant) };
   // In software, workgroup memory is no faster than any other, so tiles cannot turn a loss to the CPU into a win.
   const isWorthTrying = !software || (first.rate >= toBeat && flops / first.rate > WORTH_TUNING_SECONDS);
-  if (pinned || toBeat === Infinity || !isWorthTrying) return first;
+  if (pinned || !isWorthTrying) return first;
   const rate = await calibration.rate('tiled');
   return rate > first.rate ? { variant: 'tiled', rate } : first;
 }

@@ -1,4 +1,5 @@
 import type { DenseRowStore } from '../../constraints/dense/data.js';
+import type { SchurSummand } from '../../constraints/part.js';
 import { DeviceTriangle } from '../../linalg/webgpu/triangle.js';
 import { CommandStream, largestBuffer } from '../../runtime/webgpu/stream.js';
 import { trialBytes } from './calibration.js';
@@ -10,6 +11,8 @@ export interface DeviceLoad {
   readonly groups: readonly DenseRowStore[];
   /** The order of M, or 0 if the host is to factor it. */
   readonly order: number;
+  /** The summands of M that the device may be able to form. */
+  readonly summands?: readonly SchurSummand[];
   /** What the host would spend on all this in one iteration. */
   readonly flops: number;
 }
@@ -28,7 +31,7 @@ export class Placement {
 
   constructor(
     readonly context: GpuContext,
-    private readonly load: DeviceLoad,
+    readonly load: DeviceLoad,
     readonly budgetBytes: number,
   ) {
     const { device, report, settings } = context;

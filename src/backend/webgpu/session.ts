@@ -4,9 +4,11 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { identify } from '../../runtime/webgpu/devices.js';
 import { causeOf, GpuFault, isOutOfMemory, OverBudget } from '../../runtime/webgpu/fault.js';
 import { type DeviceLease, leaseDevice } from '../../runtime/webgpu/kept.js';
+import { Pipelines } from '../../runtime/webgpu/shaders.js';
 import { Calibration } from './calibration.js';
-import { chooseVariant, defaultBudget, neededRate } from './choices.js';
+import { chooseVariant, defaultBudget } from './choices.js';
 import type { GpuContext, GpuSettings } from './context.js';
+import { ForecastCheck, forecast } from './forecast.js';
 import { hostRate } from './host-rate.js';
 import { type DeviceLoad, Placement } from './placement.js';
 
@@ -19,6 +21,8 @@ export class GpuSession {
   placement: Placement | undefined;
   /** Undefined on a caller's device. */
   private lease: DeviceLease | undefined;
+  /** Set if the device was chosen on a forecast. */
+  private check: ForecastCheck | undefined;
   private retries = 0;
   private retryWarning: number | undefined;
 
@@ -34,7 +38,7 @@ export class GpuSession {
     await this.start(device, { info: device.adapterInfo, limits: device.limits }, false);
   }
 
-  /** Starts on the adapter's kept device. With `mustBeFaster`, gives it up again unless it outruns the CPU backend. */
+  /** Starts on the adapter's kept device. With `mustBeFaster`, gives it up again unless it should outrun the CPU backend. */
   async open(adapter: GPUAdapter, mustBeFaster: boolean): Promise<void> {
     try {
       this.lease = await leaseDevice(adapter);
@@ -51,8 +55,10 @@ export class GpuSession {
   async attempt(work: (placement: Placement) => Promise<void> | void): Promise<boolean> {
     const { placement } = this;
     if (!placement) return false;
+    const began = performance.now();
     try {
       await work(placement);
+      this.check?.add((performance.now() - began) / 1000);
       return true;
     } catch (error) {
       if (!(error instanceof GpuFault)) throw error;
@@ -66,6 +72,19 @@ export class GpuSession {
   async insist(work: (placement: Placement) => Promise<void>): Promise<boolean> {
     while (this.placement) if (await this.attempt(work)) return true;
     return false;
+  }
+
+  /** Call this between Newton iterations. It gives the device up if that was chosen on a forecast, and has proved the slower. */
+  review(): void {
+    const { check, report } = this;
+    const seconds = this.placement && check?.endIteration();
+    if (!check || !seconds) return;
+    this.close();
+    report.backend = 'cpu';
+    const [taken, expected] = [seconds, check.hostSeconds].map((time) => Number(time.toPrecision(2)));
+    report.warnings.push(
+      `Moved from WebGPU to the CPU: the device took ${taken} s over work that the CPU should do in ${expected} s.`,
+    );
   }
 
   /** Frees all that the solve has on the device. */
@@ -86,14 +105,18 @@ export class GpuSession {
     report.adapter = description;
     try {
       const latency = await calibration.latency();
-      const toBeat = mustBeFaster ? neededRate(load.flops, hostRate(ws), latency) : 0;
+      const toBeat = mustBeFaster ? hostRate(ws) : 0;
       const { variant, rate } = await chooseVariant(calibration, { ...load, toBeat, software }, settings.variant);
-      if (rate < toBeat) {
-        report.adapter = null;
-        return this.close();
-      }
       const context: GpuContext = { ws, device, report, calibration, settings, variant, rate, latency, software };
       this.placement = new Placement(context, load, settings.gpuMemory ?? defaultBudget(limits, software));
+      if (mustBeFaster) {
+        const expected = forecast(this.placement, toBeat, Pipelines.of(device).areCompiled);
+        if (!(expected.device < expected.host)) {
+          report.adapter = null;
+          return this.close();
+        }
+        this.check = new ForecastCheck(expected.host);
+      }
       report.backend = 'webgpu';
     } catch (error) {
       if (!(error instanceof GpuFault)) throw error;

@@ -1,6 +1,6 @@
 // How many of W's eigenvectors the partial Schur matrix keeps. docs/precision.md has the model.
 import { triangle } from '../../problem/packed.js';
-import { largestRank, type Prices, RANK_STEP } from './group.js';
+import { groupWidth, largestRank, type Prices, RANK_STEP } from './group.js';
 
 /** The digits that conjugate gradients gain in an iteration, over all its directions. */
 const DIGITS = 8;
@@ -41,6 +41,15 @@ export function mayPay(n: number, m: number, prices: Prices): boolean {
   return (
     rank < prices.mostRank && saving(n, m, { rank, steps: FEW_STEPS }, prices) > LEAST_SAVING * fullPrice(n, m, prices)
   );
+}
+
+/** What an iteration's matrix will probably cost the host, in flops of an f64 product, for a group with these orders. */
+export function hostSchurFlops(orders: readonly number[], m: number): number {
+  const [n] = orders;
+  const prices = hostPrices(n, m, Number.POSITIVE_INFINITY);
+  const full =
+    m * (prices.congruence * orders.reduce((sum, order) => sum + order ** 3, 0) + prices.sum * m * groupWidth(orders));
+  return full - (expectedPartialBytes(orders, m) > 0 ? saving(n, m, { rank: Math.sqrt(m), steps: DIGITS }, prices) : 0);
 }
 
 /** What partial matrices will probably take on the host, for a group with these orders. */

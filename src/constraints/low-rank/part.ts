@@ -52,6 +52,10 @@ export class LowRankPart implements ConstraintPart {
     };
   }
 
+  get summands(): LowRankSummand[] {
+    return [this.summand];
+  }
+
   addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void {
     this.plain.addApplied(xs, outs);
   }

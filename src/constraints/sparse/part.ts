@@ -40,6 +40,10 @@ export class SparsePart implements ConstraintPart {
     this.operator = new SparseOperator(ws, own, cones, rowScale);
   }
 
+  get summands(): SparseSummand[] {
+    return this.matrices.map(({ summand }) => summand);
+  }
+
   addApplied(xs: readonly Blocks[], outs: readonly Float64Array[]): void {
     for (const [k, x] of xs.entries()) this.operator.addApplied(x.all, outs[k]);
   }

@@ -67,6 +67,11 @@ export class Pipelines {
     return pipelines;
   }
 
+  /** Whether there are more than those that time a device, so that it has been at work before. */
+  get areCompiled(): boolean {
+    return [...this.compiled.keys()].some((shader) => !shader.startsWith('gram') && shader !== 'reduce');
+  }
+
   /** Call this inside error scopes: a shader that does not compile still yields a pipeline. */
   get(shader: Shader): GPUComputePipeline {
     const { device } = this;

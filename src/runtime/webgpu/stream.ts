@@ -3,6 +3,7 @@ import { formatBytes } from '../errors.js';
 import { identify } from './devices.js';
 import { GpuFault, OverBudget } from './fault.js';
 import { Pipelines, type Shader, type Workgroups } from './shaders.js';
+import { ShaderTimer } from './timer.js';
 import { ErrorWatch } from './watch.js';
 
 // GPUBufferUsage and GPUMapMode, which are not globals in Node.
@@ -25,7 +26,7 @@ const FULL_SECONDS = { hardware: DISPATCH_SECONDS / 2, software: 4 * DISPATCH_SE
  */
 const LEG_SECONDS = 0.4;
 /** Copies count towards a submission at this speed. */
-const COPY_BYTES_PER_SECOND = 1e9;
+export const COPY_BYTES_PER_SECOND = 1e9;
 /** Each dispatch has a slot of parameters. Slot 0 holds the submission's serial number. */
 const SLOT_BYTES = 256;
 const SLOTS = 256;
@@ -236,7 +237,7 @@ export class CommandStream {
     let pass: GPUComputePassEncoder | undefined;
     for (const command of this.commands) {
       if ('dispatch' in command) {
-        pass ??= encoder.beginComputePass();
+        pass ??= encoder.beginComputePass(ShaderTimer.passOn(this.device));
         command.dispatch(pass);
       } else {
         pass?.end();
