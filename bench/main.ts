@@ -6,7 +6,7 @@ import { admmHostTime, autoBesidePath, besideScs, largestByAdmm } from './suites
 import { networks, powerFlow } from './suites/chordal.js';
 import { compare } from './suites/compare.js';
 import { cvxpy } from './suites/cvxpy.js';
-import { growth, threads } from './suites/dense.js';
+import { denseBuilds, growth, threads } from './suites/dense.js';
 import { hostTime } from './suites/host-time.js';
 import { lowRank, phaseRetrieval } from './suites/low-rank.js';
 import { modelling } from './suites/modelling.js';
@@ -21,6 +21,7 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['threads', [threads, 'the CPU backend on 1, 2, 4, ... threads']],
   ['host-time', [hostTime, "the host's own time under webgpu, beside the CPU backend and a peer"]],
   ['growth', [growth, 'time and peak memory as the problem grows']],
+  ['dense-builds', [denseBuilds, 'time and peak memory of dense solves on the CPU, beside another build']],
   ['low-rank', [lowRank, 'factors of rank two beside full matrices']],
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],

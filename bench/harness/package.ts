@@ -8,8 +8,10 @@ import { fileURLToPath } from 'node:url';
 export const ROOT: URL = new URL('../../', import.meta.url);
 export const COMMAND: string = fileURLToPath(new URL('dist/node/longstep.js', ROOT));
 
-export function loadPackage(): Promise<typeof import('../../src/index.js')> {
-  return import(new URL('dist/node/index.js', ROOT).href);
+export function loadPackage(
+  index: string = new URL('dist/node/index.js', ROOT).href,
+): Promise<typeof import('../../src/index.js')> {
+  return import(index);
 }
 
 export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {

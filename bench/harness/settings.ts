@@ -33,7 +33,7 @@ export const OPTIONS_HELP: string = `  --planted NxM,...     planted problems of
   --only PATTERN        take only the files whose names match this regular expression
   --except PATTERN      leave those out
   --also-node PATH      where the command is timed, time it on this Node too
-  --also-build PATH     in "repeated" and "command", time the build with this dist/node/index.js too
+  --also-build PATH     in "dense-builds", "repeated" and "command", time the build with this dist/node/index.js too
   --tolerance X         default 1e-8
   --threads N           default one a core
   --runs N              report the median of N runs, unless the first takes ${UNREPEATED_SECONDS} s (default 1)

@@ -1,5 +1,6 @@
-// How dense solves answer to more threads and to size.
+// How dense solves answer to more threads and to size, and how they compare with another build's.
 import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import { figure, type TableRow } from '../../src/cli/bench-table.js';
 import type { SolverOptions } from '../../src/methods/types.js';
 import { triangle } from '../../src/problem/packed.js';
@@ -15,8 +16,14 @@ interface Run extends Outcome {
   readonly label: string;
 }
 
-async function run(instance: Generated, label: string, options: SolverOptions, settings: Settings): Promise<Run> {
-  const outcome = await runLongstep({ instance, options }, settings);
+async function run(
+  instance: Generated,
+  label: string,
+  options: SolverOptions,
+  settings: Settings,
+  index?: string,
+): Promise<Run> {
+  const outcome = await runLongstep({ instance, options, index }, settings);
   progress(`${nameOf(instance)}, ${label}: ${figure(outcome.seconds)} s`);
   return { ...outcome, instance, label };
 }
@@ -72,4 +79,23 @@ export async function growth(settings: Settings): Promise<Report> {
     chart: { unit: 'GFLOP/s', bars },
     data: runs,
   };
+}
+
+export async function denseBuilds(settings: Settings): Promise<Report> {
+  if (!settings.alsoBuild) throw new Error('"dense-builds" needs --also-build');
+  const options = { backend: 'cpu', method: 'predictor-corrector' } as const;
+  const runs: Run[] = [];
+  const rows: TableRow[] = [];
+  for (const instance of generatedOr(settings, '200x1000,400x3000')) {
+    const other = await run(instance, 'other build', options, settings, pathToFileURL(settings.alsoBuild).href);
+    const own = await run(instance, 'this build', options, settings);
+    runs.push(other, own);
+    const ratios = { 'time ÷ other': own.seconds / other.seconds, 'peak ÷ other': own.peakBytes / other.peakBytes };
+    rows.push(
+      { ...rowOf(other), 'peak MiB': mebibytes(other.peakBytes) },
+      { ...rowOf(own), 'peak MiB': mebibytes(own.peakBytes), ...ratios },
+    );
+  }
+  const chart = { unit: 's', bars: runs.map(barOf) };
+  return { title: 'Dense solves on the CPU beside another build', tables: [rows], findings: [], chart, data: runs };
 }

@@ -8,6 +8,9 @@ import { phaseColumns, type Report } from '../harness/report.js';
 import { generatedOr, type Settings } from '../harness/settings.js';
 import { labelOf, runAll } from './compare.js';
 
+/** Opens the device and compiles the shaders, which a process does once. The host's time for it is the start. */
+const WARM_UP: Instance = { family: 'planted', n: 25, m: 125, seed: 1 };
+
 export async function hostTime(settings: Settings): Promise<Report> {
   const files = settings.files.map((file) => ({ file }));
   const instances: Instance[] = [
@@ -20,13 +23,25 @@ export async function hostTime(settings: Settings): Promise<Report> {
   const data: unknown[] = [];
   for (const instance of instances) {
     const problem = nameOf(instance);
-    const gpu = await runLongstep({ instance, options: { backend: 'webgpu' } }, settings);
+    const gpu = await runLongstep(
+      { instance, options: { backend: 'webgpu', method: 'predictor-corrector' }, warmUp: WARM_UP },
+      settings,
+    );
     const host = gpu.seconds - gpu.phases.gpuWait;
+    const start = gpu.warmUpPhases ? gpu.warmUpPhases.solve - gpu.warmUpPhases.gpuWait : 0;
     // Each kind of data is held against the peer that is best at it.
     const solvers = settings.solvers ?? ['cpu', 'file' in instance ? 'csdp' : 'cvxopt'];
     const others = await inTemporaryFolder((folder) => runAll(instance, folder, { ...settings, solvers }));
     const { status, iterations, gpuShare } = gpu;
-    rows.push({ problem, solver: 'longstep webgpu, host only', status, iterations, seconds: host, gpuShare });
+    rows.push({
+      problem,
+      solver: 'longstep webgpu, host only',
+      status,
+      iterations,
+      seconds: host,
+      'start s': start,
+      gpuShare,
+    });
     phases.push({ problem, ...phaseColumns(gpu.phases) });
     bars.push({ group: problem, label: 'webgpu, waits excluded', value: host, own: true });
     for (const { solver, answer } of others) {
@@ -42,6 +57,7 @@ export async function hostTime(settings: Settings): Promise<Report> {
         iterations: answer.iterations,
         seconds,
         'host ÷ this': figure(host / seconds),
+        'with the start': figure((host + start) / seconds),
       });
       bars.push({ group: problem, label: names.solver, value: seconds, own: solver === 'cpu' });
     }

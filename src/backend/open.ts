@@ -65,7 +65,7 @@ async function chooseDevice(
   return (session) => session.open(found, !required);
 }
 
-function mayUseGpu(flops: number, { backend, device }: BackendOptions): boolean {
+export function mayUseGpu(flops: number, { backend, device }: BackendOptions): boolean {
   if (backend !== 'auto') return backend === 'webgpu';
   // Where looking is free, even a small problem learns that a larger one would have no GPU.
   return flops >= GPU_FLOPS || (flops > 0 && (device !== undefined || platform.gpu.builtIn));

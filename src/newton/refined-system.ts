@@ -1,7 +1,7 @@
 import type { Blocks } from '../cones/product.js';
 import type { Constraints, ScaledConstraints } from '../constraints/constraints.js';
 import type { Precision } from '../constraints/dense/group.js';
-import { addScaled, combine, norm } from '../linalg/dense/vector.js';
+import { addScaled, combine, norm, scale } from '../linalg/dense/vector.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
 import { RefinementBudget } from './budget.js';
 import { ConjugateGradients, type Descent, type LinearOperator } from './conjugate-gradients.js';
@@ -26,6 +26,8 @@ const DEAR_INEXACT_STEPS = 8;
 const MOST_INEXACT_STEPS = 20;
 /** M only gets worse. So when the last rung's refinement has gained nothing, the next must gain within this many steps. */
 const STEPS_AFTER_FUTILE = 8;
+/** Enough to bring out an eigenvalue that is far below the others. */
+const INVERSE_ITERATIONS = 4;
 /** An iteration waits for a device at most seven times, of which M and its factor take two, or three on the split rung. */
 const MOST_CHAINS: Record<Precision, number> = { f32: 5, split: 4, f64: 5 };
 
@@ -46,6 +48,8 @@ export class RefinedSystem implements NewtonSystem {
   private lastRefinements = 0;
   /** The trial directions that have been chained on a device with the current M. */
   private chains = 0;
+  /** Whether `factor` has been called ahead of its turn. */
+  private isFactored = false;
   private verifies = false;
   private wasSolveFutile = false;
   /** After a refinement that gained nothing, trial directions get none until that of a step gains again. */
@@ -69,7 +73,9 @@ export class RefinedSystem implements NewtonSystem {
   }
 
   async factor(scaling: Blocks): Promise<boolean> {
-    const { constraints } = this;
+    const { constraints, isFactored } = this;
+    this.isFactored = false;
+    if (isFactored) return true;
     const { precision, isLast } = this.rungs;
     this.beforeFactor?.();
     this.chains = 0;
@@ -87,6 +93,21 @@ export class RefinedSystem implements NewtonSystem {
       ? new PartialSolver(constraints, this.gradients, this.cheap, this.exact)
       : undefined;
     return true;
+  }
+
+  async leastEigenvalue(scaling: Blocks): Promise<number> {
+    const { ws } = this;
+    this.isFactored = await this.factor(scaling);
+    if (!this.isFactored || this.quality.shift > 0) return 0;
+    return ws.scope(() => {
+      const x = ws.temp(this.constraints.count);
+      ws.kernels.lanczosStart(x.length, x.byteOffset);
+      for (let round = 0; round < INVERSE_ITERATIONS; round++) {
+        scale(ws, x, 1 / norm(ws, x), x);
+        this.factorization.solve([x]);
+      }
+      return 1 / norm(ws, x);
+    });
   }
 
   async estimate(projections: readonly Projection[], wanted: Accuracy, difference?: Float64Array): Promise<boolean> {

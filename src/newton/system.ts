@@ -45,6 +45,11 @@ export interface NewtonSystem {
   /** Begins on a new L_d. Returns false if M has no factor on this rung. */
   factor(scaling: Blocks): Promise<boolean>;
   /**
+   * Estimates the least eigenvalue of M at this L_d, or returns 0 if M has no factor as it stands. The next call of
+   * `factor` must be for the same L_d, and costs nothing.
+   */
+  leastEigenvalue(scaling: Blocks): Promise<number>;
+  /**
    * Solves well enough to steer by, which is to `wanted` if one solve would be far off. `difference` is B times the
    * first g less the second, if that is known. Returns false if that was so dear that another is not worth asking for.
    */

@@ -48,18 +48,22 @@ export function rescale(reshaped: Reduction): [Reduction, Float64Array] {
   return balance(chain(reshaped, raiseTinyBlocks(reshaped.problem)));
 }
 
-/** The reductions that look at the numbers. */
-export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
+/** The reductions that look at the numbers, but for the search for dependent constraints, which `search` adds. */
+export function prepare(ws: Workspace, reshaped: Reduction): { prepared: Presolved; search(): Presolved } {
   const [balanced, balancedNorms] = rescale(reshaped);
   const columns = separateFreeColumns(ws, balanced.problem, reshaped.problem);
   const separated = chain(balanced, columns);
   const { problem } = separated;
-  const { reduction, norms, ray, warnings } = dropDependent(
-    ws,
-    problem,
-    columns ? constraintNorms(problem) : balancedNorms,
-    () => reshaped.problem,
-  );
-  const contradiction = ray && separated.restore({ ...zeroSolution(problem), y: ray });
-  return { ...chain(separated, reduction), norms, contradiction, warnings };
+  const given = columns ? constraintNorms(problem) : balancedNorms;
+  function search(): Presolved {
+    const { reduction, norms, ray, warnings } = dropDependent(ws, problem, given, () => reshaped.problem);
+    const contradiction = ray && separated.restore({ ...zeroSolution(problem), y: ray });
+    return { ...chain(separated, reduction), norms, contradiction, warnings };
+  }
+  return { prepared: { ...separated, norms: given, contradiction: null, warnings: [] }, search };
+}
+
+/** All the reductions that look at the numbers. */
+export function presolve(ws: Workspace, reshaped: Reduction): Presolved {
+  return prepare(ws, reshaped).search();
 }

@@ -1,7 +1,7 @@
 // Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
 
 import { openSystem, type SystemReport } from '../../backend/system.js';
-import { type Presolved, presolve } from '../../presolve/presolve.js';
+import { type Presolved, prepare } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
 import { isNonsymmetric } from '../../problem/nonsymmetric.js';
@@ -15,6 +15,7 @@ import { reshapedOf } from '../reshaped.js';
 import type { MethodName } from '../types.js';
 import { withWorkspace } from '../workspace.js';
 import { followInDoubleDouble, preciseBid, wantsGuess } from './double-double/bid.js';
+import { CLEAR_EIGENVALUE, maySearchLater } from './first-gram.js';
 import { follow } from './follow.js';
 import { createInstance, type Instance } from './instance.js';
 import { f64Path } from './path.js';
@@ -58,15 +59,16 @@ interface Stage {
   readonly report: SystemReport;
 }
 
+/** Returns a presolved problem to begin again on, if it turns out late that constraints are dependent. */
 async function inF64(
   ws: Workspace,
   job: Job,
   method: MethodName,
-  reshaped: Reduction,
+  presolved: Presolved,
   start: Solution | null,
-): Promise<Stage> {
+  search?: () => Presolved,
+): Promise<Stage | Presolved> {
   const { settings, clock, asPrinted } = job;
-  const presolved = presolve(ws, reshaped);
   const instance = await createInstance(ws, presolved, {
     embedded: !asPrinted,
     tolerance: settings.tolerance,
@@ -80,6 +82,11 @@ async function inF64(
   const unused = precision === settings.precision ? undefined : 'double-double arithmetic runs on the CPU';
   const opened = await openSystem(instance.constraints, { ...settings, precision, unused }, clock);
   try {
+    const isOnDevice = opened.report().backend === 'webgpu';
+    if (search && !(isOnDevice && (await opened.system.leastEigenvalue(point.scaling)) > CLEAR_EIGENVALUE)) {
+      const searched = search();
+      if (searched.problem !== presolved.problem) return searched;
+    }
     let guess = unused && start ? await readPoint(instance, point, 'optimum') : null;
     let finding = earlyFinding(job, method, instance);
     if (!finding && !unused) {
@@ -93,6 +100,25 @@ async function inF64(
   }
 }
 
+async function stageOf(
+  job: Job,
+  method: MethodName,
+  reshaped: Reduction,
+  start: Solution | null,
+  flops: number,
+): Promise<Stage> {
+  let outcome = await withWorkspace(job, flops, (ws) => {
+    const { prepared, search } = prepare(ws, reshaped);
+    const isLater = !start && maySearchLater(prepared, job.settings);
+    return isLater ? inF64(ws, job, method, prepared, start, search) : inF64(ws, job, method, search(), start);
+  });
+  while (!('report' in outcome)) {
+    const searched = outcome;
+    outcome = await withWorkspace(job, flops, (ws) => inF64(ws, job, method, searched, start));
+  }
+  return outcome;
+}
+
 /** The bid for solving `job.problem` by way of `reshaped`, which must be in the shape that `reshape` leaves. */
 export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid | LongstepError {
   const refusal = coneRefusal(job, method) ?? memoryRefusal(reshaped.problem);
@@ -100,9 +126,7 @@ export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid 
   const flops = iterationFlops(reshaped.problem);
   async function run(start: Solution | null): Promise<Outcome> {
     const before = job.history.items.length;
-    const { presolved, finding, guess, report } = await withWorkspace(job, flops, (ws) =>
-      inF64(ws, job, method, reshaped, start),
-    );
+    const { presolved, finding, guess, report } = await stageOf(job, method, reshaped, start, flops);
     const steps = job.history.items.length - before;
     return {
       finding: finding ?? (await followInDoubleDouble(job, method, presolved, { guess }, Number.POSITIVE_INFINITY)),

@@ -161,6 +161,7 @@ export class CommandStream {
     while (this.inFlight.length > 1) await this.retire();
     const unreadBytes = this.unread.reduce((sum, { staging }) => sum + staging.size, this.readBytes);
     if (unreadBytes > Math.min(MOST_STAGED_BYTES, STAGED_SHARE * this.mostBytes)) await this.finish();
+    else await this.checkpoint?.();
   }
 
   /** Waits for everything so far. */
