@@ -19,30 +19,34 @@ struct Parameters {
 @group(0) @binding(3) var<storage, read_write> sides: array<vec2f>;
 @group(0) @binding(4) var<storage, read_write> solution: array<vec2f>;
 
-var<workgroup> corner: array<f32, PANEL * (PANEL + 1) / 2>;
 var<workgroup> solved: array<vec2f, PANEL>;
 
 fn entry(row: u32, column: u32) -> f32 {
   return factor[rowStart(row, p.firstPanel) + column / 4][column % 4];
 }
 
-fn cornerAt(i: u32, j: u32) -> u32 {
-  return max(i, j) * (max(i, j) + 1) / 2 + min(i, j);
+// The row that comes at this step of the sweep through the diagonal block.
+fn rowAt(step: u32) -> u32 {
+  return select(step, PANEL - 1 - step, p.isUpward == 1);
+}
+
+fn coupling(first: u32, own: u32, step: u32) -> f32 {
+  return entry(first + max(own, rowAt(step)), first + min(own, rowAt(step)));
 }
 
 // Each invocation brings its own row's right side, and the results are left in `solved`.
 fn solveCorner(first: u32, own: u32) {
-  for (var row = own; row < PANEL; row++) {
-    corner[cornerAt(row, own)] = entry(first + row, first + own);
-  }
   var rest = sides[first + own];
+  // Entries are loaded four steps ahead of their use, so that no barrier waits for storage.
+  var ahead = vec4f(coupling(first, own, 0), coupling(first, own, 1), coupling(first, own, 2), coupling(first, own, 3));
   for (var step = 0u; step < PANEL; step++) {
-    let k = select(step, PANEL - 1 - step, p.isUpward == 1);
+    let k = rowAt(step);
     if (own == k) {
-      solved[k] = rest / corner[cornerAt(k, k)];
+      solved[k] = rest / ahead.x;
     }
     workgroupBarrier();
-    rest -= corner[cornerAt(own, k)] * solved[k];
+    rest -= ahead.x * solved[k];
+    ahead = vec4f(ahead.yzw, coupling(first, own, min(step + 4, PANEL - 1)));
   }
 }
 

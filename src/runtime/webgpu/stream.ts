@@ -1,9 +1,9 @@
 import type { Checkpoint } from '../checkpoint.js';
 import { formatBytes } from '../errors.js';
+import { encode, type StreamCommand } from './commands.js';
 import { identify } from './devices.js';
 import { GpuFault, OverBudget } from './fault.js';
 import { Pipelines, type Shader, type Workgroups } from './shaders.js';
-import { ShaderTimer } from './timer.js';
 import { ErrorWatch } from './watch.js';
 
 // GPUBufferUsage and GPUMapMode, which are not globals in Node.
@@ -43,11 +43,6 @@ interface Read {
   readonly consume: Consumer;
 }
 
-/** Dispatches in a row share one pass, which costs the host much less than a pass each. */
-type Command =
-  | { readonly dispatch: (pass: GPUComputePassEncoder) => void }
-  | { readonly copy: (encoder: GPUCommandEncoder, staging: GPUBuffer) => void };
-
 /** What one submission copied out for the host. `mapped` is set once the buffer has been asked for. */
 interface Staged {
   readonly serial: number;
@@ -82,7 +77,7 @@ export class CommandStream {
   private readonly unread: Staged[] = [];
   private readonly parameters = new Uint32Array((SLOTS * SLOT_BYTES) / 4);
   private readonly parameterBuffer: GPUBuffer;
-  private commands: Command[] = [];
+  private commands: StreamCommand[] = [];
   private reads: Read[] = [];
   private readBytes = SERIAL_BYTES;
   private slots = 1;
@@ -214,7 +209,7 @@ export class CommandStream {
     this.watch.attempt(() => {
       device.queue.writeBuffer(parameterBuffer, 0, parameters, 0, (this.slots * SLOT_BYTES) / 4);
       const encoder = device.createCommandEncoder();
-      this.encode(encoder, staging as GPUBuffer);
+      encode(device, encoder, this.commands, staging as GPUBuffer);
       if (staging) encoder.copyBufferToBuffer(parameterBuffer, 0, staging, 0, SERIAL_BYTES);
       const work = encoder.finish();
       this.blocking(() => device.queue.submit([work]));
@@ -232,21 +227,6 @@ export class CommandStream {
     this.inFlight.push(watch.verdict());
     this.leg = 0;
     this.isTrailing = false;
-  }
-
-  private encode(encoder: GPUCommandEncoder, staging: GPUBuffer): void {
-    let pass: GPUComputePassEncoder | undefined;
-    for (const command of this.commands) {
-      if ('dispatch' in command) {
-        pass ??= encoder.beginComputePass(ShaderTimer.passOn(this.device));
-        command.dispatch(pass);
-      } else {
-        pass?.end();
-        pass = undefined;
-        command.copy(encoder, staging);
-      }
-    }
-    pass?.end();
   }
 
   /** One iteration's dispatches are much like the last one's, so most bind groups exist already. */
