@@ -17,6 +17,8 @@ export class PartialSolver {
   /** Whether the copy was too coarse to finish a direction on. */
   feelsRounding = false;
   private steps = 0;
+  /** Once a direction has run out of steps, the iteration is all but sure to be redone, and spends no more. */
+  private mostSteps = MOST_STEPS;
   /** What a step left of the error of the first trial direction. */
   private contraction: number | undefined;
 
@@ -82,7 +84,8 @@ export class PartialSolver {
     wanted: readonly Accuracy[],
     contraction?: number,
   ): Promise<Descent> {
-    const descent = await this.gradients.refine(b, projections, wanted, MOST_STEPS, contraction);
+    const descent = await this.gradients.refine(b, projections, wanted, this.mostSteps, contraction);
+    if (!descent.converged) this.mostSteps = 1;
     this.steps += descent.steps;
     return descent;
   }
