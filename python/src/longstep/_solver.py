@@ -1,6 +1,7 @@
 """longstep as one of CVXPY's conic solvers."""
 
 import math
+import sys
 import warnings
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -67,6 +68,11 @@ def _arrays(data: dict[str, Any]) -> list[NDArray[Any]]:
         np.ascontiguousarray(matrix.indices, np.int32),
         np.ascontiguousarray(matrix.data, np.float64),
     ]
+
+
+def _refusal(code: str, message: str) -> Exception:
+    text = in_python_terms(message).replace("npm install webgpu", f'npm install --prefix "{sys.prefix}" webgpu')
+    return (ValueError if code in ("invalid-option", "invalid-problem") else SolverError)(f"longstep: {text}")
 
 
 def _statistics(result: dict[str, Any]) -> dict[str, Any]:
@@ -149,8 +155,7 @@ class Solver(ConicSolver):  # type: ignore[misc]
         }
         reply = SERVER.ask(Frame(header, [*_arrays(data), start]))
         if "error" in reply.header:
-            kind = ValueError if reply.header["code"] in ("invalid-option", "invalid-problem") else SolverError
-            raise kind(f"longstep: {in_python_terms(reply.header['error'])}")
+            raise _refusal(reply.header["code"], reply.header["error"])
         cache[self.name()] = (reply.header["shape"], reply.arrays[2])
         return reply
 
