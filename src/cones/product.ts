@@ -87,6 +87,24 @@ function viewsOf(all: Float64Array, cones: readonly Cone[], size: 'length' | 'sc
   });
 }
 
+/** A class, because an object literal with a getter is slow to make and to read. */
+class BlockViews implements Blocks {
+  private views: Float64Array[] | undefined;
+
+  constructor(
+    readonly all: Float64Array,
+    readonly runs: readonly Float64Array[],
+    private readonly cones: readonly Cone[],
+    private readonly size: 'length' | 'scalingLength',
+  ) {}
+
+  /** Few vectors are ever read by the block, and thousands of views take time to make and to collect. */
+  get parts(): Float64Array[] {
+    this.views ??= viewsOf(this.all, this.cones, this.size);
+    return this.views;
+  }
+}
+
 /** Cones side by side. Each operation is that of `Cone` on every run, or that of `SymmetricCone` on the runs that have it. */
 export class ProductCone {
   readonly degree: number;
@@ -165,15 +183,6 @@ export class ProductCone {
   private allocate(size: 'length' | 'scalingLength'): Blocks {
     const { cones, runs } = this;
     const all = this.ws.f64(runs.reduce((sum, run) => sum + run[size], 0));
-    let parts: Float64Array[] | undefined;
-    return {
-      all,
-      runs: viewsOf(all, runs, size),
-      // Few vectors are ever read by the block, and thousands of views take time to make and to collect.
-      get parts(): Float64Array[] {
-        parts ??= viewsOf(all, cones, size);
-        return parts;
-      },
-    };
+    return new BlockViews(all, viewsOf(all, runs, size), cones, size);
   }
 }
