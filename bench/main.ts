@@ -26,7 +26,7 @@ const SUITES = new Map<string, [run: (settings: Settings) => Promise<Report>, ab
   ['phase-retrieval', [phaseRetrieval('phase-retrieval'), 'time and peak memory at n = 1,000 and m = 5,000']],
   ['complex-retrieval', [phaseRetrieval('complex-phase-retrieval'), 'the same with a complex signal']],
   ['sparse', [sparse, 'files with a sparse Schur matrix, beside Clarabel or SDPA']],
-  ['cvxpy', [cvxpy, 'three kinds of work through the Python package, beside Clarabel']],
+  ['cvxpy', [cvxpy, 'max-cut, control and a parameter sweep through the Python package, beside Clarabel']],
   ['cones', [cones, 'CBF files with exponential and power cones, beside Clarabel']],
   ['graphical-lasso', [graphicalLasso, 'one of order 60, beside CVXPY with SCS']],
   ['chain', [chain, 'time and peak memory of a chain of small blocks, at m = 10,000 and 100,000']],

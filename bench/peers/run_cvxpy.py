@@ -22,9 +22,9 @@ def max_cut(n: int = 100) -> Iterator[cp.Problem]:
     yield cp.Problem(cp.Maximize(cp.trace((np.diag(weights.sum(0)) - weights) @ X) / 4), [cp.diag(X) == 1])
 
 
-def state_feedback(n: int = 30, k: int = 6) -> Iterator[cp.Problem]:
-    """The least H-infinity gain from k disturbances to k outputs and the k controls."""
-    A = rng.standard_normal((n, n)) / np.sqrt(n) - 0.5 * np.eye(n)
+def state_feedback(shift: float, n: int = 30, k: int = 6) -> Iterator[cp.Problem]:
+    """The least H-infinity gain from k disturbances to k outputs and the k controls. A shift above 1 makes A stable."""
+    A = rng.standard_normal((n, n)) / np.sqrt(n) - shift * np.eye(n)
     B, E = rng.standard_normal((2, n, k))
     C = np.vstack([rng.standard_normal((k, n)), np.zeros((k, n))])
     D = np.vstack([np.zeros((k, k)), np.eye(k)])
@@ -52,7 +52,8 @@ def parameter(n: int = 4, count: int = 500) -> Iterator[cp.Problem]:
 
 WORK: dict[str, Callable[[], Iterator[cp.Problem]]] = {
     "max-cut": max_cut,
-    "state-feedback": state_feedback,
+    "stable-plant": lambda: state_feedback(1.5),
+    "unstable-plant": lambda: state_feedback(0.5),
     "parameter": parameter,
 }
 solver = longstep.Solver() if sys.argv[2] == "longstep" else cp.CLARABEL

@@ -11,7 +11,8 @@ import { findPython } from '../peers/clarabel.js';
 const SCRIPT = fileURLToPath(new URL('../peers/run_cvxpy.py', import.meta.url));
 const WORK = {
   'max-cut': 'max-cut of order 100',
-  'state-feedback': 'H∞ state feedback with 30 states',
+  'stable-plant': 'H∞ state feedback with 30 states',
+  'unstable-plant': 'the same for an unstable plant',
   parameter: '500 solves of a 4-state LMI',
 };
 
