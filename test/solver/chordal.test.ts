@@ -16,9 +16,10 @@ import { packProblem } from '../../src/problem/input/pack.js';
 import { measure } from '../../src/problem/measures/dimacs.js';
 import { sideInDebt } from '../../src/problem/measures/margins.js';
 import { coneViolation } from '../../src/problem/measures/membership.js';
+import { depthOn, piecesOf } from '../../src/problem/measures/pieces.js';
 import { checkOptions } from '../../src/solver/options.js';
 import { decide } from '../../src/solver/verdict/decide.js';
-import { gaussian, gram, maxDifference } from '../support/oracle.js';
+import { gaussian, gram, maxDifference, tabulate } from '../support/oracle.js';
 import { expectValue, solveOnCpu } from '../support/solving.js';
 import { GRAPHS, isInCone, residualsOf, sparseProblem } from '../support/sparse-blocks.js';
 
@@ -162,6 +163,21 @@ describe('the completion', () => {
     expect(await violation(X.with(0, X[0] - 1e-6))).toBeGreaterThan(0.9e-6);
   });
 });
+
+test.each([2.001, 1.999])(
+  'the depth of a large tridiagonal matrix with %d on its diagonal is bounded closely',
+  async (middle) => {
+    const n = 300;
+    const Z = tabulate(n, n, (i, j) => (i === j ? middle : Number(Math.abs(i - j) === 1)));
+    const job = jobOf({ blocks: [{ type: 'psd', size: n }], C: [Z], A: [], b: [] });
+    const depth = await withWorkspace(job, 0, (ws) =>
+      depthOn(ws, job.problem, piecesOf(job.problem).list[0], [Z], 'Z'),
+    );
+    const exact = middle - 2 * Math.cos(Math.PI / (n + 1));
+    expect(depth).toBeLessThanOrEqual(exact);
+    expect(depth).toBeGreaterThan(exact - 0.011 * Math.abs(exact));
+  },
+);
 
 describe('path-following on cliques agrees with that on the whole block', () => {
   test.each([

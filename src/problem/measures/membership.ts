@@ -8,11 +8,9 @@ import { nonsymmetricViolation } from '../nonsymmetric.js';
 import { largestMagnitude } from '../operators.js';
 import { Partition } from '../partition.js';
 import type { Block } from '../types.js';
-import { EIGENVALUE_ROUNDING, lowRankViolation, realForm, sparseViolation } from './semidefinite.js';
+import { EIGENVALUE_ROUNDING, LARGE_ORDER, lowRankViolation, realForm, sparseViolation } from './semidefinite.js';
 
 const LEAST_SPLIT_ORDER = 32;
-/** From this order on, a matrix is worth looking at before it is factored, and its eigenvalues are worth avoiding. */
-const LARGE_ORDER = 256;
 
 /** Writes a Hermitian matrix's real form [[Re, −Im], [Im, Re]], which has each of its eigenvalues twice. */
 export function embedHermitian(full: Float64Array, n: number, out: Float64Array): void {

@@ -18,9 +18,12 @@ import {
   triangle,
 } from '../packed.js';
 import { embedHermitian, principalPart, secondOrderDepth } from './membership.js';
+import { LARGE_ORDER, lowRankViolation, realForm, sparseViolation } from './semidefinite.js';
 
 /** A dense block with more numbers than this is sized by a sample of each row, which saves a pass over it. */
 const MOST_READ = 1e6;
+/** Looking for a rank of up to this share of the order costs less than the eigenvalues. */
+const MOST_RANK = 1 / 4;
 
 export interface Piece {
   readonly block: number;
@@ -157,7 +160,7 @@ function lowestEigenvalue(ws: Workspace, x: Float64Array, n: number): number {
   });
 }
 
-/** How far a piece of X or Z is inside its cone: λmin, which is negative outside. */
+/** How far a piece of X or Z is inside its cone: λmin, which is negative outside. Of a large matrix, a close lower bound. */
 export function depthOn(
   ws: Workspace,
   problem: PackedProblem,
@@ -183,6 +186,10 @@ export function depthOn(
       return nonsymmetricDepth(problem.blocks[piece.block], values, side);
     case 'psd':
     case 'hermitian': {
+      const a = realForm({ type, size: piece.indices.length }, values);
+      const bound =
+        a.order >= LARGE_ORDER ? (sparseViolation(ws, a, true) ?? lowRankViolation(ws, a, MOST_RANK)) : undefined;
+      if (bound !== undefined) return -bound;
       const scaled = values.map((value) => value / size);
       return size * lowestEigenvalue(ws, scaled, piece.indices.length);
     }

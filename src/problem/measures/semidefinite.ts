@@ -9,6 +9,8 @@ import type { Block } from '../types.js';
 
 /** An eigenvalue is not computed more closely than this share of the matrix's norm, so a bound that small serves as well. */
 export const EIGENVALUE_ROUNDING: number = 64 * Number.EPSILON;
+/** From this order on, a matrix is worth looking at before it is factored, and its eigenvalues are worth avoiding. */
+export const LARGE_ORDER = 256;
 /** With more than this share of nonzeros, a factor fills in completely. */
 const MOST_NONZEROS = 0.02;
 /** Looking for a rank of up to this share of the order costs a part of a full factorization. */
@@ -48,7 +50,8 @@ function sparseEntries(a: SymmetricRows): { start: number[]; index: number[]; tr
   return { start, index, triangles };
 }
 
-export function sparseViolation(ws: Workspace, a: SymmetricRows): number | undefined {
+/** With `isSigned` it bounds −λmin itself, which is negative inside the cone. */
+export function sparseViolation(ws: Workspace, a: SymmetricRows, isSigned = false): number | undefined {
   const { order } = a;
   const found = sparseEntries(a);
   if (!found) return undefined;
@@ -69,15 +72,17 @@ export function sparseViolation(ws: Workspace, a: SymmetricRows): number | undef
     return factor.factor(0) > 0;
   };
   try {
-    if (isDefinite(0)) return 0;
+    const sign = isDefinite(0) ? -1 : 1;
+    if (sign < 0 && !isSigned) return 0;
+    const isPast = (shift: number): boolean => isDefinite(sign * shift) === sign > 0;
     let [inner, outer] = [Number.EPSILON * size, BRACKET * size];
-    if (isDefinite(inner)) return inner;
+    if (isPast(inner)) return sign > 0 ? inner : 0;
     while (outer > BRACKET * inner) {
       const middle = Math.sqrt(inner) * Math.sqrt(outer);
-      if (isDefinite(middle)) outer = middle;
+      if (isPast(middle)) outer = middle;
       else inner = middle;
     }
-    return outer;
+    return sign > 0 ? outer : -inner;
   } finally {
     factor.free();
     ws.free(lists.start, lists.index, triangles);
@@ -85,8 +90,8 @@ export function sparseViolation(ws: Workspace, a: SymmetricRows): number | undef
 }
 
 /** An optimal X that is unique has a rank under √(2m), and a completed one that of its largest clique. */
-export function lowRankViolation(ws: Workspace, a: SymmetricRows): number | undefined {
-  const { columns, isWhole } = partialCholesky(a, Math.max(2 * Math.sqrt(a.order), MOST_RANK * a.order));
+export function lowRankViolation(ws: Workspace, a: SymmetricRows, mostRank: number = MOST_RANK): number | undefined {
+  const { columns, isWhole } = partialCholesky(a, Math.max(2 * Math.sqrt(a.order), mostRank * a.order));
   if (!isWhole || columns.length === 0) return undefined;
   const [distance, size] = distanceFromGram(ws, a, columns);
   return size > 0 && Number.isFinite(size) && distance <= EIGENVALUE_ROUNDING * size ? distance : undefined;
