@@ -11,6 +11,9 @@ import { ShiftSearch } from '../../newton/shift.js';
 import type { SystemClock } from '../../newton/system.js';
 import { triangle } from '../../problem/packed.js';
 
+/** With a pivot below this, a solve beside free variables is made twice. */
+const CANCELLING = 1e-4;
+
 /**
  * The f64 factor of a sparse M, in which long columns and large cones are borders. Free variables are borders too: the
  * solution of [M F; Fᵀ 0] [y; x] = [r; 0] is that of the system in the null space of Fᵀ.
@@ -19,6 +22,7 @@ export class SparseFactorization implements Factorization {
   readonly flops: number;
   private readonly matrix: SparseCholesky;
   private readonly shifts = new ShiftSearch();
+  private smallestPivot = 1;
   /** The tables of a `Clique`. */
   private readonly rowAddress: Uint32Array;
   private readonly column: Int32Array;
@@ -38,21 +42,42 @@ export class SparseFactorization implements Factorization {
   async compute(scaling: Blocks, precision: Precision, largestShift: number): Promise<FactorQuality | null> {
     const { constraints, matrix, clock } = this;
     let sizes: Float64Array | undefined;
-    let smallestPivot = 1;
     const shift = await this.shifts.find(largestShift, async (shift) => {
       clock.enter('schur');
       await this.assemble(scaling, precision);
       clock.enter('factor');
       if (shift > 0) sizes ??= constraints.termSizes(scaling);
       matrix.finish(shift, sizes);
-      smallestPivot = await matrix.factorInSteps(Number.EPSILON, clock.checkpoint);
-      return smallestPivot > 0;
+      this.smallestPivot = await matrix.factorInSteps(Number.EPSILON, clock.checkpoint);
+      return this.smallestPivot > 0;
     });
-    return shift === null ? null : { smallestPivot, shift };
+    return shift === null ? null : { smallestPivot: this.smallestPivot, shift };
   }
 
   solve(xs: readonly Float64Array[]): void {
+    const { free } = this.route;
+    if (free && this.smallestPivot < CANCELLING) this.removeMultipliers(xs, free.columns);
     this.matrix.solve(xs);
+  }
+
+  /**
+   * r and r − F x have the same solution y, whatever x is. But the part F x of r has to cancel in the solve, and where M
+   * is small its rounding swamps y. So x is solved for first, and taken out (Gould, Hribar and Nocedal, 2001).
+   */
+  private removeMultipliers(xs: readonly Float64Array[], { start, index, value, weight }: WeightedVectors): void {
+    const { ws } = this.matrix;
+    ws.scope(() => {
+      const copies = xs.map(({ length }) => ws.temp(length));
+      for (const [k, copy] of copies.entries()) copy.set(xs[k]);
+      this.matrix.solve(copies);
+      const multipliers = ws.temp(weight.length);
+      const vectors = [weight.length, start.byteOffset, index.byteOffset, value.byteOffset] as const;
+      for (const [k, r] of xs.entries()) {
+        this.matrix.borderValues(k, multipliers);
+        for (let j = 0; j < weight.length; j++) multipliers[j] *= Math.sqrt(weight[j]);
+        ws.kernels.subtractSparseVectors(...vectors, multipliers.byteOffset, r.byteOffset);
+      }
+    });
   }
 
   private async assemble(scaling: Blocks, precision: Precision): Promise<void> {

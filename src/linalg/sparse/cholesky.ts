@@ -208,6 +208,12 @@ export class SparseCholesky {
     this.ws.kernels.solveSupernodes(this.layout, this.offsets.length, this.order, x, y, this.pairs.byteOffset);
   }
 
+  /** The last solve's entries at the last `out.length` borders, for its first or its second vector. */
+  borderValues(which: number, out: Float64Array): void {
+    const { position } = this.elimination;
+    for (let k = 0; k < out.length; k++) out[k] = this.pairs[2 * position[position.length - out.length + k] + which];
+  }
+
   private smallestPivot(): number {
     let smallest = 1;
     for (let j = 0; j < this.pivots.length; j++) smallest = Math.min(smallest, this.pivots[j]);
