@@ -1,5 +1,5 @@
 // What an attempt has shown. It is plain data, measured on the problem that the attempt was given, and no status.
-import { reportValues } from '../problem/convention.js';
+import { reportValues, valueScale } from '../problem/convention.js';
 import type { BlockError } from '../problem/measures/block-errors.js';
 import type { Measurement } from '../problem/measures/dimacs.js';
 import type { RayGrade } from '../problem/measures/ray-grade.js';
@@ -28,7 +28,7 @@ export interface Optimum extends Measurement {
   readonly kind: 'optimum';
   readonly solution: Solution;
   readonly block: BlockError;
-  /** The worst of the six errors and the block's. */
+  /** The worst of the six errors, the block's, and the gap in the objective's own unit. */
   readonly error: number;
   /** Whether the last bits of the data could move its objective. */
   readonly isFragile?: boolean;
@@ -74,7 +74,7 @@ export function isInterruption(ending: Ending): ending is 'iteration-limit' | 't
   return ending === 'iteration-limit' || ending === 'time-limit' || ending === 'aborted';
 }
 
-/** An absolute error of the objective, relative to 1 + |objective|. */
+/** An absolute error of the objective, relative to 1 + |objective|, or to less in small units. */
 export function relativeError(convention: Convention, error: number, value: number): number {
-  return error / (1 + Math.abs(reportValues(convention, value, value).objective));
+  return error / valueScale(convention, Math.abs(reportValues(convention, value, value).objective));
 }

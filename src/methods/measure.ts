@@ -7,6 +7,7 @@ import { chain, type Reduction, unchanged } from '../presolve/reduction.js';
 import { rayHoldsByBlock, worstBlock } from '../problem/measures/block-errors.js';
 import { certificateTolerance, dualRayErrors, primalRayErrors } from '../problem/measures/certificate.js';
 import { measure, worstError } from '../problem/measures/dimacs.js';
+import { gapError } from '../problem/measures/gap.js';
 import { sideInDebt } from '../problem/measures/margins.js';
 import { isExactRay } from '../problem/measures/ray-entries.js';
 import { gradeRay } from '../problem/measures/ray-grade.js';
@@ -23,7 +24,7 @@ const FAR_OFF = 1e-2;
 export function checkOptimum(ws: Workspace, problem: PackedProblem, solution: Solution): Optimum {
   const measurement = measure(ws, problem, solution);
   const block = worstBlock(ws, problem, solution, measurement.errors);
-  const error = Math.max(worstError(measurement.errors), block.error);
+  const error = Math.max(worstError(measurement.errors), block.error, gapError(problem, solution, measurement));
   const inDebt = error <= FAR_OFF ? sideInDebt(ws, problem, solution, measurement.errors) : undefined;
   const isFragile = restsOnRounding(problem, solution, 1 + Math.abs(measurement.primalValue));
   return { kind: 'optimum', isFragile, solution, block, error, inDebt, ...measurement };

@@ -54,6 +54,8 @@ export interface Outcome {
   readonly report?: SystemReport;
   /** Bids of more flops than this are not worth trying after it. */
   readonly worthFlops?: number;
+  /** A further attempt in the units that this one's point shows, where they differ from those it took. */
+  readonly again?: () => Bid | undefined;
   /** How to go on in double-double, where that is possible. */
   readonly precise?: () => PreciseBid;
 }

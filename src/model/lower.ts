@@ -9,8 +9,6 @@ export interface Statements {
   readonly constraints: readonly Conic[];
   readonly sense: 'minimize' | 'maximize';
   readonly objective: Terms;
-  /** The magnitudes that some functions are expected to have. */
-  readonly sizes?: ReadonlyMap<Atom, number>;
 }
 
 /** The model's own variables and constraints come first, so they keep their places. */
@@ -69,7 +67,7 @@ export function usedAtoms(roots: readonly Terms[]): Map<Atom, Set<number>> {
 }
 
 /** The rules of convexity make sure that a bound in place of a function loses nothing at the optimum. */
-export function lower({ variables, constraints, objective, sizes }: Statements): Lowered {
+export function lower({ variables, constraints, objective }: Statements): Lowered {
   const scope = { cones: [...variables.cones], starts: [...variables.starts], coordinates: variables.coordinates };
   const added: Conic[] = [];
   const auxiliary: Auxiliary = { scope, impose: (conic) => added.push(conic) };
@@ -86,7 +84,7 @@ export function lower({ variables, constraints, objective, sizes }: Statements):
     const { name, argument } = atom;
     const traits = { owner: scope, constant: false, complex: argument.complex, matrix: argument.matrix };
     const plain = derive(name, argument, [], substituted(termsOf(argument)), traits);
-    bounds.set(atom, termsOf(atom.bound(plain, auxiliary, { entries: [...entries], size: sizes?.get(atom) ?? 1 })));
+    bounds.set(atom, termsOf(atom.bound(plain, auxiliary, { entries: [...entries] })));
   }
   const own = constraints.map(({ cones, coordinates }) => ({ cones, coordinates: substituted(coordinates) }));
   return { scope, constraints: [...own, ...added], objective: substituted(objective) };

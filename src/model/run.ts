@@ -6,12 +6,10 @@ import { type CompiledProgram, compile } from '../problem/conic/compile.js';
 import type { ConicPoint } from '../problem/conic/program.js';
 import { describe, isRecord } from '../problem/input/fields.js';
 import { LongstepError } from '../runtime/errors.js';
-import { termsOf } from './affine/pending.js';
-import { constantTerms, magnitudes } from './affine/terms.js';
-import type { Atom, Terms } from './affine/types.js';
-import { evaluator } from './evaluate.js';
+import { constantTerms } from './affine/terms.js';
 import { type Statements, usedAtoms } from './lower.js';
 import { programOf } from './program.js';
+import { inUnitsOf } from './rescale.js';
 
 export interface ModelSolveOptions extends SolveOptions {
   /** Prints a line for each iteration with `console.log`. */
@@ -25,10 +23,8 @@ export interface ModelOutcome {
   readonly doubt?: Status;
 }
 
-/** Up to this size a sum of squares is not why a solve fell short. */
-const LARGE_SQUARES = 1e4;
-/** From this size on, a sum of squares puts the feasible points so far out that a solve may conclude there are none. */
-const REMOTE_SQUARES = 1e14;
+/** Two values of the objective agree within this many times the sum of their estimated errors. */
+const AGREEMENT = 10;
 /** For each ending that scaling may be to blame for, those that are better. */
 const BETTER: Partial<Record<Status, readonly Status[]>> = {
   'near-optimal': ['optimal'],
@@ -80,10 +76,7 @@ function afterwards(options: SolveOptions, { seconds }: Result): SolveOptions {
  * A model with no feasible point can have an improving ray too, so after a ray the constraints are solved alone.
  * A certificate that they are infeasible does not involve the objective, and so holds for the whole problem.
  */
-export async function solveCompiled(
-  { problem, recover }: CompiledProgram,
-  options: SolveOptions,
-): Promise<ModelOutcome> {
+async function solveOnce({ problem, recover }: CompiledProgram, options: SolveOptions): Promise<ModelOutcome> {
   printerOf(options)?.(describeProblem(problem));
   const result = await solve(problem, options);
   const outcome = { result, point: recover(result) };
@@ -96,73 +89,28 @@ export async function solveCompiled(
     : { ...outcome, doubt: search.status };
 }
 
-async function solveOnce(statements: Statements, options: SolveOptions): Promise<ModelOutcome> {
-  return solveCompiled(compile(programOf(statements)), options);
+function agree(first: Result, second: Result): boolean {
+  const allowed = AGREEMENT * (first.objectiveError + second.objectiveError) * (1 + Math.abs(first.objective));
+  return first.status === 'stalled' || Math.abs(first.objective - second.objective) <= allowed;
 }
 
-function rootsOf({ constraints }: Statements): Terms[] {
-  return constraints.map(({ coordinates }) => coordinates);
+/** A program that falls short is solved once more, in the units that its point shows. */
+export async function solveCompiled(program: CompiledProgram, options: SolveOptions): Promise<ModelOutcome> {
+  const first = await solveOnce(program, options);
+  const better = BETTER[first.result.status];
+  const rescaled = better && inUnitsOf(program.source, first.point);
+  if (!rescaled) return first;
+  const second = await solveOnce(rescaled, afterwards(options, first.result));
+  return better.includes(second.result.status) && agree(first.result, second.result) ? second : first;
 }
-
-function squaresIn(roots: readonly Terms[]): Atom[] {
-  return [...usedAtoms(roots).keys()].filter(({ quadratic }) => quadratic);
-}
-
-/** Those of some sums of squares that exceed `least` at a point, with their sizes. */
-function sizesAbove(least: number, squares: readonly Atom[], { x }: ConicPoint): Map<Atom, number> {
-  const evaluate = evaluator('value', x);
-  const sizes = squares.map((atom) => [atom, Math.abs(atom.value(evaluate(atom.argument))[0])] as const);
-  return new Map(sizes.filter(([, size]) => size > least && Number.isFinite(size)));
-}
-
-/** A further solve of other statements, if the outcome so far calls for one, and whether its outcome is to be taken. */
-type Retry = (
-  statements: Statements,
-  outcome: ModelOutcome,
-) => { statements: Statements; isBetter(next: ModelOutcome): boolean } | undefined;
-
-/** A large sum of squares makes a lopsided cone. The point at which a solve fell short tells how to even it out. */
-const evenOutSquares: Retry = (statements, { result, point }) => {
-  const better = BETTER[result.status];
-  const sizes = better && sizesAbove(LARGE_SQUARES, squaresIn([...rootsOf(statements), statements.objective]), point);
-  if (!sizes?.size) return undefined;
-  return { statements: { ...statements, sizes }, isBetter: (next) => better?.includes(next.result.status) === true };
-};
-
-/** Squares that only the objective has cannot make a model infeasible, but at the size of huge data they can seem to. */
-const enlargeSquares: Retry = (statements, { result }) => {
-  if (result.status !== 'primal-infeasible') return undefined;
-  const constrained = new Set(squaresIn(rootsOf(statements)));
-  const squares = squaresIn([statements.objective]).filter((atom) => !constrained.has(atom));
-  const data = [...rootsOf(statements), ...squares.map(({ argument }) => termsOf(argument))];
-  const guess = data.reduce((most, terms) => Math.max(most, magnitudes(terms).constant), 0) ** 2;
-  if (squares.length === 0 || !(guess > LARGE_SQUARES && Number.isFinite(guess))) return undefined;
-  return {
-    statements: { ...statements, sizes: new Map(squares.map((atom) => [atom, guess])) },
-    isBetter: (next) => next.result.status === 'optimal' && sizesAbove(REMOTE_SQUARES, squares, next.point).size > 0,
-  };
-};
-
-/** The cones of the objective's functions have no part in a conflict, but they make its proof harder to find. */
-const dropObjective: Retry = (statements, { result }) => {
-  if (result.status !== 'stalled' || usedAtoms([statements.objective]).size === 0) return undefined;
-  return {
-    statements: { ...statements, objective: constantTerms([]) },
-    isBetter: (next) => next.result.status === 'primal-infeasible',
-  };
-};
 
 export async function run(statements: Statements, given: ModelSolveOptions = {}): Promise<ModelOutcome> {
-  let options = withVerbose(given);
+  const options = withVerbose(given);
   refuseModelSolution(options?.start);
-  let best = await solveOnce(statements, options).catch(mentionVerbose);
-  let latest = best;
-  for (const retry of [enlargeSquares, evenOutSquares, dropObjective]) {
-    const further = retry(statements, best);
-    if (!further) continue;
-    options = afterwards(options, latest.result);
-    latest = await solveOnce(further.statements, options);
-    if (further.isBetter(latest)) best = latest;
-  }
-  return best;
+  const outcome = await solveCompiled(compile(programOf(statements)), options).catch(mentionVerbose);
+  if (outcome.result.status !== 'stalled' || usedAtoms([statements.objective]).size === 0) return outcome;
+  // The cones of the objective's functions have no part in a conflict, but they make its proof harder to find.
+  const constraints = compile(programOf({ ...statements, objective: constantTerms([]) }));
+  const search = await solveOnce(constraints, afterwards(options, outcome.result));
+  return search.result.status === 'primal-infeasible' ? search : outcome;
 }

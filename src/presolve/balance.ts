@@ -1,5 +1,5 @@
 // Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
-// and its rounding are not. D minimizes the sum of the squared logarithms of all entries, over row scales too, with C
+// and its rounding are not. D brings the entries that matter close to 1, together with row scales, with C
 // as one more row and b as one more column. So the result does not depend on the units in which the problem came.
 import { baseType } from '../problem/block-types.js';
 import { diagonalBound, joinRows, splitFactors } from '../problem/factors.js';
@@ -13,7 +13,7 @@ import {
   triangle,
 } from '../problem/packed.js';
 import { blockwise, type Reduction } from './reduction.js';
-import { fitScales, ScaledEntries, WORTHWHILE } from './scale-fit.js';
+import { fitIfWorthwhile, ScaledEntries } from './scale-fit.js';
 
 /** The data is left as it is unless the scales span this many powers of two, and the fit is worthwhile. */
 const LEAST_SPREAD = 3;
@@ -23,9 +23,16 @@ const LONG_ROW = 4;
 const SAMPLED_ROWS = 32;
 /** The others are told to be full by this many entries. */
 const GLANCES = 16;
+/**
+ * An entry off a diagonal may be small in any units, as a covariance of 0.5^|i − j| is, so it has less weight. What else a
+ * row holds that touches matrices only there has less still, or such rows would outvote those on the diagonal.
+ */
+const OFF_DIAGONAL = 2 ** -4;
+const BESIDE_OFF_DIAGONAL = 2 ** -8;
 
 /** Whether a congruence keeps the cone only if it scales all entries alike. */
 function scalesAsWhole(block: PackedBlock): boolean {
+  if (block.type === 'rotated-second-order') return true;
   switch (baseType(block)) {
     case 'second-order':
     case 'exponential':
@@ -38,7 +45,9 @@ function scalesAsWhole(block: PackedBlock): boolean {
   }
 }
 
+/** The second scale of a rotated cone is its boost. */
 function scaleCount(block: PackedBlock): number {
+  if (block.type === 'rotated-second-order') return 2;
   return scalesAsWhole(block) ? 1 : block.size;
 }
 
@@ -58,17 +67,25 @@ function looksFull({ type, size }: PackedBlock, values: Float64Array, step: numb
   return true;
 }
 
-function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries {
+/** The data as a table to fit scales to. Those of block k begin at offsets[k]. No block may be Hermitian. */
+export function tableOf({ blocks, b }: PackedProblem): { entries: ScaledEntries; offsets: number[] } {
+  const offsets = [0];
+  for (const block of blocks) offsets.push(offsets[offsets.length - 1] + scaleCount(block));
   const last = offsets[blocks.length];
   const entries = new ScaledEntries(b.length + 1, last + 1);
   const isSeen = new Uint8Array(b.length + 1);
+  // For each row, the largest order of a matrix that it touches, or −1 once it has touched a diagonal.
+  const order = new Int32Array(b.length + 1);
   blocks.forEach((block, k) => {
     const { rest, factors } = splitFactors(block);
     const { size, rows, cost } = rest;
     const add = (row: number, position: number, value: number): void => {
       const i = firstIndex(block, position);
-      entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)));
+      const tilt = block.type === 'rotated-second-order' && position < 2 ? 1 - 2 * position : 0;
+      entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)), tilt);
       isSeen[row] = 1;
+      if (block.type === 'psd' && order[row] >= 0)
+        order[row] = position === triangle(i + 1) - 1 ? -1 : Math.max(order[row], size);
     };
     const addWhole = (row: number, values: Float64Array, isSampled: boolean): void => {
       if (!looksFull(block, values, isSampled ? 1 : Math.ceil(size / GLANCES))) {
@@ -92,7 +109,11 @@ function collect({ blocks, b }: PackedProblem, offsets: number[]): ScaledEntries
   for (const [row, value] of b.entries()) {
     if (value !== 0 && isSeen[row]) entries.add(row, last, last, Math.log2(Math.abs(value)));
   }
-  return entries;
+  entries.row.forEach((row, e) => {
+    if (entries.first[e] !== entries.second[e]) entries.weight[e] = OFF_DIAGONAL;
+    else if (order[row] > 0) entries.weight[e] = Math.max(BESIDE_OFF_DIAGONAL, order[row] ** -2);
+  });
+  return { entries, offsets };
 }
 
 function scaleFactors(factors: Factors, d: Float64Array): Factors {
@@ -121,13 +142,12 @@ function scaleBlock(block: PackedBlock, d: Float64Array): PackedBlock {
 
 export function balanceBlocks(problem: PackedProblem): Reduction | null {
   const { blocks } = problem;
-  const offsets = [0];
-  for (const block of blocks) offsets.push(offsets[offsets.length - 1] + scaleCount(block));
+  const { entries, offsets } = tableOf(problem);
   const total = offsets[blocks.length];
-  const { scales, before, after } = fitScales(collect(problem, offsets));
-  const logs = scales.subarray(0, total);
+  const logs = fitIfWorthwhile(entries)?.scales.subarray(0, total);
+  if (!logs) return null;
   const sorted = logs.toSorted();
-  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD && after < WORTHWHILE * before)) return null;
+  if (!(sorted[total - 1] - sorted[0] > LEAST_SPREAD)) return null;
   // Powers of two scale without rounding.
   const powers = logs.map((log) => 2 ** Math.round(log - sorted[total >> 1]));
   return scaleBlocks(

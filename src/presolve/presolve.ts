@@ -2,10 +2,12 @@ import { constraintNorms } from '../problem/operators.js';
 import { type PackedProblem, zeroSolution } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
 import type { Workspace } from '../runtime/wasm/workspace.js';
+import { type Boosts, boostCones } from './boost.js';
 import { separateFreeColumns } from './dependent/free-columns.js';
 import { dropDependent } from './dependent.js';
 import { embedCones } from './embed.js';
 import { balanceAroundBounds } from './loose.js';
+import { naturalBoosts } from './natural-units.js';
 import { joinSplitVariables } from './pairs.js';
 import { rangeError } from './range.js';
 import { chain, type Reduction, unchanged } from './reduction.js';
@@ -25,8 +27,9 @@ export interface Presolved extends Reduction {
  * The reductions that change the shape of the blocks. They leave no `hermitian` or rotated block, and at most one
  * `nonnegative` and one `free` block. With `keepPath` the cone, and so the central path, stays the caller's.
  */
-export function reshape(problem: PackedProblem, keepPath: boolean): Reduction {
-  const embedded = chain(unchanged(problem), embedCones(problem));
+export function reshape(problem: PackedProblem, keepPath: boolean, boosts?: Boosts): Reduction {
+  const boosted = chain(unchanged(problem), keepPath ? null : boostCones(problem, boosts ?? naturalBoosts(problem)));
+  const embedded = chain(boosted, embedCones(boosted.problem));
   const regrouped = chain(embedded, regroupBlocks(embedded.problem, !keepPath));
   const joined = keepPath ? null : joinSplitVariables(regrouped.problem);
   return joined ? chain(chain(regrouped, joined), regroupBlocks(joined.problem, false)) : regrouped;

@@ -53,10 +53,15 @@ export interface PackedBlock<Kind extends Rows = Rows> extends Block {
   readonly rows: Kind;
 }
 
+export interface PackedConvention extends Convention {
+  /** The size that the data suggest for the objective. An objective far below it may be a zero. */
+  readonly unit?: () => number;
+}
+
 export interface PackedProblem {
   readonly blocks: readonly PackedBlock[];
   readonly b: Float64Array;
-  readonly convention: Convention;
+  readonly convention: PackedConvention;
 }
 
 /** Some engines give each result of `{ ...block, cost }` a hidden class of its own, which slows all code that reads it. */

@@ -7,6 +7,7 @@ import type { Observer } from '../methods/path-following/observer.js';
 import { isFeasible } from '../methods/path-following/start.js';
 import type { MethodName, SolverOptions } from '../methods/types.js';
 import { withWorkspace } from '../methods/workspace.js';
+import { withValueUnit } from '../presolve/natural-units.js';
 import { packProblem, packSolution } from '../problem/input/pack.js';
 import type { Problem } from '../problem/types.js';
 import { checkOptions } from './options.js';
@@ -27,14 +28,15 @@ export async function solveProblem(input: Problem, options: SolverOptions = {}, 
 
 /** The whole solve, once the problem and the options have been checked. */
 export async function solvePacked(run: Run): Promise<Result> {
-  const { problem, settings, clock } = run;
+  const { settings, clock } = run;
+  const problem = withValueUnit(run.problem);
   const start = settings.start ? packSolution(problem.blocks, problem.b.length, settings.start, 'start') : null;
   // An earlier result is a guess, and no start for Algorithm 1, even if it happens to be feasible.
   const asksForPaper = settings.method === 'long-step' && start !== null && !('status' in (settings.start ?? {}));
   clock.enter('check');
   const asPrinted = asksForPaper && (await withWorkspace(run, 0, (ws) => isFeasible(ws, problem, start)));
   const history = new History(problem.convention, settings, clock);
-  const whole = new Subproblem({ ...run, history, asPrinted }, start);
+  const whole = new Subproblem({ ...run, problem, history, asPrinted }, start);
 
   const reports: (SystemReport & { method?: MethodName })[] = [];
   const departures: string[] = [];

@@ -148,6 +148,8 @@ export class Subproblem {
       yield from(isNear ? answer.solution : this.start);
       // A point that was handed on must not cost the last method a status that it earns by itself.
       if (isNear && !this.hasBids && !this.isSettled && this.verdict?.status !== 'optimal') yield from(this.start);
+      const again = this.isSettled ? undefined : this.outcomes.at(-1)?.again?.();
+      if (again) yield { target: this, run: () => again.run(null, Number.POSITIVE_INFINITY) };
     }
   }
 

@@ -27,15 +27,18 @@ it.each(cases)('gives $file its result', async (own) => {
     expect(Math.max(...errors.map(Math.abs))).toBeLessThan(status === 'optimal' ? 1e-7 : 1e-4);
 });
 
-it.each(['cascade-lyapunov.dat-s', 'hinf-high-gain.dat-s'])(
-  'in f64, says how large a point of %s must be',
-  async (file) => {
-    const { status, message } = await solveFile(file, { precision: 'f64' });
-    expect(status).toBe('stalled');
-    expect(message).toMatch(/if there is one, is at least \de\+\d+ times larger.*block \d/);
-    expect(message).toContain("precision: 'auto'");
-  },
-);
+it('in f64, says how large a point must be', async () => {
+  const { status, message } = await solveFile('cascade-lyapunov.dat-s', { precision: 'f64' });
+  expect(status).toBe('stalled');
+  expect(message).toMatch(/if there is one, is at least \de\+\d+ times larger.*block \d/);
+  expect(message).toContain("precision: 'auto'");
+});
+
+it('finds a gain of 1e10 in f64', async () => {
+  const { status, message, objective } = await solveFile('hinf-high-gain.dat-s', { precision: 'f64' });
+  expect(status, message).toBeOneOf(['optimal', 'near-optimal']);
+  expectValue(objective, 1e10);
+});
 
 it('gives the value alone where no f64 point has small errors', async () => {
   const { status, message, objective, objectiveError, errors } = await solveFile('moment-wide-interval.dat-s');

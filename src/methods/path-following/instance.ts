@@ -2,6 +2,7 @@ import { type Blocks, conesOf, ProductCone } from '../../cones/product.js';
 import { Constraints } from '../../constraints/constraints.js';
 import { buildParts, planParts } from '../../constraints/parts.js';
 import { chooseSchurRoute } from '../../constraints/schur-route.js';
+import { dotProduct } from '../../linalg/dense/vector.js';
 import type { Presolved } from '../../presolve/presolve.js';
 import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import { unpackBlock } from '../../problem/operators.js';
@@ -18,6 +19,8 @@ export interface Setup {
   /** Whether dense data has to take the dense route, even where its matrices have low rank. */
   readonly keepDense: boolean;
   readonly tolerance: number;
+  /** What the dual residual's DIMACS error is relative to. */
+  readonly dualScale: number;
 }
 
 /**
@@ -39,6 +42,30 @@ export interface Instance {
   readonly units: Units;
   /** The dual residual of the start. */
   readonly firstResidual: Blocks;
+}
+
+type Layout = Pick<Instance, 'blocks' | 'freeAt' | 'presolved' | 'rowScale'>;
+
+/** A copy of a vector's blocks in the presolved problem's order. */
+export function exportBlocks({ blocks, freeAt, presolved }: Layout, x: Blocks, free?: Float64Array): Float64Array[] {
+  const parts: Float64Array[] = blocks.map((_, k) => x.parts[k].slice());
+  if (freeAt >= 0) parts.splice(freeAt, 0, free ?? new Float64Array(presolved.problem.blocks[freeAt].size));
+  return parts;
+}
+
+/** The norm that a matrix on the dual side has once presolve is undone. */
+export function restoredNorm(layout: Layout, z: Blocks): number {
+  const Z = exportBlocks(layout, z);
+  const restored = layout.presolved.restore({ X: Z, y: layout.rowScale, Z }).Z;
+  return Math.sqrt(restored.reduce((sum, part) => sum + dotProduct(part, part), 0));
+}
+
+function identityLength(cone: ProductCone, layout: Layout): number {
+  return cone.scratch.lease(1, ([identity]) => {
+    identity.all.fill(0);
+    cone.addIdentity(identity, 1);
+    return restoredNorm(layout, identity);
+  });
 }
 
 export async function createInstance(ws: Workspace, presolved: Presolved, setup: Setup): Promise<Instance> {
@@ -64,7 +91,8 @@ export async function createInstance(ws: Workspace, presolved: Presolved, setup:
   const constraints = new Constraints(cone, parts, rowScale.length, route);
   for (const [k, block] of blocks.entries()) C.parts[k].set(unpackBlock(block, block.cost));
   const fullB = problem.b.map((value, i) => value * rowScale[i]);
-  const sizes = nominalSizes(cone.degree, C.all, setup.tolerance, setup.hasStart);
+  const identity = identityLength(cone, { blocks, freeAt, presolved, rowScale }) / setup.dualScale;
+  const sizes = setup.hasStart ? { b: 1, C: 1 } : nominalSizes(cone.degree, C.all, identity, setup.tolerance);
   const isXLarge = !setup.hasStart && blocks.some(isNonsymmetric);
   const units = await normalize(constraints, fullB, { b, C }, isXLarge ? withLargeX(sizes) : sizes);
   return { ws, presolved, embedding, cone, constraints, blocks, freeAt, rowScale, b, C, units, firstResidual };

@@ -1,9 +1,12 @@
 // Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
 
 import { openSystem, type SystemReport } from '../../backend/system.js';
-import { type Presolved, prepare } from '../../presolve/presolve.js';
+import { boostsAt } from '../../presolve/boost.js';
+import { naturalBoosts } from '../../presolve/natural-units.js';
+import { type Presolved, prepare, reshape } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
 import { certificateTolerance } from '../../problem/measures/certificate.js';
+import { errorScales } from '../../problem/measures/dimacs.js';
 import { isNonsymmetric } from '../../problem/nonsymmetric.js';
 import type { Solution } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
@@ -72,6 +75,7 @@ async function inF64(
   const instance = await createInstance(ws, presolved, {
     embedded: !asPrinted,
     tolerance: settings.tolerance,
+    dualScale: errorScales(job.problem).dual,
     hasStart: start !== null,
     keepDense: settings.backend === 'webgpu' || settings.precision !== 'auto',
   });
@@ -137,6 +141,27 @@ export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid 
   return { flops: USUAL_ITERATIONS * flops, run };
 }
 
+/** The data only hint at the sizes in a rotated cone. A point that fell short shows them. */
+function evenedOut(job: Job, method: MethodName, { points: [point], precision }: Finding): Bid | undefined {
+  if (!point || precision !== 'f64' || job.asPrinted || job.history.isSpent(method)) return undefined;
+  // Iterates that diverge show no size.
+  if (point.doubt && point.doubt !== 'small-data') return undefined;
+  const boosts = boostsAt(job.problem, point.solution, naturalBoosts(job.problem));
+  const bid = boosts && pathBid(job, method, reshape(job.problem, false, boosts));
+  return bid === null || bid instanceof LongstepError ? undefined : bid;
+}
+
 export function pathFollowing(name: MethodName, role: Method['role']): Method {
-  return { name, role, bid: (job) => pathBid(job, name, reshapedOf(job)) };
+  function bid(job: Job): Bid | LongstepError {
+    const first = pathBid(job, name, reshapedOf(job));
+    if (first instanceof LongstepError) return first;
+    return {
+      flops: first.flops,
+      async run(start, nextFlops) {
+        const outcome = await first.run(start, nextFlops);
+        return { ...outcome, again: () => evenedOut(job, name, outcome.finding) };
+      },
+    };
+  }
+  return { name, role, bid };
 }

@@ -1,6 +1,7 @@
 // When the f64 iteration stops, and the best that it has seen.
 
 import { certificateTolerance } from '../../problem/measures/certificate.js';
+import { gapFactor, gapOf, isSharp } from '../../problem/measures/gap.js';
 import type { PackedProblem } from '../../problem/packed.js';
 import type { Certificate, Ending, Finding, Optimum } from '../finding.js';
 import { checkCertificate, checkOptimum, graded } from '../measure.js';
@@ -52,6 +53,8 @@ export class StoppingRule {
   /** Whether the latest iterate that was about as good as the best looked weakly infeasible. */
   private isSuspect = false;
   private stepsInDebt = 0;
+  /** Whether the best point is optimal, and the iterations go on only for the digits of a small objective. */
+  private isSharpening = false;
   private certificate: Certificate | null = null;
   /** The best ray, even if it fails its check. Its error is then the estimate. */
   private likelyRay: Certificate | undefined;
@@ -70,10 +73,14 @@ export class StoppingRule {
 
   /** Returns the reason to stop at this iterate, if there is one. */
   async check(point: Point, progress: Progress, iteration: number, inexactSteps: number): Promise<Ending | null> {
+    if (this.isSharpening) return (await this.sharpen(point)) ? null : 'converged';
     const merit = await this.considerOptimum(point, progress);
     if (merit <= this.settings.tolerance && !this.isSuspect) {
       this.stepsInDebt++;
-      if (!this.bestChecked?.inDebt || this.stepsInDebt > MOST_STEPS_IN_DEBT) return 'converged';
+      if (!this.bestChecked?.inDebt || this.stepsInDebt > MOST_STEPS_IN_DEBT) {
+        this.isSharpening = this.wantsDigits();
+        return this.isSharpening ? null : 'converged';
+      }
     }
     const ray = Math.min(progress.yRayError, progress.xRayError);
     if (await this.considerRay(point, progress, ray)) return 'converged';
@@ -94,10 +101,25 @@ export class StoppingRule {
     return { points: [{ ...point, doubt }], ray };
   }
 
+  private wantsDigits(): boolean {
+    return this.bestChecked !== null && !isSharp(this.problem, this.bestChecked, this.settings.tolerance);
+  }
+
+  /** Returns whether to go on. */
+  private async sharpen(point: Point): Promise<boolean> {
+    const best = this.bestChecked as Optimum;
+    const checked = checkOptimum(this.instance.ws, this.problem, await readPoint(this.instance, point, 'optimum'));
+    if (!(checked.error <= this.settings.tolerance && checked.valueError < best.valueError)) return false;
+    if (checked.inDebt && !best.inDebt) return false;
+    this.bestChecked = checked;
+    return gapOf(checked) < MERIT_GAIN * gapOf(best) && this.wantsDigits();
+  }
+
   private async considerOptimum(point: Point, progress: Progress): Promise<number> {
     const { instance } = this;
     const scaled = progress.scaledError / SCALED_SLACK;
-    const estimate = Math.max(progress.primalResidual, progress.dualResidual, progress.gap, scaled);
+    const gap = progress.gap * gapFactor(this.problem, progress);
+    const estimate = Math.max(progress.primalResidual, progress.dualResidual, gap, scaled);
     const checked =
       estimate <= this.settings.tolerance || this.hasHiddenBlock
         ? checkOptimum(instance.ws, this.problem, await readPoint(instance, point, 'optimum'))

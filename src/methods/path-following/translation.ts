@@ -1,21 +1,14 @@
 // Points and rays between the instance and the caller's problem.
 
 import type { Blocks } from '../../cones/product.js';
-import { combine, dotProduct, scale } from '../../linalg/dense/vector.js';
+import { combine, scale } from '../../linalg/dense/vector.js';
 import { zeroSolution } from '../../problem/packed.js';
 import type { Solution } from '../../problem/types.js';
-import type { Instance } from './instance.js';
+import { exportBlocks, type Instance, restoredNorm } from './instance.js';
 import type { Point } from './point.js';
 
 /** Which solution to read from a point of the embedding: X/τ, y/τ and Z/τ, or one side as a ray. */
 export type Reading = 'optimum' | 'y-ray' | 'x-ray';
-
-/** A copy of a vector's blocks in the presolved problem's order. */
-function exportBlocks({ blocks, freeAt, presolved }: Instance, x: Blocks, free?: Float64Array): Float64Array[] {
-  const parts: Float64Array[] = blocks.map((_, k) => x.parts[k].slice());
-  if (freeAt >= 0) parts.splice(freeAt, 0, free ?? new Float64Array(presolved.problem.blocks[freeAt].size));
-  return parts;
-}
 
 /** The free variables that make up what x leaves of `weight` times b. */
 async function freeValues(instance: Instance, x: Blocks, weight: number): Promise<Float64Array | undefined> {
@@ -79,9 +72,7 @@ export function loadPoint(instance: Instance, solution: Solution, x: Blocks, y: 
 
 /** The norm that a matrix on the dual side has in the caller's units. */
 export function callersNorm(instance: Instance, z: Blocks): number {
-  const Z = exportBlocks(instance, z);
-  const restored = instance.presolved.restore({ X: Z, y: instance.rowScale, Z }).Z;
-  return instance.units.dual * Math.sqrt(restored.reduce((sum, part) => sum + dotProduct(part, part), 0));
+  return instance.units.dual * restoredNorm(instance, z);
 }
 
 /** A candidate certificate that the caller's (D) is infeasible, from free variables that no constraint sees. */

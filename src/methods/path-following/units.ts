@@ -3,7 +3,6 @@
 import type { Blocks } from '../../cones/product.js';
 import type { Constraints } from '../../constraints/constraints.js';
 import { addScaled, dotProduct, norm, scale } from '../../linalg/dense/vector.js';
-import { largestMagnitude } from '../../problem/operators.js';
 
 /** What is left of b or C after free variables are eliminated may be only rounding. It is not blown up past this. */
 const LEAST_REMAINDER = 1e-6;
@@ -33,10 +32,9 @@ export interface Units {
   readonly nominal: NominalSizes;
 }
 
-export function nominalSizes(degree: number, C: Float64Array, tolerance: number, hasStart: boolean): NominalSizes {
-  if (hasStart) return { b: 1, C: 1 };
-  // The norm of ‖C‖ I, in the units of the dual residual's DIMACS error.
-  const length = Math.sqrt(degree * dotProduct(C, C)) / (1 + largestMagnitude(C));
+/** `identity` is the norm that I has in the units of the dual residual's DIMACS error. */
+export function nominalSizes(degree: number, C: Float64Array, identity: number, tolerance: number): NominalSizes {
+  const length = identity * Math.sqrt(dotProduct(C, C));
   const most = tolerance / (START_ROUNDING * Math.max(1, length));
   return { b: Math.sqrt(degree), C: 1 / Math.max(1, Math.min(DUAL_START, most)) };
 }

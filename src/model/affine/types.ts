@@ -103,16 +103,12 @@ export interface Auxiliary {
 export interface AtomUse {
   /** Those of its entries that the model uses. */
   readonly entries: readonly number[];
-  /** Roughly its magnitude at the optimum, or 1. */
-  readonly size: number;
 }
 
 export interface AtomRule {
   readonly name: string;
   readonly bend: 'convex' | 'concave';
   readonly nonnegative: boolean;
-  /** It grows as the square of its argument, so its cone is well scaled only if `size` is about right. */
-  readonly quadratic?: boolean;
   /** What its argument must be, if not everything will do. */
   readonly domain?: string;
   /** Its entries at a constant argument. */

@@ -144,14 +144,13 @@ export function squaredNorm(name: string, argument: Affine, sign: 1 | -1 = 1): A
     name,
     bend: sign > 0 ? 'convex' : 'concave',
     nonnegative: sign > 0,
-    quadratic: true,
     value: (at) => [sign * termsOf(at).coefficient.reduce((sum, value) => sum + value * value, 0)],
-    // ‖a‖² ≤ 2·t·(s/2), where t and s are alike if s is about ‖a‖.
-    bound(a, { scope, impose }, { size }) {
-      const [t, s] = [plainVariable(scope, SCALAR), Math.sqrt(size)];
-      const coordinates = stacked([t, fromValues(SCALAR, [s / 2]), normCoordinates(a)]);
+    // ‖a‖² ≤ 2·t·(1/2)
+    bound(a, { scope, impose }) {
+      const t = plainVariable(scope, SCALAR);
+      const coordinates = stacked([t, fromValues(SCALAR, [1 / 2]), normCoordinates(a)]);
       impose({ cones: [{ type: 'rotated-second-order', size: coordinates.rows }], coordinates: termsOf(coordinates) });
-      return scaled(t, sign * s);
+      return scaled(t, sign);
     },
   };
   return applied(rule, argument);

@@ -66,7 +66,8 @@ function leastMultiple(passes: (multiple: number) => boolean, least: number, mos
   if (passes(0)) return 0;
   if (!passes(most)) return null;
   // A point with no error allows no violation, and a geometric search cannot start from zero.
-  let [low, high] = [least > 0 ? least : Number.EPSILON ** 2 * most, most];
+  let high = Math.min(most, Number.MAX_VALUE);
+  let low = least > 0 ? least : Number.EPSILON ** 2 * high;
   while (high > STEP * low) {
     const middle = Math.sqrt(low) * Math.sqrt(high);
     if (passes(middle)) high = middle;

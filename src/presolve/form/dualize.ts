@@ -95,8 +95,12 @@ function dualData(problem: PackedProblem, slacks: Slacks, places: Places): [Pack
   problem.b.forEach((value, i) => {
     if (value !== 0) packed[block[i]].cost[position[i]] = -value / divisor[i];
   });
-  const { form, sign, offset } = problem.convention;
-  const convention = { form: form === 'primal' ? 'dual' : 'primal', sign: sign > 0 ? -1 : 1, offset } as const;
+  const { form, sign } = problem.convention;
+  const convention = {
+    ...problem.convention,
+    form: form === 'primal' ? 'dual' : 'primal',
+    sign: sign > 0 ? -1 : 1,
+  } as const;
   return [{ blocks: packed, b, convention }, sourceBlock, sourceIndex];
 }
 

@@ -8,6 +8,7 @@ import { type ConicPoint, type ConicProgram, type ConicSet, forEachCoordinate, t
 import { expandSquares, sortSquares, withFactors } from './squares.js';
 
 export interface CompiledProgram {
+  readonly source: ConicProgram;
   readonly problem: Problem;
   /** Linear in the solution, so it also turns a certificate into an improving ray x, or into Farkas duals. */
   recover(solution: Solution): ConicPoint;
@@ -58,6 +59,7 @@ export function compileAs(program: ConicProgram, form: Convention['form']): Comp
   // (P) minimizes and (D) maximizes.
   const sign = (form === 'primal') === (program.sense === 'minimize') ? 1 : -1;
   return {
+    source: program,
     problem: { ...problem, convention: { form, sign, offset: program.offset } },
     recover(solution: Solution): ConicPoint {
       const [u, v] = [unknownsOf(layout, solution), multipliersOf(chosen, layout, solution)];
