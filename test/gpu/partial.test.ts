@@ -13,7 +13,7 @@ const rig = useDevice();
 afterEach(() => vi.restoreAllMocks());
 
 it.each(VARIANTS)('forms the kept terms with the %s variant, between full matrices', async (variant) => {
-  const group = randomGroup([65], 6);
+  const group = randomGroup([65], 33);
   const { schur, report } = await rig.open(group, { variant });
   await expectPartial(rig.ws, schur, group, 16, 1e-5);
   await rig.expectAssembly(schur, group, 'f32');

@@ -152,12 +152,21 @@ export function tallTile<T>(out: usize, count: i32, upper: usize, lower: usize, 
     lower += 4 * sizeof<T>();
     slots += SLOT;
   } while (slots !== end);
-  storeSlot(out, c00, c01);
-  storeSlot(out + SLOT, c10, c11);
-  storeSlot(out + 2 * SLOT, c20, c21);
-  storeSlot(out + 3 * SLOT, c30, c31);
-  storeSlot(out + 4 * SLOT, c40, c41);
-  storeSlot(out + 5 * SLOT, c50, c51);
-  storeSlot(out + 6 * SLOT, c60, c61);
-  storeSlot(out + 7 * SLOT, c70, c71);
+  // With constant offsets from one address, V8 sees the neighbouring stores whether or not this function is inlined.
+  v128.store(out, c01, 16);
+  v128.store(out, c00);
+  v128.store(out, c11, 48);
+  v128.store(out, c10, 32);
+  v128.store(out, c21, 80);
+  v128.store(out, c20, 64);
+  v128.store(out, c31, 112);
+  v128.store(out, c30, 96);
+  v128.store(out, c41, 144);
+  v128.store(out, c40, 128);
+  v128.store(out, c51, 176);
+  v128.store(out, c50, 160);
+  v128.store(out, c61, 208);
+  v128.store(out, c60, 192);
+  v128.store(out, c71, 240);
+  v128.store(out, c70, 224);
 }
