@@ -102,7 +102,7 @@ export function gramOf(
   mostChunks: number,
 ): boolean {
   const place = new Int32Array(norms.length).fill(-1);
-  for (const [at, i] of chosen.entries()) place[i] = at;
+  for (let at = 0; at < chosen.length; at++) place[chosen[at]] = at;
   const rowScale = norms.map((norm) => 1 / norm);
   gram.clear();
   const sum = new OuterProducts(gram);

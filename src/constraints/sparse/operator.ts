@@ -21,7 +21,8 @@ export class SparseOperator {
     const entries = ws.f64(2 * allRows.reduce((sum, rows) => sum + (rows?.value.length ?? 0), 0));
     const places = new Uint32Array(entries.buffer, entries.byteOffset, 2 * entries.length);
     for (let k = 0, run = 0, at = 0, base = 0; k < blocks.length; base += cones[k++].length) {
-      const [block, rows] = [blocks[k], allRows[k]];
+      const block = blocks[k];
+      const rows = allRows[k];
       if (!block || !rows) continue;
       const stride = block.type === 'psd' ? block.size : 0;
       for (let r = 0; r < rows.constraints.length; r++) {

@@ -150,8 +150,10 @@ export class SparseCholesky {
   addBorder({ start, index, value, weight }: WeightedVectors, k: number, corner: -1 | 0 | 1): void {
     const node = this.order + this.borders++;
     const column = this.elimination.position[node];
-    const [first, count] = [start[k], start[k + 1] - start[k]];
-    const [nodes, values] = [index.byteOffset + 4 * first, value.byteOffset + 8 * first];
+    const first = start[k];
+    const count = start[k + 1] - start[k];
+    const nodes = index.byteOffset + 4 * first;
+    const values = value.byteOffset + 8 * first;
     const isEarly = this.ws.kernels.addSparseRow(
       this.layout,
       column,

@@ -133,11 +133,13 @@ function withBorders({ order, borders }: SparsePattern, { position, parent, firs
   const sharers = new Int32Array(order);
   for (let e = 0; e < borders.index.length; e++) sharers[borders.index[e]]++;
   for (let k = 0; k < count; k++) {
-    const [from, end] = [borders.start[k], borders.start[k + 1]];
+    const from = borders.start[k];
+    const end = borders.start[k + 1];
     let crowded = 0;
     for (let e = from; e < end; e++) if (sharers[borders.index[e]] > CROWDED) crowded++;
     const waitsForAll = crowded > CROWDED || crowded === end - from;
-    let [low, high] = [order, 0];
+    let low = order;
+    let high = 0;
     for (let e = from; e < end; e++) {
       if (!waitsForAll && sharers[borders.index[e]] > CROWDED) continue;
       low = Math.min(low, position[borders.index[e]]);
@@ -249,7 +251,8 @@ export function gramElimination(vectors: IndexLists, order: number): BorderedEli
   return chooseBorders(lengthsOf(vectors), (longest) => {
     const [cliques, borders] = [new ListsBuilder(), new ListsBuilder()];
     for (let k = 0; k + 1 < vectors.start.length; k++) {
-      const [first, end] = [vectors.start[k], vectors.start[k + 1]];
+      const first = vectors.start[k];
+      const end = vectors.start[k + 1];
       if (end - first > 1) (end - first > longest ? borders : cliques).add(vectors.index, first, end);
     }
     return { order, cliques: cliques.finish(), borders: borders.finish() };

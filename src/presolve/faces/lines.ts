@@ -138,7 +138,8 @@ export function forEachDiagonal(
     }
     // Positions ascend, so a line is looked up once for all its entries.
     const { position, value } = rows;
-    let [line, diagonal] = [0, -1];
+    let line = 0;
+    let diagonal = -1;
     for (let e = rows.start[r], end = rows.start[r + 1]; e < end; e++) {
       if (position[e] > diagonal) {
         line = upperLine(block, position[e]);
@@ -151,7 +152,7 @@ export function forEachDiagonal(
 
 function runningSums(blocks: readonly Block[], length: (block: Block) => number): Int32Array {
   const sums = new Int32Array(blocks.length + 1);
-  for (const [k, block] of blocks.entries()) sums[k + 1] = sums[k] + length(block);
+  for (let k = 0; k < blocks.length; k++) sums[k + 1] = sums[k] + length(blocks[k]);
   return sums;
 }
 
@@ -184,7 +185,8 @@ export class Numbering {
 
   /** Whether a position of block k lies on no line that is marked in `isCut`. */
   isLeft(isCut: Uint8Array, k: number, position: number): boolean {
-    const [block, first] = [this.blocks[k], this.firstLine[k]];
+    const block = this.blocks[k];
+    const first = this.firstLine[k];
     if (block.type === 'free') return true;
     const upper = upperLine(block, position);
     return !isCut[first + upper] && !isCut[first + lowerLine(block, position, upper)];

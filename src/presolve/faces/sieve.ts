@@ -123,7 +123,8 @@ class Sieve {
   }
 
   private linesLeft(k: number, vector: Float64Array): number[] {
-    const [n, first] = [this.problem.blocks[k].size, this.numbering.firstLine[k]];
+    const n = this.problem.blocks[k].size;
+    const first = this.numbering.firstLine[k];
     const lines: number[] = [];
     for (let line = 0; line < n; line++) {
       if (!this.isCut[first + line] && (vector[line] !== 0 || (vector.length > n && vector[n + line] !== 0)))
@@ -152,7 +153,9 @@ class Sieve {
     const parts = Array.from(this.problem.b, (): Part[] => []);
     this.problem.blocks.forEach((own, block) => {
       const { rest, factors } = splitFactors(own);
-      for (const [row, i] of rest.rows.constraints.entries()) parts[i].push({ block, row, isFactored: false });
+      const { constraints } = rest.rows;
+      for (let row = 0; row < constraints.length; row++)
+        parts[constraints[row]].push({ block, row, isFactored: false });
       for (const [row, i] of factors?.constraints.entries() ?? []) parts[i].push({ block, row, isFactored: true });
     });
     return parts;

@@ -83,7 +83,8 @@ function sparseMatrices(
   return Array.from({ length: m }, (_, i) => {
     let end = start[i];
     for (let e = start[i]; e < start[i + 1]; e++) {
-      const [slot, entry] = [block[e] - slots.imaginary[block[e]], value[e]];
+      const slot = block[e] - slots.imaginary[block[e]];
+      const entry = value[e];
       const part = imag && slots.imaginary[block[e]] ? imag : value;
       if (imag && written[slot] > start[i]) {
         part[written[slot] - 1] = entry;

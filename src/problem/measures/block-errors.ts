@@ -124,7 +124,8 @@ function constraintScales({ condition, unknown, weight }: Side, data: Float64Arr
     asked[unknown[e]] = Math.max(asked[unknown[e]], data[condition[e]] / weight[e]);
   const scales = new Float64Array(data.length);
   for (let e = 0; e < weight.length; e++) {
-    const [c, u] = [condition[e], unknown[e]];
+    const c = condition[e];
+    const u = unknown[e];
     const scale = weight[e] * (asked[u] + Math.max(0, depth[u]));
     if (data[c] > 0 && (scales[c] === 0 || scale < scales[c])) scales[c] = scale;
   }

@@ -89,7 +89,8 @@ function dualOwes(ws: Workspace, problem: PackedProblem, { y, Z }: Solution, err
     const shift = largestBy(y.length, constraint, moved);
     const byMatrices = largestBy(y.length, constraint, (e) => (isSquare[piece[e]] ? moved(e) : 0));
     return weight.some((size, e) => {
-      const [g, i] = [piece[e], constraint[e]];
+      const g = piece[e];
+      const i = constraint[e];
       const inMatrix = isSquare[g] ? HARMLESS_IN_MATRIX * (margins[g] < SMALL * ofData ? SMALL : 1) : HARMLESS;
       return size * Math.max(shift[i] / HARMLESS, byMatrices[i] / inMatrix) > margins[g];
     });

@@ -125,7 +125,9 @@ export function valuesOn(
   { block, indices }: Piece,
   point: readonly Float64Array[],
 ): Float64Array {
-  const [full, n, order] = [point[block], blocks[block].size, indices.length];
+  const full = point[block];
+  const n = blocks[block].size;
+  const order = indices.length;
   if (order === n) return full;
   if (!isMatrix(blocks[block])) return full.subarray(indices[0], indices[0] + 1);
   return principalPart(full, n, indices);
