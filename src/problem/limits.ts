@@ -1,6 +1,6 @@
 import { type ErrorPlace, LongstepError, memoryLimitError } from '../runtime/errors.js';
 import { HEAP_LIMIT } from '../runtime/wasm/heap.js';
-import { fullLength } from './packed.js';
+import { isMatrix } from './packed.js';
 import type { Block } from './types.js';
 
 /** The most that the numbers of one problem may take. */
@@ -9,7 +9,7 @@ export const MAX_DATA_BYTES: number = 8 * 2 ** 30;
 /** Each constraint also takes a few objects in JavaScript's own heap, where running out cannot be caught. */
 const MAX_CONSTRAINTS = 1_000_000;
 
-/** A solve holds at least this many matrices the size of X, however much presolve removes. */
+/** A solve holds at least this many real matrices of X's order, however much presolve removes. */
 const COPIES_OF_X = 4;
 /** And this many more of its diagonal, which presolve cannot shrink. */
 const COPIES_OF_DIAGONAL = 24;
@@ -21,7 +21,7 @@ const COPIES_OF_Y = 48;
  * The solver makes a closer estimate once the blocks are split, and the pattern of the Schur matrix is known.
  */
 export function checkSize(blocks: readonly Block[], m: number, place?: ErrorPlace): void {
-  const entries = blocks.reduce((sum, block) => sum + fullLength(block), 0);
+  const entries = blocks.reduce((sum, block) => sum + (isMatrix(block) ? block.size ** 2 : block.size), 0);
   const diagonal = blocks.reduce((sum, { type, size }) => sum + (type === 'free' ? 0 : size), 0);
   const need = 8 * (COPIES_OF_X * entries + COPIES_OF_DIAGONAL * diagonal + COPIES_OF_Y * m);
   if (need <= HEAP_LIMIT && m <= MAX_CONSTRAINTS) return;

@@ -32,8 +32,8 @@ const NAME = 'burer-monteiro';
 const USUAL_PRODUCTS = 1000;
 /** Compiling the method's code takes as long as this many flops, which leaves small problems to path-following. */
 const START_FLOPS = 1e9;
-/** It gives up after this share of what the next method would take. */
-const PATIENCE = 0.2;
+/** After this share of what the next method would take, it gives up unless it expects to finish sooner than that one. */
+const PATIENCE = 0.1;
 /** The gap that is aimed at, in tolerances. */
 const GAP_SHARE = 0.5;
 /** Z is raised by at most this many times the estimates of its negative eigenvalue. */
@@ -83,7 +83,7 @@ class Descent {
     this.region = new TrustRegion(this.z, spheres, r);
   }
 
-  async run(mostWork: number): Promise<Ending> {
+  async run(nextFlops: number): Promise<Ending> {
     const { region, z } = this;
     const { clock, history } = this.job;
     for (let look = FIRST_LOOK; ; ) {
@@ -102,7 +102,9 @@ class Descent {
         if (!hasGrown && region.isStuck) return 'no-step';
         look = Math.min(FIRST_LOOK, region.relativeSlope / LOOK_FALL);
       }
-      if (z.work > mostWork) return 'no-progress';
+      // On grids, where it is slowest, each further digit doubles the work so far.
+      const digits = Math.max(1, Math.log10(look / this.allowedShift));
+      if (z.work > PATIENCE * nextFlops && z.work * (2 ** digits - 1) > nextFlops) return 'no-progress';
       if (history.isSpent(NAME)) return 'iteration-limit';
       clock.enter('direction');
       const { isTaken, products } = await region.step(clock.checkpoint);
@@ -183,7 +185,7 @@ class Descent {
 }
 
 async function descend(descent: Descent, nextFlops: number): Promise<Finding> {
-  const ending = await descent.run(PATIENCE * nextFlops).catch((error: unknown): Ending => {
+  const ending = await descent.run(nextFlops).catch((error: unknown): Ending => {
     if (error instanceof Interruption) return error.status;
     throw error;
   });
