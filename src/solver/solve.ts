@@ -62,7 +62,9 @@ export async function solvePacked(run: Run): Promise<Result> {
   if (reports.length === 0) reports.push(await reportWithoutSystem({ ...settings, precision: 'auto', unused }));
   const { status, method } = verdict;
   const { backend, adapter, gpuShare } = reports.find((report) => report.method === method) ?? reports[0];
-  const figures = figuresOf(verdict, whole.criteria);
+  // Callers take the objective's error to be relative to 1 + |objective|. The warning judges it in its own unit.
+  const figures = figuresOf(verdict, { ...whole.criteria, convention: run.problem.convention });
+  const inaccuracy = inaccuracyWarning({ status, ...figuresOf(verdict, whole.criteria) }, settings.tolerance);
   return {
     status,
     message: [messageOf(verdict, whole), ...new Set(departures)].join(' '),
@@ -77,7 +79,7 @@ export async function solvePacked(run: Run): Promise<Result> {
     seconds: clock.seconds(reports.reduce((sum, { waitSeconds }) => sum + waitSeconds, 0)),
     warnings: [
       ...new Set(reports.flatMap(({ warnings }) => warnings)),
-      ...inaccuracyWarning({ status, ...figures }, settings.tolerance).map((text) => text + precisionAdvice(whole)),
+      ...inaccuracy.map((text) => text + precisionAdvice(whole)),
       ...(asksForPaper && !asPrinted ? [NO_PAPER_START] : []),
     ],
   };

@@ -37,7 +37,7 @@ it.each([
   expectValue(objective, leastTrace(A));
 });
 
-it.each([20, 24, 27])(
+it.each([20, 24, 27, 29, 32])(
   'is not misled by an exact stable system within rounding of an unstable one: 2^%i',
   async (power) => {
     // [[−1, k], [0, −1]] after a shear, so both poles are at −1.

@@ -65,6 +65,8 @@ export class DdStoppingRule {
   private isFeasible = false;
   private mostProof = RAY_LIKE;
   private owesFeasibility = false;
+  /** Whether the iterates of exact data have closed in on an optimum. One that is huge looks like a ray, and is none. */
+  private hasOptimum = false;
   private readonly isRounded: boolean;
   private idle = 0;
   /** That of the value, once it has been nearly within the tolerance. */
@@ -132,7 +134,11 @@ export class DdStoppingRule {
   best(): Pick<Finding, 'points' | 'ray' | 'value'> {
     const { feasible, value } = this;
     const others = this.points.map((point): Optimum => ({ ...point, doubt: value ? undefined : 'feasibility' }));
-    return { points: feasible ? [...others, feasible] : others, value, ray: this.certificate ?? this.suspect };
+    return {
+      points: feasible ? [...others, feasible] : others,
+      value,
+      ray: this.hasOptimum ? undefined : (this.certificate ?? this.suspect),
+    };
   }
 
   private considerOptimum(point: DdPoint, measures: DdMeasures): Ending | null {
@@ -148,6 +154,7 @@ export class DdStoppingRule {
     if (this.owesFeasibility && this.feasibility.isShown) return 'no-progress';
     if (this.isLedByRounding(error, checked)) return this.value ? 'converged' : 'no-progress';
     const scaledError = measures.valueError / (1 + Math.abs(measures.cost));
+    this.hasOptimum ||= !this.isRounded && Math.max(scaledError, relative) <= NEAR * tolerance;
     const isSolved = this.feasibility.isShown && scaledError <= SCALED_SLACK * tolerance;
     if (this.feasibility.isShown && Math.max(relative, scaledError) <= NEAR * tolerance)
       this.leastError = Math.min(this.leastError, error);
