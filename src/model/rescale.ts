@@ -1,7 +1,9 @@
 // The six errors divide by the largest constant and the largest cost. Where a solution's terms are 1e9 times those, as with
 // a sum of squares of large data, their rounding alone is past the tolerance. A point that fell short for that reason shows
 // units in which no term is large. They are powers of two, and leave the objective as it is.
+
 import { evenBoost } from '../presolve/boost.js';
+import { tiltsOf } from '../presolve/nonsymmetric-boost.js';
 import { type CompiledProgram, compile } from '../problem/conic/compile.js';
 import { type ConicPoint, type ConicProgram, type ConicSet, dimension } from '../problem/conic/program.js';
 import { largestMagnitude } from '../problem/operators.js';
@@ -86,7 +88,7 @@ function withRotatedCones(program: ConicProgram, point: ConicPoint): { program: 
 
 /**
  * For each coordinate, the logarithm of the scale nearest to 1 that brings its primal size down to 1, and its dual size
- * to `most`. A rotated cone is evened out first, by its `values`, and by the dual's if they follow.
+ * to `most`. A rotated or power cone is evened out first, by its `values`, and by the dual's if they follow.
  */
 function scalesOf(
   cones: readonly ConicSet[],
@@ -109,6 +111,13 @@ function scalesOf(
     if (cone.type === 'rotated-second-order') {
       const boost = evenBoost(values[1]?.subarray(first, end), values[0].subarray(first, end)) || 0;
       logs.set([boost, -boost], first);
+    } else if (cone.type === 'power') {
+      const boost = Math.log2(values[0][first + 1] / values[0][first]) / 2;
+      if (Number.isFinite(boost))
+        logs.set(
+          tiltsOf(cone).map((tilt) => tilt * boost),
+          first,
+        );
     }
   });
   forEachGroup(cones, settle);

@@ -1,6 +1,7 @@
 // Scales each block by a diagonal congruence, A ↦ D A D. The method is invariant under that, but its start X = Z = I
 // and its rounding are not. D brings the entries that matter close to 1, together with row scales, with C
 // as one more row and b as one more column. So the result does not depend on the units in which the problem came.
+
 import { baseType } from '../problem/block-types.js';
 import { diagonalBound, joinRows, splitFactors } from '../problem/factors.js';
 import {
@@ -12,6 +13,7 @@ import {
   rowOf,
   triangle,
 } from '../problem/packed.js';
+import { tiltsOf } from './nonsymmetric-boost.js';
 import { blockwise, type Reduction } from './reduction.js';
 import { fitIfWorthwhile, ScaledEntries } from './scale-fit.js';
 
@@ -45,9 +47,12 @@ function scalesAsWhole(block: PackedBlock): boolean {
   }
 }
 
-/** The second scale of a rotated cone is its boost. */
+/** How a block's boost scales its first two entries. The data say nothing of an exponential cone's. */
+export function boostTilts(block: PackedBlock): readonly number[] | null {
+  return block.type === 'rotated-second-order' ? [1, -1] : block.type === 'power' ? tiltsOf(block) : null;
+}
+
 function scaleCount(block: PackedBlock): number {
-  if (block.type === 'rotated-second-order') return 2;
   return scalesAsWhole(block) ? 1 : block.size;
 }
 
@@ -67,10 +72,14 @@ function looksFull({ type, size }: PackedBlock, values: Float64Array, step: numb
   return true;
 }
 
-/** The data as a table to fit scales to. Those of block k begin at offsets[k]. No block may be Hermitian. */
-export function tableOf({ blocks, b }: PackedProblem): { entries: ScaledEntries; offsets: number[] } {
+/** The data as a table to fit scales to. Those of block k begin at offsets[k], and a boost is the second. No block may be Hermitian. */
+export function tableOf(
+  { blocks, b }: PackedProblem,
+  withBoosts = false,
+): { entries: ScaledEntries; offsets: number[] } {
   const offsets = [0];
-  for (const block of blocks) offsets.push(offsets[offsets.length - 1] + scaleCount(block));
+  for (const block of blocks)
+    offsets.push(offsets[offsets.length - 1] + scaleCount(block) + Number(withBoosts && boostTilts(block) !== null));
   const last = offsets[blocks.length];
   const entries = new ScaledEntries(b.length + 1, last + 1);
   const isSeen = new Uint8Array(b.length + 1);
@@ -79,9 +88,10 @@ export function tableOf({ blocks, b }: PackedProblem): { entries: ScaledEntries;
   blocks.forEach((block, k) => {
     const { rest, factors } = splitFactors(block);
     const { size, rows, cost } = rest;
+    const tilts = withBoosts ? boostTilts(block) : null;
     const add = (row: number, position: number, value: number): void => {
       const i = firstIndex(block, position);
-      const tilt = block.type === 'rotated-second-order' && position < 2 ? 1 - 2 * position : 0;
+      const tilt = tilts && position < 2 ? tilts[position] : 0;
       entries.add(row, offsets[k] + i, offsets[k] + secondIndex(block, position, i), Math.log2(Math.abs(value)), tilt);
       isSeen[row] = 1;
       if (block.type === 'psd' && order[row] >= 0)

@@ -1,9 +1,12 @@
 // The rotated cone 2uv ≥ ‖w‖² is kept by a boost (u, v) ↦ (ku, v/k). A bound t ≥ ‖w‖² is written with v = 1/2 whatever
 // the size of w, and rounding then loses the smaller of u and v beside the larger. A boost by a power of two evens them out.
+
 import { mapEntries } from '../cones/embedding.js';
 import { rotated } from '../cones/rotated.js';
+import { isNonsymmetric } from '../problem/nonsymmetric.js';
 import { forEachEntry, type PackedBlock, type PackedProblem } from '../problem/packed.js';
 import type { Solution } from '../problem/types.js';
+import { boostNonsymmetric, boostNonsymmetricPoint, evenNonsymmetricBoost } from './nonsymmetric-boost.js';
 import { blockwise, type Reduction } from './reduction.js';
 
 /** For each block, the logarithm to base 2 of the k by which the data of u is multiplied. */
@@ -49,18 +52,24 @@ export function boostCones(problem: PackedProblem, boosts: Boosts): Reduction | 
   const boosted = (value: number, position: number, log: number): number =>
     position > 1 ? value : value * 2 ** (position === 0 ? log : -log);
   const boostBlock = (block: PackedBlock, log: number): PackedBlock =>
-    mapEntries(asRotated(block), { type: 'rotated-second-order', size: block.size }, (position, value, emit) =>
-      emit(position, boosted(value, position, log)),
-    );
+    isNonsymmetric(block)
+      ? boostNonsymmetric(block, log)
+      : mapEntries(asRotated(block), { type: 'rotated-second-order', size: block.size }, (position, value, emit) =>
+          emit(position, boosted(value, position, log)),
+        );
   const boostPoint = (x: Float64Array, log: number): Float64Array => x.map((value, p) => boosted(value, p, log));
   return {
     problem: { ...problem, blocks: blocks.map((block, k) => (boosts[k] ? boostBlock(block, boosts[k]) : block)) },
-    reduce: blockwise((x, k, side) =>
-      boosts[k] ? boostPoint(turned(blocks[k], x), side === 'Z' ? boosts[k] : -boosts[k]) : x,
-    ),
-    restore: blockwise((x, k, side) =>
-      boosts[k] ? turned(blocks[k], boostPoint(x, side === 'X' ? boosts[k] : -boosts[k])) : x,
-    ),
+    reduce: blockwise((x, k, side) => {
+      if (!boosts[k]) return x;
+      if (isNonsymmetric(blocks[k])) return boostNonsymmetricPoint(blocks[k], x, side, boosts[k]);
+      return boostPoint(turned(blocks[k], x), side === 'Z' ? boosts[k] : -boosts[k]);
+    }),
+    restore: blockwise((x, k, side) => {
+      if (!boosts[k]) return x;
+      if (isNonsymmetric(blocks[k])) return boostNonsymmetricPoint(blocks[k], x, side, -boosts[k]);
+      return turned(blocks[k], boostPoint(x, side === 'X' ? boosts[k] : -boosts[k]));
+    }),
   };
 }
 
@@ -79,8 +88,10 @@ export function evenBoost(x: Float64Array | undefined, z: Float64Array): number 
 /** The boosts that even out a point, or null if those that it was found with nearly do. */
 export function boostsAt({ blocks }: PackedProblem, { X, Z }: Solution, used: Boosts): Boosts | null {
   const boosts = blocks.map((block, k) => {
-    if (!isBoostable(block)) return 0;
-    const log = evenBoost(turned(block, X[k]), turned(block, Z[k]));
+    if (!isBoostable(block) && !isNonsymmetric(block)) return 0;
+    const log = isNonsymmetric(block)
+      ? evenNonsymmetricBoost(block, X[k], Z[k])
+      : evenBoost(turned(block, X[k]), turned(block, Z[k]));
     return Number.isNaN(log) ? (used[k] ?? 0) : log;
   });
   return boosts.some((log, k) => Math.abs(log - (used[k] ?? 0)) >= LOPSIDED) ? boosts : null;

@@ -2,7 +2,7 @@
 import { hermitian } from '../cones/hermitian.js';
 import { largestMagnitude } from '../problem/operators.js';
 import type { PackedProblem } from '../problem/packed.js';
-import { tableOf } from './balance.js';
+import { boostTilts, tableOf } from './balance.js';
 import { asRotated, type Boosts, isBoostable } from './boost.js';
 import { fitScales } from './scale-fit.js';
 
@@ -26,16 +26,14 @@ function findUnits(problem: PackedProblem): NaturalUnits {
   const blocks = problem.blocks.map((block) =>
     block.type === 'hermitian' ? hermitian.embedData(block) : isBoostable(block) ? asRotated(block) : block,
   );
-  const { entries, offsets } = tableOf({ ...problem, blocks });
+  const { entries, offsets } = tableOf({ ...problem, blocks }, true);
   const { scales } = fitScales(entries);
   const hasValue = largestMagnitude(problem.b) > 0 && blocks.some(({ cost }) => largestMagnitude(cost) > 0);
   const value = hasValue
     ? 2 ** -(scales[scales.length - 1] + 2 * scales[entries.indices - 1])
     : Number.POSITIVE_INFINITY;
   const least = hasValue && value > 1 ? MOST_KEPT : LEAST_BOOST;
-  const boosts = blocks.map(({ type }, k) =>
-    type === 'rotated-second-order' ? Math.round(scales[offsets[k] + 1]) : 0,
-  );
+  const boosts = blocks.map((block, k) => (boostTilts(block) ? Math.round(scales[offsets[k] + 1]) : 0));
   return { value, boosts: boosts.map((log) => (Math.abs(log) >= least ? log : 0)) };
 }
 
@@ -47,7 +45,9 @@ function naturalUnits(problem: PackedProblem): NaturalUnits {
 }
 
 export function naturalBoosts(problem: PackedProblem): Boosts {
-  return problem.blocks.some(isBoostable) ? naturalUnits(problem).boosts : [];
+  return problem.blocks.some((block) => isBoostable(block) || block.type === 'power')
+    ? naturalUnits(problem).boosts
+    : [];
 }
 
 /** The problem with the unit of its objective, which every reduction hands on. It is found when it is first asked for. */

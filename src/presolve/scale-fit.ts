@@ -69,7 +69,7 @@ export class Fit {
       out[indices + row[e]] += values[e];
       out[first[e]] += share;
       out[second[e]] += share;
-      if (tilt[e] !== 0) out[first[e] + 1] += power === 2 ? values[e] : tilt[e] * values[e];
+      if (tilt[e] !== 0) out[first[e] + 1] += tilt[e] ** power * values[e];
     }
     return out;
   }

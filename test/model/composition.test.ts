@@ -114,3 +114,39 @@ test('an LMI takes data that was rounded unevenly, and says how far off other da
   expect(() => model.lmi(identity(3).times(t), '>=', rows('1e7 0 0; 0 1 2; 0 3 1'))).toThrow(/differ by 1,/);
   expect(() => model.lmi(identity(2).times(t), '>=', model.matrix(2, 2).times(1e-7))).toThrow(/coefficients there/);
 });
+
+/** Each states a model in three variables whose optimum has them all equal to s, and returns that optimum. */
+const IN_UNITS = {
+  log(model, x, s) {
+    model.maximize(
+      log(x)
+        .sum()
+        .minus(x.sum().times(1 / s)),
+    );
+    return 3 * Math.log(s) - 3;
+  },
+  entropy(model, x, s) {
+    model.constrain(x.sum(), '==', 3 * s);
+    model.maximize(entropy(x).sum());
+    return -3 * s * Math.log(s);
+  },
+  cube(model, x, s) {
+    model.constrain(x.sum(), '>=', 3 * s);
+    model.minimize(power(x, 3).sum());
+    return 3 * s ** 3;
+  },
+  inverse(model, x, s) {
+    model.constrain(x.sum(), '<=', 3 * s);
+    model.minimize(power(x, -1).sum());
+    return 3 / s;
+  },
+};
+
+test.each(Object.entries(IN_UNITS))('the optimum has its digits in any units: %s', async (_, state) => {
+  for (const s of [1e-8, 1e-4, 1e4, 1e8]) {
+    const model = new Model();
+    const optimum = state(model, model.vector(3), s);
+    const { status, objective } = await model.solve();
+    expect([s, status, objective / optimum]).toEqual([s, 'optimal', expect.closeTo(1, 5)]);
+  }
+});
