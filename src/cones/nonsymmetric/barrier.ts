@@ -182,9 +182,9 @@ function exponentialConjugate(q: Float64Array, p: Float64Array): boolean {
   const log = Math.log1p(r);
   const own = q[0] / q[2] - (r - log);
   if (!(own > 0)) return false;
-  // A guess within 12%, and two steps of Halley's method.
+  // A guess that is off by own²/190, and by 15% at most. Each step of Halley's method cubes that.
   let e = (own * (4 + own)) / (8 + own);
-  for (let steps = 0; steps < 2; steps++) {
+  for (let steps = own < 1e-5 ? 0 : own < 0.5 ? 1 : 2; steps > 0; steps--) {
     const excess = e + Math.log1p(e) - own;
     e -= (excess * (1 + e)) / (2 + e + excess / (4 + 2 * e));
   }
