@@ -261,3 +261,16 @@ test('ADMM runs its shaders, and stops at the iteration whose callback aborts', 
   expect(result.objective).toBeCloseTo(optimum, 8);
   expect(stopped).toMatchObject({ status: 'aborted', iterations: 1 });
 });
+
+test('a verbose model prints the plan that its worker has made', async () => {
+  const page = await openLibrary();
+  const lines = await page.evaluate(`(async () => {
+    const { Model } = await import(cdn + 'model.js');
+    const [model, lines] = [new Model(), []];
+    console.log = (line) => lines.push(line);
+    model.minimize(model.vector(2, { nonnegative: true }).sum());
+    await model.solve({ verbose: true, backend: 'cpu', method: 'admm' });
+    return lines;
+  })()`);
+  expect(lines.slice(0, 2)).toEqual([expect.stringMatching(/constraint/), 'plan: admm']);
+});

@@ -42,7 +42,7 @@ interface Errand {
   accept(): boolean;
 }
 
-export class DeviceProjection implements Offload {
+export class DeviceOffload implements Offload {
   private readonly residents: Resident[];
   private readonly guard: ProjectionGuard;
   private readonly usesPolynomial: boolean;

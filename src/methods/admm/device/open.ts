@@ -28,8 +28,8 @@ export async function openDevice(ws: Workspace, job: Job, projection: ConeProjec
   const load = { groups: [], order: 0, flops };
   const { session, report } = await openSession(ws, load, { backend, device, settings: { gpuMemory } });
   if (session?.placement) {
-    const { DeviceProjection } = await import('./offload.js');
-    projection.offload = new DeviceProjection(ws, session, blocks, job.clock.checkpoint, isRequired);
+    const { DeviceOffload } = await import('./offload.js');
+    projection.offload = new DeviceOffload(ws, session, blocks, job.clock.checkpoint, isRequired);
   }
   const reason =
     blocks.length > 0
