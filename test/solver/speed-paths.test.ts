@@ -22,7 +22,7 @@ describe('a Schur matrix that is large beside its blocks', () => {
   const problem = paley(73);
 
   it('is factored in f32 while that serves, and then in f64', async () => {
-    const result = await solveOnCpu(problem, { tolerance: 1e-10 });
+    const result = await solveOnCpu(problem, { method: 'predictor-corrector', tolerance: 1e-10 });
     expect(result.status).toBe('optimal');
     expect(result.objective).toBeCloseTo(-Math.sqrt(73), 8);
     expect(result.history.map(({ factor }) => factor).join(' ')).toMatch(/^(f32 ){3,}(f64 )*f64$/);
