@@ -25,6 +25,7 @@ it('times both backends, and names the adapter', () => {
   expect((Number(gpu['host s']) + Number(gpu['GPU wait s'])) / gpu['solve s']).toBeCloseTo(1, 1);
   expect((gpu['at best'] * gpu['host s']) / cpu['solve s']).toBeCloseTo(1, 1);
   expect(stdout).toMatch(/^- Gram shaders alone, in GFLOP\/s: registers \d.*tiled \d.*exact \d/m);
+  expect(stdout).toMatch(/by ADMM.*^\| 40 × 400 +\| webgpu +\| optimal /ms);
   expect(stdout).toMatch(/^- Latency of a read-back: \d/m);
   expect([gpu.auto, cpu.arithmetic]).toEqual(['cpu', expect.stringMatching(/^\d+ f(32|64)/)]);
   expect(gpu.arithmetic).toMatch(/^\d+ f32/);

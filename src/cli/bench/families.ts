@@ -24,12 +24,17 @@ export interface BenchFamily {
   readonly heading: string;
   /** Those of that phase, in one iteration. */
   flops(size: BenchSize): number;
+  /** Set where the true count depends on the iterates, and only grows as `flops` does. No rate is then given. */
+  readonly isUncounted?: boolean;
   /** What the CPU's time in that phase grows with, if not with `flops`. */
   hostCost?(size: BenchSize): number;
   /** Of the largest array. */
   bytes(size: BenchSize): number;
   build(size: BenchSize): { problem: Problem; optimum?: number };
 }
+
+/** Of a problem with one entry in each, as objects. */
+const BYTES_A_CONSTRAINT = 2000;
 
 const PATH_FOLLOWING = { method: 'predictor-corrector', tolerance: 1e-8 } as const;
 
@@ -54,5 +59,16 @@ export const FAMILIES: readonly BenchFamily[] = [
     flops: ({ m }) => m ** 3 / 3,
     bytes: ({ m }) => 8 * triangle(m),
     build: ({ m }) => ({ problem: lovaszProblem(m, 1) }),
+  },
+  {
+    title: 'Many constraints, by ADMM: the Lovász numbers of random graphs with half of all edges',
+    options: { method: 'admm', tolerance: 1e-7 },
+    sizes: [40, 64, 100, 160, 250, 400, 640, 1000].map((n) => ({ n, m: (n * n) / 4 })),
+    phase: 'step',
+    heading: 'steps',
+    flops: ({ n }) => n ** 3,
+    isUncounted: true,
+    bytes: ({ m }) => BYTES_A_CONSTRAINT * m,
+    build: ({ n, m }) => ({ problem: lovaszProblem(m, 1, n) }),
   },
 ];

@@ -10,7 +10,8 @@ function tally(history: readonly Iteration[], field: 'precision' | 'factor'): st
   return [...new Set(used)].map((name) => `${used.filter((each) => each === name).length} ${name}`).join(', ');
 }
 
-function commonCells({ phase, heading, flops }: BenchFamily, { size, backend, result, error }: BenchRun): TableRow {
+function commonCells(family: BenchFamily, { size, backend, result, error }: BenchRun): TableRow {
+  const { phase, heading, flops, isUncounted } = family;
   const { status, iterations, seconds, history } = result;
   return {
     'n × m': `${size.n} × ${size.m}`,
@@ -21,7 +22,7 @@ function commonCells({ phase, heading, flops }: BenchFamily, { size, backend, re
     arithmetic: tally(history, phase === 'factor' ? 'factor' : 'precision'),
     'solve s': seconds.solve,
     [`${heading} s`]: seconds[phase],
-    [`${heading} GFLOP/s`]: (iterations * flops(size)) / seconds[phase] / 1e9,
+    ...(!isUncounted && { [`${heading} GFLOP/s`]: (iterations * flops(size)) / seconds[phase] / 1e9 }),
   };
 }
 
@@ -40,12 +41,13 @@ function deviceRows(family: BenchFamily, run: BenchRun, runs: readonly BenchRun[
   const cpuOver = (time: number): TableRow[string] =>
     cpuSeconds && (isEstimate ? `≈ ${figure(cpuSeconds / time)}` : cpuSeconds / time);
   const host = seconds.solve - seconds.gpuWait;
+  const deviceFlops = gpuShare * iterations * family.flops(size);
   const row: TableRow = {
     ...commonCells(family, run),
     'host s': host,
     'GPU wait s': seconds.gpuWait,
     'shaders s': shaderSeconds,
-    'shaders GFLOP/s': (gpuShare * iterations * family.flops(size)) / (shaderSeconds ?? seconds.gpuWait) / 1e9,
+    ...(!family.isUncounted && { 'shaders GFLOP/s': deviceFlops / (shaderSeconds ?? seconds.gpuWait) / 1e9 }),
     'GPU share': gpuShare,
     'speed-up': cpuOver(seconds.solve),
     'at best': cpuOver(host),

@@ -14,7 +14,7 @@ import { CommandError } from '../process.js';
 
 const USAGE = `Usage: longstep bench [--seconds S]
 
-Solves ever larger dense and sparse problems on the GPU and on the CPU for about
+Solves ever larger problems of three kinds on the GPU and on the CPU for about
 S seconds (default 60) after a warm-up, and prints a table of each.`;
 
 /** The first family's warm-up compiles the shaders of the late iterations, so the others need only their first. */
