@@ -52,6 +52,7 @@ class Search {
         [places.diagonalPlace(second), ratio],
       ]);
     }
+    if (this.rounds.length === 0 && lines.size === 0 && this.isClearAtZero()) return false;
     if (this.open.size > 0 || this.rounds.length > 0) this.eliminatePending();
     for (const [line, known] of this.open) {
       if (this.contradiction) break;
@@ -70,6 +71,16 @@ class Search {
     this.rounds.push({ lines: [...lines], combination });
     for (const line of lines) this.cut(line);
     return true;
+  }
+
+  /** Whether y = 0 meets the pending equations and makes each open entry positive, so that none of those is always zero. */
+  private isClearAtZero(): boolean {
+    const { places } = this;
+    const costAt = (place: number): number => places.column(place).cost;
+    return (
+      [...this.open.keys()].every((line) => costAt(places.diagonalPlace(line)) > 0) &&
+      this.pending.every((place) => costAt(place) === 0)
+    );
   }
 
   private opens(line: number): void {
