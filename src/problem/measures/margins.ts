@@ -119,19 +119,36 @@ function onDiagonals({ blocks, b }: PackedProblem): Uint8Array {
   return isOn;
 }
 
-/** Whether a constraint has scalar variables to itself that can move it either way, so that every point can meet it. */
-function elasticity({ blocks, b }: PackedProblem): (constraint: number) => boolean {
-  const [rises, falls] = [new Uint8Array(b.length), new Uint8Array(b.length)];
-  for (const block of blocks.filter(isSeparable)) {
+/**
+ * Whether a constraint is a soft one, as in a fit: it has a slack of each sign, and one of them could make up all of its
+ * constant, and `spare` more. A slack is in no other constraint but its own upper bound.
+ */
+function softness({ blocks, b }: PackedProblem, X: readonly Float64Array[], spare: number): (i: number) => boolean {
+  const variables = blocks.flatMap((block, k) => {
+    if (!isSeparable(block)) return [];
     const { start, constraint, value } = columnsOf(block);
-    for (let j = 0; j < block.size; j++) {
-      const e = start[j];
-      if (start[j + 1] !== e + 1) continue;
-      if (value[e] > 0 || block.type === 'free') rises[constraint[e]] = 1;
-      if (value[e] < 0 || block.type === 'free') falls[constraint[e]] = 1;
+    return Array.from(X[k], (x, j) => ({
+      x,
+      isFree: block.type === 'free',
+      rows: constraint.subarray(start[j], start[j + 1]),
+      values: value.subarray(start[j], start[j + 1]),
+    }));
+  });
+  // How far each constraint's slacks can move it up, and then down: by rising, and by falling. −1 where there is none.
+  const [rise, fall] = [0, 1].map(() => new Float64Array(2 * b.length).fill(-1));
+  const way = (i: number, change: number): number => 2 * i + Number(change < 0);
+  for (const { x, isFree, rows, values } of variables.filter(({ rows }) => rows.length === 1)) {
+    rise[way(rows[0], values[0])] = Number.POSITIVE_INFINITY;
+    if (isFree) rise[way(rows[0], -values[0])] = Number.POSITIVE_INFINITY;
+    else fall[way(rows[0], -values[0])] = Math.max(0, x * Math.abs(values[0]));
+  }
+  for (const { rows, values } of variables.filter(({ rows }) => rows.length === 2)) {
+    for (const e of [0, 1]) {
+      const [own, room] = [way(rows[e], values[e]), fall[way(rows[1 - e], -values[1 - e])]];
+      if (room >= 0) rise[own] = Math.max(rise[own], room * Math.abs(values[e] / values[1 - e]));
     }
   }
-  return (i) => rises[i] + falls[i] === 2;
+  return (i) => rise[way(i, b[i])] >= Math.abs(b[i]) + spare && rise[way(i, -b[i])] >= 0;
 }
 
 /** The margins of (P) are in b. The residual of one constraint moves its pieces, and they move the other constraints. */
@@ -164,8 +181,8 @@ function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsError
   if (paid(b.map(() => most)).length === 0) return false;
   const suspects = paid(applyConstraints(problem, X).map((value, i) => Math.min(most, Math.abs(value - b[i]))));
   if (suspects.length === 0) return false;
-  const [isOn, isElastic] = [onDiagonals(problem), elasticity(problem)];
-  return suspects.some((i) => isOn[i] && !isElastic(i));
+  const [isOn, isSoft] = [onDiagonals(problem), softness(problem, X, most)];
+  return suspects.some((i) => isOn[i] && !isSoft(i));
 }
 
 /** The side, if any, whose violations and rounding at this point could be all that keeps it from being infeasible. */
