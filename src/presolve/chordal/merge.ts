@@ -49,9 +49,11 @@ function frontsOf(tree: CliqueTree, block: SparseBlock): Fronts {
   const { clique } = placeRows(tree, block);
   const passedBy = new Int32Array(cliques.length).fill(-1);
   for (let r = 0; r < constraints.length; r++) {
-    let top = clique[start[r]];
-    for (let e = start[r] + 1; e < start[r + 1]; e++) {
-      for (let k = clique[e]; k !== top && passedBy[k] !== r; ) {
+    // An index that stands alone is a scalar variable, and joins no fronts.
+    const touched = clique.subarray(start[r], start[r + 1]).filter((k) => cliques[k].vertices.length > 1);
+    let top = touched[0] ?? clique[start[r]];
+    for (const first of touched) {
+      for (let k = first; k !== top && passedBy[k] !== r; ) {
         const later = Math.max(k, top);
         passedBy[later] = r;
         passed[later]++;

@@ -7,8 +7,10 @@ import { type CliqueTree, cliqueTree } from './clique-tree.js';
 import { cliqueCost, mergeCliques } from './merge.js';
 import { asSparseBlock, type SparseBlock } from './pattern.js';
 
-/** The whole of a block of lower real order is solved in about the time that it takes to find its cliques. */
+/** A block of lower real order gains little from its cliques. */
 const LEAST_ORDER = 100;
+/** Blocks whose orders' cubes add up to less are solved whole in about the time that it takes to set up their cliques. */
+const LEAST_CUBES = 200 ** 3;
 /** Cliques take more iterations, and their solution is degenerate. So they have to cut the cost to this share. */
 const WORTH_CLIQUES = 1 / 3;
 /** Completing X and checking it take about this many flops for each entry, and as many more for each column of its factor. */
@@ -47,6 +49,7 @@ function planBlock(given: PackedBlock): (BlockPlan & { cost: number; wholeCost: 
 }
 
 export function planChordal({ blocks }: PackedProblem): ChordalPlan | null {
+  if (blocks.reduce((sum, block) => sum + realOrder(block) ** 3, 0) < LEAST_CUBES) return null;
   const plans = blocks.map(planBlock);
   if (!plans.some(Boolean)) return null;
   let [cost, wholeCost, completionFlops, mostRows] = [0, 0, 0, 0];
