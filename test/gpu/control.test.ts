@@ -63,7 +63,8 @@ describe("frees its buffers, and leaves the caller's device in working order,", 
       const controller = new AbortController();
       const stop = afterSubmissions(rig.device, count, () => controller.abort());
       const result = await solveWith({ signal: controller.signal }).finally(stop);
-      const warnings = result.gpuShare > 0 ? [] : [expect.stringMatching(/did no work: the solve (ended before|was stopped)/)];
+      const warnings =
+        result.gpuShare > 0 ? [] : [expect.stringMatching(/did no work: the solve (ended before|was stopped)/)];
       expect(result).toMatchObject({ backend: 'webgpu', status: 'aborted', warnings });
     }),
   );

@@ -10,7 +10,7 @@ import { solveProblem } from '../../src/solver/solve.js';
 import { dot, inWorkspace } from '../support/dense-group.js';
 import { countDispatches, countReadBacks, newDevice, useDevice } from '../support/device.js';
 import { beforeShader, FAULTS, skipShader, tamper } from '../support/faults.js';
-import { paley } from '../support/lovasz.js';
+import { paley, withLongRow } from '../support/lovasz.js';
 import { gaussian, gram, product, tabulate } from '../support/oracle.js';
 import { asTriplets, block, feasibleProblem, psd } from '../support/problems.js';
 import { seeded } from '../support/random.js';
@@ -87,14 +87,6 @@ it('finds a Lovász number with M summed and factored on the device, in the iter
 
 it('gives a long constraint one dispatch, and still sums the short ones on the device', async () => {
   const { problem } = paley(53);
-  const places = Array.from({ length: 53 * 53 }, (_, at) => [Math.floor(at / 53), at % 53]).filter(
-    ([i, j]) => j < i && (i * j) % 3 > 0,
-  );
-  const long = {
-    row: places.map(([i]) => i),
-    col: places.map(([, j]) => j),
-    value: places.map(([i, j]) => Math.sin(i + 7 * j)),
-  };
   const dispatchesOf = async (each) => {
     const { labels, stop } = countDispatches(rig.device);
     expect(await solveOn(each, { maxIterations: 1, method: 'predictor-corrector' }).finally(stop)).toMatchObject({
@@ -103,7 +95,7 @@ it('gives a long constraint one dispatch, and still sums the short ones on the d
     return labels.filter((label) => label.startsWith('sparse'));
   };
   const plain = await dispatchesOf(problem);
-  const extended = await dispatchesOf({ ...problem, A: [...problem.A, [long]], b: [...problem.b, 0] });
+  const extended = await dispatchesOf(withLongRow(problem));
   expect(extended).toContain('sparse-schur');
   expect(extended.filter((label) => label === 'sparse-rows')).toHaveLength(1);
   expect(extended.length).toBeLessThanOrEqual(plain.length + 2);

@@ -13,3 +13,16 @@ export function paley(q: number) {
   };
   return { problem, optimum: -Math.sqrt(q) };
 }
+
+/** The problem with one more constraint, which has about a fifth of all the entries of its block. */
+export function withLongRow(problem) {
+  const n = problem.blocks[0].size;
+  const places = Array.from({ length: n * n }, (_, at) => [Math.floor(at / n), at % n]);
+  const used = places.filter(([i, j]) => j < i && (i * j) % 3 > 0);
+  const long = {
+    row: used.map(([i]) => i),
+    col: used.map(([, j]) => j),
+    value: used.map(([i, j]) => Math.sin(i + 7 * j)),
+  };
+  return { ...problem, A: [...problem.A, [long]], b: [...problem.b, 0] };
+}
