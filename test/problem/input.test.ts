@@ -186,9 +186,10 @@ describe('memory', () => {
     {
       name: 'a block that fits only until it is solved',
       problem: { blocks: [psd(7000)], C: chain(7000), A: [], b: [] },
+      method: 'long-step',
     },
     { name: 'a vector of 10⁸ entries', problem: { blocks: [block('nonnegative', 1e8)], C: none, A: [], b: [] } },
-    { name: '40,000 constraints on one block', problem: many(40_000), method: 'predictor-corrector' },
+    { name: '40,000 constraints on one block', problem: many(40_000), method: 'long-step' },
   ])('refuses $name, with the need and the limit', async ({ problem, method }) => {
     const message = expect.stringMatching(/needs about [\d.]+ \w+ of memory, and the limit is 4 GiB/);
     expect(await refusal(problem, { method })).toMatchObject({ code: 'limit', message });

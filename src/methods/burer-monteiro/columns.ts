@@ -30,14 +30,14 @@ export function addNoise(x: Float64Array, size: number, seed: number): Float64Ar
   return x;
 }
 
-export interface Columns {
+export interface FactorColumns {
   /** The singular values of R that count, in falling order. */
   readonly lengths: Float64Array;
   /** A new R with the same R Rᵀ and those lengths, followed by at least `spare` columns of zeros. */
   rotated(spare: number): Float64Array;
 }
 
-export function columnsOfFactor(ws: Workspace, r: Float64Array, n: number): Columns {
+export function columnsOfFactor(ws: Workspace, r: Float64Array, n: number): FactorColumns {
   const width = r.length / n;
   const [values, vectors] = ws.scope(() => {
     const [gram, squares] = [ws.temp(width * width), ws.temp(width)];

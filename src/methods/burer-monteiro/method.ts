@@ -15,8 +15,8 @@ import { withWorkspace } from '../workspace.js';
 import {
   addNoise,
   COLUMN_GROUP,
-  type Columns,
   columnsOfFactor,
+  type FactorColumns,
   type Lowest,
   lowestOf,
   paddedWidth,
@@ -24,7 +24,7 @@ import {
 import { Points } from './points.js';
 import { productFlops, SlackOperator, type SlackShape, slackShape, sphereSizes } from './slack.js';
 import { Spheres } from './spheres.js';
-import { findStructure, type Structure } from './structure.js';
+import { type DiagonalStructure, findStructure } from './structure.js';
 import { TrustRegion } from './trust-region.js';
 
 const NAME = 'burer-monteiro';
@@ -67,7 +67,7 @@ class Descent {
   constructor(
     private readonly ws: Workspace,
     private readonly job: Job,
-    structure: Structure,
+    structure: DiagonalStructure,
     shape: SlackShape,
     start: Solution | null,
   ) {
@@ -158,7 +158,7 @@ class Descent {
   }
 
   /** The objective falls as λ t² along new columns of length t, and rises about as t⁴ / ‖R‖². */
-  private widened({ lengths, rotated }: Columns, lowest: Lowest): Float64Array {
+  private widened({ lengths, rotated }: FactorColumns, lowest: Lowest): Float64Array {
     const { ws, z } = this;
     const r = rotated(COLUMN_GROUP);
     const [width, rank] = [r.length / z.n, lengths.length];

@@ -8,7 +8,7 @@ import { fullLength, isMatrix, type PackedBlock, type PackedProblem } from '../.
 import type { Solution } from '../../problem/types.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
 import type { Multipliers, Spheres } from './spheres.js';
-import { ROLE, type Structure } from './structure.js';
+import { type DiagonalStructure, ROLE } from './structure.js';
 
 /** X is multiplied out this many rows at a time, so the workspace never holds it. */
 const PANEL = 128;
@@ -45,7 +45,7 @@ export class Points {
   constructor(
     private readonly ws: Workspace,
     private readonly problem: PackedProblem,
-    private readonly structure: Structure,
+    private readonly structure: DiagonalStructure,
     private readonly spheres: Spheres,
   ) {}
 

@@ -3,7 +3,7 @@ import { matrix, mirrorLower, submatrix } from '../../linalg/dense/matrix.js';
 import { multiply } from '../../linalg/dense/product.js';
 import { isMatrix, type PackedBlock, type PackedProblem, triangle } from '../../problem/packed.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import type { Structure } from './structure.js';
+import type { DiagonalStructure } from './structure.js';
 
 /** A multiply-add that goes by an index, or streams through memory, takes as long as this many in a dense product. */
 export const STREAMED = 5;
@@ -28,7 +28,7 @@ export interface SlackShape {
   readonly nonzeros: number;
 }
 
-export function slackShape({ blocks }: PackedProblem, { firstRow }: Structure): SlackShape {
+export function slackShape({ blocks }: PackedProblem, { firstRow }: DiagonalStructure): SlackShape {
   let [denseEntries, nonzeros] = [0, firstRow[blocks.length]];
   const isDense = blocks.map((block, k) => {
     const [count, entries] = [offDiagonalCount(block), (firstRow[k + 1] - firstRow[k]) ** 2];
@@ -61,7 +61,7 @@ function forEachBelow(block: PackedBlock, visit: (i: number, j: number, value: n
   }
 }
 
-function diagonalOf({ blocks }: PackedProblem, { firstRow }: Structure): Float64Array {
+function diagonalOf({ blocks }: PackedProblem, { firstRow }: DiagonalStructure): Float64Array {
   const diagonal = new Float64Array(firstRow[blocks.length]);
   for (const [k, block] of blocks.entries()) {
     for (let row = firstRow[k]; row < firstRow[k + 1]; row++) {
@@ -73,7 +73,7 @@ function diagonalOf({ blocks }: PackedProblem, { firstRow }: Structure): Float64
 }
 
 /** For each unit sphere, about the size of Z on its rows: that of C off the diagonal, and the spread of its diagonal. */
-export function sphereSizes(problem: PackedProblem, structure: Structure): Float64Array {
+export function sphereSizes(problem: PackedProblem, structure: DiagonalStructure): Float64Array {
   const { firstRow, sphereOf, unit, spheres } = structure;
   const lengths = new Float64Array(unit.length);
   for (const [k, block] of problem.blocks.entries()) {
@@ -110,7 +110,7 @@ export class SlackOperator {
   constructor(
     readonly ws: Workspace,
     problem: PackedProblem,
-    structure: Structure,
+    structure: DiagonalStructure,
     private readonly shape: SlackShape,
     unit: Float64Array,
   ) {

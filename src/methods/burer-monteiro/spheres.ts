@@ -1,5 +1,5 @@
 // The feasible set of R. Its normals only rescale rows, so all of its geometry works on one number a row.
-import { ROLE, type Structure } from './structure.js';
+import { type DiagonalStructure, ROLE } from './structure.js';
 
 /** The multipliers of each sphere's own constraint, and of its lower bound. */
 export interface Multipliers {
@@ -23,7 +23,7 @@ export class Spheres {
 
   /** To give each sphere the size of its part of C is to precondition by the diagonal, at no cost in the steps. */
   constructor(
-    private readonly structure: Structure,
+    private readonly structure: DiagonalStructure,
     sizes: Float64Array,
   ) {
     const { spheres, sphereOf, unit } = structure;

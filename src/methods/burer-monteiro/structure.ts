@@ -31,7 +31,7 @@ export interface Sphere {
   lower?: LowerBound;
 }
 
-export interface Structure {
+export interface DiagonalStructure {
   /** The first row of each block, and at the end the number of rows. */
   readonly firstRow: Int32Array;
   readonly spheres: readonly Sphere[];
@@ -77,7 +77,7 @@ function collectTerms(whole: PackedBlock, block: number, terms: Term[][]): numbe
 }
 
 /** The structure, or in words why the problem does not have it. */
-export function findStructure({ blocks, b }: PackedProblem): Structure | string {
+export function findStructure({ blocks, b }: PackedProblem): DiagonalStructure | string {
   const firstRow = new Int32Array(blocks.length + 1);
   for (const [k, block] of blocks.entries()) {
     const rows = rowsAnIndex(block);
