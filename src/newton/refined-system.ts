@@ -19,6 +19,8 @@ const POOR_PIVOT = 1e-10;
 const MANY_REFINEMENTS = 5;
 /** Conjugate-gradient steps for a trial direction, where one solve is no guide. */
 const MOST_ESTIMATE_STEPS = 30;
+/** A sparse factor costs only a few such steps, and one that is shifted takes dozens. */
+const FEW_ESTIMATE_STEPS = 3;
 /** An inexact factor steers well while one solve leaves less than this share of the error. */
 const POOR_ERROR = 0.02;
 /** With an inexact factor, a direction that takes more steps than the first is expensive; past the second it is given up. */
@@ -126,7 +128,8 @@ export class RefinedSystem implements NewtonSystem {
     if (!this.hasPoorFactor())
       return isChained ? ++this.chains < MOST_CHAINS[this.rungs.precision] : !resident?.holdsData;
     if (this.isRefinementFutile) return false;
-    const mostSteps = this.withinBudget(MOST_ESTIMATE_STEPS);
+    const isShiftedSparse = this.quality.shift > 0 && this.constraints.route.kind === 'sparse';
+    const mostSteps = this.withinBudget(isShiftedSparse ? FEW_ESTIMATE_STEPS : MOST_ESTIMATE_STEPS);
     const { steps } = await this.refine(projections, [wanted, wanted], mostSteps);
     return steps < mostSteps;
   }
