@@ -26,3 +26,9 @@ it.each(cases.filter((own) => !isProgram(own)))('gives $file its result', async 
   expect(status, message).toBeOneOf(own.expect === 'not-solved' ? ['primal-infeasible', 'stalled'] : [own.expect]);
   if (own.expect === 'optimal') expectValue(objective, own.objective);
 });
+
+it('solves the truss with many free variables to a tighter tolerance too', async () => {
+  const name = 'truss-mixed-sections.cbf.gz';
+  const { status, message } = await solveOnCpu(await readProblem(contents(name), { name }), { tolerance: 3e-9 });
+  expect(status, message).toBe('optimal');
+});
