@@ -39,6 +39,9 @@ export interface Method {
   bid(job: Job): Bid | LongstepError;
 }
 
+/** Compiling a contender's own code takes as long as this many flops, which leaves small problems to the fallback. */
+export const START_FLOPS = 1e9;
+
 export interface Bid {
   /** What the whole attempt is predicted to take, in f64 flops of the CPU or work that takes as long. */
   readonly flops: number;

@@ -214,5 +214,6 @@ it('presolve finds a dependence among thousands of constraints beside a dense M'
     return { row, col, value: [1, -1] };
   });
   const problem = { blocks: [{ type: 'psd', size: 105 }], C: [null], A, b: A.map((_, i) => Number(i === 0)) };
-  expect(await solveBy('auto', problem)).toMatchObject({ status: 'primal-infeasible', iterations: 0 });
+  const result = await solveBy('auto', problem, { method: 'predictor-corrector' });
+  expect(result).toMatchObject({ status: 'primal-infeasible', iterations: 0 });
 });

@@ -10,7 +10,7 @@ import type { Workspace } from '../../runtime/wasm/workspace.js';
 import { Interruption } from '../clock.js';
 import type { Ending, Finding, Optimum } from '../finding.js';
 import { checkOptimum } from '../measure.js';
-import type { Job, Method } from '../method.js';
+import { type Job, type Method, START_FLOPS } from '../method.js';
 import { withWorkspace } from '../workspace.js';
 import {
   addNoise,
@@ -30,10 +30,10 @@ import { TrustRegion } from './trust-region.js';
 const NAME = 'burer-monteiro';
 /** Random graphs take some hundred products, and grids some thousand. */
 const USUAL_PRODUCTS = 1000;
-/** Compiling the method's code takes as long as this many flops, which leaves small problems to path-following. */
-const START_FLOPS = 1e9;
-/** After this share of what the next method would take, it gives up unless it expects to finish sooner than that one. */
+/** After this share of the next method's bid, it gives up unless it expects to finish sooner than that method. */
 const PATIENCE = 0.1;
+/** On the grids where both are slow, path-following on cliques takes about this many times its bid. */
+const UNDERBID = 4;
 /** The gap that is aimed at, in tolerances. */
 const GAP_SHARE = 0.5;
 /** Z is raised by at most this many times the estimates of its negative eigenvalue. */
@@ -104,7 +104,7 @@ class Descent {
       }
       // On grids, where it is slowest, each further digit doubles the work so far.
       const digits = Math.max(1, Math.log10(look / this.allowedShift));
-      if (z.work > PATIENCE * nextFlops && z.work * (2 ** digits - 1) > nextFlops) return 'no-progress';
+      if (z.work > PATIENCE * nextFlops && z.work * (2 ** digits - 1) > UNDERBID * nextFlops) return 'no-progress';
       if (history.isSpent(NAME)) return 'iteration-limit';
       clock.enter('direction');
       const { isTaken, products } = await region.step(clock.checkpoint);

@@ -6,7 +6,7 @@ import { reshape } from '../../presolve/presolve.js';
 import type { Solution } from '../../problem/types.js';
 import { LongstepError } from '../../runtime/errors.js';
 import { type Finding, isInterruption, NEAR } from '../finding.js';
-import type { Job, Method, Outcome } from '../method.js';
+import { type Job, type Method, type Outcome, START_FLOPS } from '../method.js';
 import { withWorkspace } from '../workspace.js';
 import { Completer } from './completer.js';
 import { pathBid, USUAL_ITERATIONS } from './method.js';
@@ -65,6 +65,6 @@ export const chordalPathFollowing: Method = {
   bid(job) {
     const plan = planChordal(job.problem);
     if (!plan) return new LongstepError('invalid-option', 'no block is sparse enough to decompose');
-    return { flops: flopsOf(plan), run: (start, nextFlops) => onCliques(job, plan, start, nextFlops) };
+    return { flops: START_FLOPS + flopsOf(plan), run: (start, nextFlops) => onCliques(job, plan, start, nextFlops) };
   },
 };
