@@ -2,9 +2,11 @@ const EXIT_CODES = `Exit codes: 0 for optimal, optimal-value or a certificate of
 any other status, 2 for bad usage, bad input or a refusal.`;
 
 const SOLVE_OPTIONS = `  --backend B          auto (default), webgpu or cpu
-  --method M           auto (default), predictor-corrector, long-step, admm or burer-monteiro
+  --method M           auto (default), predictor-corrector, long-step, admm or
+                       burer-monteiro; with --start, --theta, --gamma or
+                       --precision, auto means predictor-corrector
   --tolerance X        bound on all six DIMACS errors (default 1e-7)
-  --max-iterations N   default 200, or 500 for long-step
+  --max-iterations N   for each method tried (default 200, or 500 for long-step)
   --time-limit S       stop after S seconds, with the best point so far
   --theta X            between 0 and 1; smaller widens the neighborhood (default 0.3)
   --gamma X            long-step target, below 1 and at most 2 theta (default 0.5)

@@ -17,7 +17,7 @@ export interface Start {
 }
 
 export interface SolverOptions {
-  /** Where Schur matrices are formed and factored. Default `auto`. */
+  /** Where Schur matrices are formed and factored, and ADMM's projections done. Default `auto`. */
   backend?: BackendChoice;
   /** Default `auto`. Beside `start`, `theta`, `gamma` or `precision`, that means `predictor-corrector`. */
   method?: MethodChoice;

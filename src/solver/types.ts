@@ -36,7 +36,7 @@ export interface Result extends Solution {
   /** What really ran. After a fall back this is `cpu`, while `adapter` and `gpuShare` tell of the GPU's part. */
   backend: 'webgpu' | 'cpu';
   adapter: string | null;
-  /** The share of the flops of forming and factoring Schur matrices that the GPU did, from 0 to 1. */
+  /** The share of the flops of forming and factoring Schur matrices, or of ADMM's projections, that the GPU did, from 0 to 1. */
   gpuShare: number;
   seconds: Seconds;
   warnings: string[];
