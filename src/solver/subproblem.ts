@@ -128,6 +128,11 @@ export class Subproblem {
     return finding ? 'it found no accurate answer' : 'it did not fit in memory';
   }
 
+  /** Whether the last attempt earned no status, and offers no double-double, which has starts of its own. */
+  private get fallsShortForGood(): boolean {
+    return !this.outcomes.at(-1)?.precise && !this.isSettled && this.verdict?.status !== 'optimal';
+  }
+
   /** The methods that have not run yet, cheapest first. Each may start from the best point of those before it. */
   *methods(): Generator<Attempt> {
     for (let last: Offer | undefined; this.hasBids && !this.isSettled; ) {
@@ -148,6 +153,8 @@ export class Subproblem {
       yield from(isNear ? answer.solution : this.start);
       // A point that was handed on must not cost the last method a status that it earns by itself.
       if (isNear && !this.hasBids && !this.isSettled && this.verdict?.status !== 'optimal') yield from(this.start);
+      // Nor must the caller's start.
+      if (this.start && !this.job.asPrinted && !this.hasBids && this.fallsShortForGood) yield from(null);
       const again = this.isSettled ? undefined : this.outcomes.at(-1)?.again?.();
       if (again) yield { target: this, run: () => again.run(null, Number.POSITIVE_INFINITY) };
     }

@@ -162,3 +162,15 @@ test.each([
     }
   }
 });
+
+test.each(Object.entries(FAMILIES))('its own result is a start that costs no status: %s', async (_, blocks) => {
+  for (let seed = 1; seed <= 6; seed++) {
+    const { problem } = plantedOptimum(blocks, 8, seed);
+    const again = await solve(problem, { ...OPTIONS, start: await solve(problem, OPTIONS) });
+    expect([seed, again.status, again.iterations <= 3]).toEqual([seed, 'optimal', true]);
+    const unbounded = plantedRay(blocks, 7, seed, 'dual');
+    const scaled = { ...unbounded, b: unbounded.b.map((entry) => 1e4 * entry), C: times(1e-8, unbounded.C) };
+    const proof = await solve(scaled, { ...OPTIONS, start: await solve(scaled, OPTIONS) });
+    expect([seed, proof.status]).toEqual([seed, 'dual-infeasible']);
+  }
+});
