@@ -8,10 +8,8 @@ import type { Exposer } from './expose.js';
 import { diagonalPosition, isCurved, lineCount } from './lines.js';
 import type { Places } from './places.js';
 
-/** The positions of each principal submatrix on `lines` that the nonzeros of C connect. */
-function submatrices({ type, size, cost }: PackedBlock, lines: readonly number[]): number[][] {
-  const between = (i: number, j: number): number[] =>
-    type === 'hermitian' && i !== j ? [positionOf(i, j), triangle(size) + positionOf(i, j)] : [positionOf(i, j)];
+/** The sets of `lines` that the nonzeros of C connect. */
+function connectedLines({ type, size, cost }: PackedBlock, lines: readonly number[]): number[][] {
   const imaginary = type === 'hermitian' ? triangle(size) : 0;
   const partition = new Partition(lines.length);
   for (let p = 0; p < lines.length; p++) {
@@ -22,9 +20,27 @@ function submatrices({ type, size, cost }: PackedBlock, lines: readonly number[]
   return partition
     .sets()
     .filter((set) => set.length > 1)
-    .map((set) => set.flatMap((p, at) => set.slice(0, at + 1).flatMap((q) => between(lines[p], lines[q]))));
+    .map((set) => set.map((p) => lines[p]));
 }
 
+/** The nonzeros of C in the principal submatrix on `lines`, or null if a constraint has an entry there. */
+function constantEntries(block: PackedBlock, lines: readonly number[], users: ArrayLike<number>): number[] | null {
+  const positions: number[] = [];
+  const take = (position: number): boolean => {
+    if (block.cost[position] !== 0) positions.push(position);
+    return users[position] === 0;
+  };
+  const imaginary = block.type === 'hermitian' ? triangle(block.size) : 0;
+  for (let p = 0; p < lines.length; p++) {
+    for (let q = 0; q <= p; q++) {
+      const position = positionOf(lines[p], lines[q]);
+      if (!take(position) || (imaginary > 0 && q < p && !take(imaginary + position))) return null;
+    }
+  }
+  return positions;
+}
+
+/** The nonzeros of each. */
 function constantParts(places: Places, k: number): number[][] {
   const block = places.problem.blocks[k];
   const first = places.firstLine[k];
@@ -34,18 +50,19 @@ function constantParts(places: Places, k: number): number[][] {
     if (isKnown && block.cost[diagonalPosition(block, line)] > 0) lines.push(line);
   }
   if (lines.length < Math.min(2, lineCount(block))) return [];
-  const parts = isMatrix(block) ? submatrices(block, lines) : [Array.from(block.cost.keys())];
-  if (parts.length === 0) return [];
-  const users = places.users(k);
-  if (!isMatrix(block)) return [parts[0].filter((position) => users[position] === 0)];
-  return parts.filter((part) => part.every((position) => users[position] === 0));
+  if (!isMatrix(block)) {
+    const users = places.users(k);
+    return [Array.from(block.cost.keys()).filter((position) => users[position] === 0 && block.cost[position] !== 0)];
+  }
+  const sets = connectedLines(block, lines);
+  const users = sets.length > 0 ? places.users(k) : [];
+  return sets.map((set) => constantEntries(block, set, users)).filter((part) => part !== null);
 }
 
 /** The constant parts that may be singular. */
 export function singularParts(places: Places): Exposer[] {
   return places.problem.blocks.flatMap((block, k) =>
-    (isCurved(block) ? constantParts(places, k) : []).flatMap((part): Exposer[] => {
-      const positions = part.filter((position) => block.cost[position] !== 0);
+    (isCurved(block) ? constantParts(places, k) : []).flatMap((positions): Exposer[] => {
       const values = positions.map((position) => block.cost[position]);
       if (definiteness(block, { positions, values }) !== 'borderline') return [];
       const forEachEntry: Exposer['forEachEntry'] = (visit) => {
