@@ -1,6 +1,6 @@
 import type { Embedding } from '../cones/embedding.js';
 import { hermitian } from '../cones/hermitian.js';
-import { rotated } from '../cones/rotated.js';
+import { exactlyRotated, rotated } from '../cones/rotated.js';
 import type { PackedProblem } from '../problem/packed.js';
 import type { BlockType } from '../problem/types.js';
 import { blockwise, type Reduction } from './reduction.js';
@@ -16,10 +16,12 @@ const EMBEDDINGS: Record<BlockType, Embedding | null> = {
   power: null,
 };
 
-/** Replaces each cone that is the image of another. */
-export function embedCones(problem: PackedProblem): Reduction | null {
+/** Replaces each cone that is the image of another. With `isExact` the map adds no rounding, and may change norms. */
+export function embedCones(problem: PackedProblem, isExact = false): Reduction | null {
   const { blocks } = problem;
-  const embeddings = blocks.map(({ type }) => EMBEDDINGS[type]);
+  const embeddings = blocks.map(({ type }) =>
+    isExact && type === 'rotated-second-order' ? exactlyRotated : EMBEDDINGS[type],
+  );
   if (!embeddings.some(Boolean)) return null;
   return {
     problem: { ...problem, blocks: blocks.map((block, k) => embeddings[k]?.embedData(block) ?? block) },

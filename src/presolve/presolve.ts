@@ -27,9 +27,9 @@ export interface Presolved extends Reduction {
  * The reductions that change the shape of the blocks. They leave no `hermitian` or rotated block, and at most one
  * `nonnegative` and one `free` block. With `keepPath` the cone, and so the central path, stays the caller's.
  */
-export function reshape(problem: PackedProblem, keepPath: boolean, boosts?: Boosts): Reduction {
+export function reshape(problem: PackedProblem, keepPath: boolean, boosts?: Boosts, isExact = false): Reduction {
   const boosted = chain(unchanged(problem), keepPath ? null : boostCones(problem, boosts ?? naturalBoosts(problem)));
-  const embedded = chain(boosted, embedCones(boosted.problem));
+  const embedded = chain(boosted, embedCones(boosted.problem, isExact));
   const regrouped = chain(embedded, regroupBlocks(embedded.problem, !keepPath));
   const joined = keepPath ? null : joinSplitVariables(regrouped.problem);
   return joined ? chain(chain(regrouped, joined), regroupBlocks(joined.problem, false)) : regrouped;

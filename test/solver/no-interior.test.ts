@@ -66,3 +66,13 @@ it.each([
   expect(status).toBe('optimal');
   expectValue(objective, optimum);
 });
+
+it.each([
+  [1, -3, -2],
+  [3, -3, -1],
+  [1, -3, -5],
+])('finds the one ray (1, 2, 2) on the edge of a rotated cone, with the cost (%i, %i, %i)', async (...cost) => {
+  const blocks = [{ type: 'rotated-second-order', size: 3 }] as const;
+  const result = await solveOnCpu({ blocks, C: [cost], A: [[[2, 1, -2]]], b: [0] });
+  expect(result.status).toBe('dual-infeasible');
+});

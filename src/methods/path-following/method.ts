@@ -1,7 +1,7 @@
 // Path-following as a `Method`: presolve, a Newton system, and the iterations in f64 or in double-double.
 
 import { openSystem, type SystemReport } from '../../backend/system.js';
-import { boostsAt } from '../../presolve/boost.js';
+import { type Boosts, boostsAt } from '../../presolve/boost.js';
 import { naturalBoosts } from '../../presolve/natural-units.js';
 import { type Presolved, prepare, reshape } from '../../presolve/presolve.js';
 import type { Reduction } from '../../presolve/reduction.js';
@@ -124,7 +124,7 @@ async function stageOf(
 }
 
 /** The bid for solving `job.problem` by way of `reshaped`, which must be in the shape that `reshape` leaves. */
-export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid | LongstepError {
+export function pathBid(job: Job, method: MethodName, reshaped: Reduction, boosts?: Boosts): Bid | LongstepError {
   const refusal = coneRefusal(job, method) ?? memoryRefusal(reshaped.problem);
   if (refusal) return refusal;
   const flops = iterationFlops(reshaped.problem);
@@ -133,9 +133,10 @@ export function pathBid(job: Job, method: MethodName, reshaped: Reduction): Bid 
     const { presolved, finding, guess, report } = await stageOf(job, method, reshaped, start, flops);
     const steps = job.history.items.length - before;
     return {
-      finding: finding ?? (await followInDoubleDouble(job, method, presolved, { guess }, Number.POSITIVE_INFINITY)),
+      finding:
+        finding ?? (await followInDoubleDouble(job, method, presolved, { guess, boosts }, Number.POSITIVE_INFINITY)),
       report,
-      precise: mayEscalate(job) ? () => preciseBid(job, method, presolved, guess, steps) : undefined,
+      precise: mayEscalate(job) ? () => preciseBid(job, method, presolved, guess, steps, boosts) : undefined,
     };
   }
   return { flops: USUAL_ITERATIONS * flops, run };
@@ -147,7 +148,7 @@ function evenedOut(job: Job, method: MethodName, { points: [point], precision }:
   // Iterates that diverge show no size.
   if (point.doubt && point.doubt !== 'small-data') return undefined;
   const boosts = boostsAt(job.problem, point.solution, naturalBoosts(job.problem));
-  const bid = boosts && pathBid(job, method, reshape(job.problem, false, boosts));
+  const bid = boosts && pathBid(job, method, reshape(job.problem, false, boosts), boosts);
   return bid === null || bid instanceof LongstepError ? undefined : bid;
 }
 

@@ -1,5 +1,6 @@
 // The starts from which double-double can go on, and what each would take.
-import type { Presolved } from '../../../presolve/presolve.js';
+import type { Boosts } from '../../../presolve/boost.js';
+import { type Presolved, presolve, reshape } from '../../../presolve/presolve.js';
 import type { Solution } from '../../../problem/types.js';
 import { memoryLimitError } from '../../../runtime/errors.js';
 import { heapLimit } from '../../../runtime/wasm/pool.js';
@@ -39,13 +40,16 @@ export function wantsGuess({ problem }: Presolved): boolean {
 export async function followInDoubleDouble(
   job: Job,
   method: MethodName,
-  presolved: Presolved,
-  { guess, sizes = COLD_SIZES[0] }: Partial<DdStart>,
+  ofF64: Presolved,
+  { guess, sizes = COLD_SIZES[0], boosts }: Partial<DdStart> & { readonly boosts?: Boosts },
   mostSteps: number,
 ): Promise<Finding> {
-  const { bytes } = doubleDoubleCost(presolved.problem);
+  const { bytes } = doubleDoubleCost(ofF64.problem);
   if (bytes > heapLimit()) throw memoryLimitError('solving this problem in double-double', bytes, heapLimit());
   job.clock.enter('setup');
+  const presolved = job.problem.blocks.some(({ type }) => type === 'rotated-second-order')
+    ? await withWorkspace(job, 0, (ws) => presolve(ws, reshape(job.problem, job.asPrinted, boosts, true)))
+    : ofF64;
   const finding = await withWorkspace(job, iterationFlops(presolved.problem), (ws) =>
     follow(job, method, ddPath(job, new DdProblem(ws, presolved), { guess: guess ?? null, sizes }, mostSteps)),
   );
@@ -60,6 +64,7 @@ export function preciseBid(
   presolved: Presolved,
   guess: Solution | null,
   stepsSoFar: number,
+  boosts?: Boosts,
 ): PreciseBid {
   const { work, coneWork, bytes } = doubleDoubleCost(presolved.problem);
   const starts: Partial<DdStart>[] = [...(guess ? [{ guess }] : []), ...COLD_SIZES.map((sizes) => ({ sizes }))];
@@ -70,7 +75,7 @@ export function preciseBid(
     starts: starts.map((start) => ({
       isWarm: 'guess' in start,
       steps: start.guess ? WARM_STEPS : COLD_STEPS,
-      run: (mostSteps) => followInDoubleDouble(job, method, presolved, start, mostSteps),
+      run: (mostSteps) => followInDoubleDouble(job, method, presolved, { ...start, boosts }, mostSteps),
     })),
   };
 }
