@@ -48,6 +48,7 @@ test.each([
 ])('of buffers of %i and bindings of %i, asks for what can be used', async (buffer, binding, ...asked) => {
   const adapter = {
     limits: { maxBufferSize: buffer, maxStorageBufferBindingSize: binding },
+    features: new Set(),
     requestDevice: async ({ requiredLimits }) => requiredLimits,
   };
   expect(await requestDevice(adapter)).toEqual({ maxBufferSize: asked[0], maxStorageBufferBindingSize: asked[1] });

@@ -117,7 +117,7 @@ it('runs the long-step method as printed from a feasible start', async () => {
 describe('the split rung', () => {
   // Conjugate gradients would make up for any preconditioner if there were only a few constraints.
   const planted = plantedProblem(24, 150, 1);
-  const tolerance = 1e-11;
+  const tolerance = 1e-12;
 
   it('is needed: f32 alone fails', async () => {
     const { status } = await solveOnDevice(planted.problem, { precision: 'f32', tolerance });

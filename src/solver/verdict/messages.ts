@@ -62,16 +62,22 @@ function ofCertificate({ status }: Verdict, { error, face }: Certificate): strin
   return `The ${own} problem has no feasible point, so the ${other} is unbounded or infeasible. The certificate's error is ${error.toExponential(1)}.${where}`;
 }
 
-function ofEnding({ ending }: Verdict, { evidence, job: { settings } }: Subproblem, cause: () => string): string {
+function ofEnding(
+  { ending, method }: Verdict,
+  { evidence, job: { settings } }: Subproblem,
+  cause: () => string,
+): string {
   const wentOn = settings.precision === 'auto' && evidence.some(({ precision }) => precision === 'double-double');
   const arithmetic = wentOn ? ', in double-double arithmetic too' : '';
+  // A start alone would choose predictor-corrector.
+  const start = `this point as the start${method === 'predictor-corrector' ? '' : `, and ${method} as the method`}`;
   switch (ending) {
     case 'iteration-limit':
-      return `The limit of ${settings.maxIterations} iterations was reached: raise it, or continue with this point as the start.`;
+      return `The limit of ${settings.maxIterations} iterations was reached: raise it, or continue with ${start}.`;
     case 'time-limit':
-      return `The time limit of ${settings.timeLimit} s was reached: raise it, or continue with this point as the start.`;
+      return `The time limit of ${settings.timeLimit} s was reached: raise it, or continue with ${start}.`;
     case 'aborted':
-      return 'The solve was aborted: to continue, use this point as the start.';
+      return `The solve was aborted: to continue, use ${start}.`;
     case 'no-step':
       return `Rounding errors left no step to take${arithmetic}. ${cause()}`;
     default:
