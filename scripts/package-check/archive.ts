@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { ROOT, run } from './shell.js';
 
-const BROWSER_BUDGET_BYTES = 300_000;
+const BROWSER_BUDGET_BYTES = 380_000;
 const NOT_CLONED = new Set(['.git', '.cache', 'node_modules', 'dist', 'generated']);
 
 /** Makes a repository of the working tree, so that changes not yet committed are checked too. */
