@@ -20,6 +20,11 @@ CONES = {
 blocks = job["blocks"]
 
 
+def length_of(block: dict) -> int:
+    size: int = block["size"]
+    return size * (size + 1) // 2 if block["type"] == "psd" else size
+
+
 def cone_of(block: dict) -> object:
     if block["type"] == "exponential":
         return clarabel.ExponentialConeT()
@@ -32,7 +37,7 @@ def into_cone(block: dict, is_dual: bool) -> object:
         return np.array([[0, -1, 0], [0, 0, -1], [np.e, 0, 0]]) if is_dual else np.eye(3)[::-1]
     if block["type"] == "power" and is_dual:
         return np.diag([1 / block["alpha"], 1 / (1 - block["alpha"]), 1])
-    return sparse.identity(block["size"])
+    return sparse.identity(length_of(block))
 
 
 image = sparse.block_diag([into_cone(block, sys.argv[2] == "dual") for block in blocks], format="csr")
@@ -43,7 +48,7 @@ if sys.argv[2] == "dual":
     sign, q, G, h = -1, -b, image @ A.T, image @ c
     cones = [cone_of(block) for block in blocks]
 else:
-    bound = np.repeat([block["type"] != "free" for block in blocks], [block["size"] for block in blocks])
+    bound = np.repeat([block["type"] != "free" for block in blocks], [length_of(block) for block in blocks])
     sign, q = 1, c
     G = sparse.vstack([A, -image[bound]])
     h = np.concatenate([b, np.zeros(bound.sum())])
