@@ -9,7 +9,7 @@ import { applyConstraints, largestMagnitude, slackOf } from '../operators.js';
 import { forEachEntry, isMatrix, type PackedProblem, rowOf, triangle } from '../packed.js';
 import type { DimacsErrors, Solution } from '../types.js';
 import { errorScales } from './dimacs.js';
-import { depthOn, type Piece, piecesOf, valuesOn } from './pieces.js';
+import { depthOn, type Piece, piecesOf, sizeOn } from './pieces.js';
 
 /** A violation is harmless if it could pay for no more than this share of a margin. */
 const HARMLESS = 0.1;
@@ -96,7 +96,7 @@ function dualOwes(ws: Workspace, problem: PackedProblem, { y, Z }: Solution, err
     });
   };
   const most = Math.min(error, USUAL_TOLERANCE) * errorScales(problem).dual;
-  const rounding = Float64Array.from(list, (own) => Number.EPSILON * largestMagnitude(valuesOn(problem, own, Z)));
+  const rounding = Float64Array.from(list, (own) => Number.EPSILON * sizeOn(problem, own, Z));
   if (!pays(rounding.map((size) => most + size))) return false;
   const slack = slackOf(problem, y, 1);
   const missed = (own: Piece): number =>
@@ -156,17 +156,15 @@ function primalOwes(problem: PackedProblem, { X }: Solution, errors: DimacsError
   const { b } = problem;
   const { list, links } = piecesOf(problem);
   const { piece, constraint, weight } = links;
-  const scale = errorScales(problem).primal;
-  const [most, outside] = [errors[0], errors[1]].map((error) => Math.min(error, USUAL_TOLERANCE) * scale);
-  const largest = largestBy(b.length, constraint, (e) => weight[e]);
-  const floor = Float64Array.from(
-    list,
-    (own) => outside + Number.EPSILON * largestMagnitude(valuesOn(problem, own, X)),
-  );
-  const noise = NOISE * largestMagnitude(b);
   const spans = new Int32Array(b.length);
   for (const i of constraint) spans[i]++;
   // A constraint on one piece passes nothing on, and the errors by block see to its own margin.
+  if (spans.every((count) => count <= 1)) return false;
+  const scale = errorScales(problem).primal;
+  const [most, outside] = [errors[0], errors[1]].map((error) => Math.min(error, USUAL_TOLERANCE) * scale);
+  const largest = largestBy(b.length, constraint, (e) => weight[e]);
+  const floor = Float64Array.from(list, (own) => outside + Number.EPSILON * sizeOn(problem, own, X));
+  const noise = NOISE * largestMagnitude(b);
   const paid = (residual: Float64Array): number[] => {
     const shift = largestBy(list.length, piece, (e) =>
       spans[constraint[e]] > 1 ? residual[constraint[e]] / largest[constraint[e]] : 0,
