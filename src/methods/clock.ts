@@ -17,6 +17,12 @@ export class Interruption extends Error {
   }
 }
 
+/** The ending that a stop gives a method's iterations. Any other error is thrown again. */
+export function endingOf(error: unknown): Interruption['status'] {
+  if (error instanceof Interruption) return error.status;
+  throw error;
+}
+
 export interface Listeners {
   /** Is told of each phase as it begins. */
   onPhase?: (phase: Phase) => void;

@@ -1,5 +1,5 @@
 // The loop of ADMM.
-import { Interruption } from '../clock.js';
+import { endingOf } from '../clock.js';
 import type { Ending, Finding } from '../finding.js';
 import type { Job } from '../method.js';
 import { boostsFor } from './boost.js';
@@ -49,10 +49,7 @@ export class Iterations {
   async run(prepare: () => Promise<void>): Promise<Finding> {
     const ending = await prepare()
       .then(() => this.walk())
-      .catch((error: unknown): Ending => {
-        if (error instanceof Interruption) return error.status;
-        throw error;
-      });
+      .catch(endingOf);
     this.job.clock.enter('check');
     if (ending !== 'aborted' && ending !== 'time-limit' && this.steps > this.recordedSteps) this.record();
     return { method: 'admm', precision: 'f64', ending, ...this.stopping.best() };

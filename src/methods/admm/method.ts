@@ -6,7 +6,7 @@ import { constraintNorms } from '../../problem/operators.js';
 import type { Solution } from '../../problem/types.js';
 import type { LongstepError } from '../../runtime/errors.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { Interruption } from '../clock.js';
+import { endingOf } from '../clock.js';
 import type { Bid, Job, Method, Outcome } from '../method.js';
 import { reshapedOf } from '../reshaped.js';
 import { withWorkspace } from '../workspace.js';
@@ -106,8 +106,7 @@ async function run(job: Job, start: Solution | null, nextFlops: number): Promise
     }
     return outcome;
   } catch (error) {
-    if (!(error instanceof Interruption)) throw error;
-    return { ...outcome, finding: { ...outcome.finding, ending: error.status } };
+    return { ...outcome, finding: { ...outcome.finding, ending: endingOf(error) } };
   }
 }
 

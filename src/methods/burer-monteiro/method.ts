@@ -7,7 +7,7 @@ import type { Solution } from '../../problem/types.js';
 import { LongstepError, memoryLimitError } from '../../runtime/errors.js';
 import { heapLimit } from '../../runtime/wasm/pool.js';
 import type { Workspace } from '../../runtime/wasm/workspace.js';
-import { Interruption } from '../clock.js';
+import { endingOf } from '../clock.js';
 import type { Ending, Finding, Optimum } from '../finding.js';
 import { checkOptimum } from '../measure.js';
 import { type Job, type Method, START_FLOPS } from '../method.js';
@@ -185,10 +185,7 @@ class Descent {
 }
 
 async function descend(descent: Descent, nextFlops: number): Promise<Finding> {
-  const ending = await descent.run(nextFlops).catch((error: unknown): Ending => {
-    if (error instanceof Interruption) return error.status;
-    throw error;
-  });
+  const ending = await descent.run(nextFlops).catch(endingOf);
   // A point on the boundary of the cone is of no help to the method that follows.
   const isLeft = Number.isFinite(nextFlops) && (ending === 'no-progress' || ending === 'no-step');
   return { method: NAME, precision: 'f64', ending, points: isLeft ? [] : [descent.bestPoint(ending)] };

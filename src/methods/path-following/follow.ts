@@ -1,5 +1,5 @@
 // The loop of path-following, which both precisions share.
-import { Interruption } from '../clock.js';
+import { endingOf } from '../clock.js';
 import type { Ending, Finding } from '../finding.js';
 import type { StepRecord } from '../history.js';
 import type { Job } from '../method.js';
@@ -38,10 +38,7 @@ export async function follow({ clock, history }: Job, method: MethodName, path: 
       history.record({ method, ...step });
     }
   }
-  const ending = await walk().catch((error: unknown): Ending => {
-    if (error instanceof Interruption) return error.status;
-    throw error;
-  });
+  const ending = await walk().catch(endingOf);
   clock.enter('check');
   return { method, precision: path.precision, ending, ...(await path.best()) };
 }
